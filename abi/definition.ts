@@ -1,0 +1,211 @@
+// The one source of the module ABI. Everything here only grows: an enum's position is its value,
+// so new members, fields and functions go at the end. `npm run generate` writes the other forms.
+
+export const ABI_VERSION = 1;
+
+/** The name of the custom section that holds the Manifest. */
+export const MANIFEST_SECTION = "mcgate";
+
+/** The longest source list of one request (RFC 3376 section 2 asks for 64). */
+export const MAX_FILTER_SOURCES = 64;
+
+export const enums = {
+  Role: {
+    host: "Listens and publishes",
+    querier: "Also queries, advertises itself and serves MSNIP sources",
+    upstream: "The side of a gateway that faces the wider network",
+    downstream: "A querier whose members count for sources on the other downstream interfaces",
+    router: "Belongs to the profile's routing protocol",
+    observer: "Keeps a router's tables and sends nothing",
+  },
+  LinkState: {
+    down: "Nothing can be sent",
+    up: "In service",
+    closing: "About to go down; a last message can still be sent",
+  },
+  Status: {
+    ok: "Done",
+    invalid: "An argument is not a group, a source or an address of this interface",
+    "groups-full": "No room for another group",
+    "sources-full": "No room for the request's sources",
+    "channels-full": "No room for another published channel",
+    "interfaces-full": "No room for another interface",
+    "ssm-needs-source": "A group in the SSM range can only be joined with sources to include",
+    "not-found": "No such join or registration",
+    unsupported: "The module's profile lacks this role or call",
+    busy: "Called while the module is running, from an event handler or a driver",
+    "filter-refused": "The driver took neither the address nor pass-all",
+    "bad-settings": "A setting is outside its range",
+    "bad-module": "Not an mcgate module, or it trapped while starting",
+    "newer-abi": "The module needs a newer host",
+    "no-memory": "The module does not fit the arena",
+  },
+  Drop: {
+    none: "Accepted",
+    "bad-ip-header": "The IP header or one of its options is malformed",
+    "bad-checksum": "Wrong IP, IGMP or ICMPv6 checksum",
+    fragment: "A fragment of a control message",
+    "too-long": "Larger than the module's packet buffer",
+    truncated: "Shorter than its format or its own counts require",
+    "unhandled-type": "An IGMP type that this interface has no use for",
+    "bad-group": "The group field holds no multicast address",
+    "bad-source": "A source list holds a multicast or unspecified address",
+    "bad-option": "A malformed Router Advertisement or option",
+    "bad-ttl": "The TTL or hop limit is not the prescribed one",
+    "no-router-alert": "Router Alert is required and missing",
+    "off-link": "The sender's address is not on this link",
+    "unspecified-source": "Sent from the unspecified address",
+    "bad-destination": "Sent to the wrong address for its type",
+    "unknown-record": "A record of an unknown type; the rest of the message applies",
+    "ssm-any-source": "An any-source report or record for a group in the SSM range",
+    "older-host": "An older report while `older_hosts` is off",
+    "groups-full": "A reported group found no room",
+    "sources-full": "A reported source found no room",
+    "routers-full": "A multicast router found no room",
+    "publishers-full": "An MSNIP source was answered but found no room to be remembered",
+    "notices-full": "An unsolicited MSNIP report found no room",
+    "no-module": "Arrived while no module was running",
+    busy: "Arrived while the module was running, from inside a driver's output",
+    "send-failed": "The stack or the driver refused a control message",
+    held: "A datagram of ours that MSNIP holds, with `msnip_drop_held`",
+  },
+  EventKind: {
+    "module-started": "A module is running and has been given every request",
+    "module-trapped": "The module failed and will be restarted; `value` is a Trap",
+    "request-refused": "A new module refused a standing request; `value` is a Status",
+    "group-added": "The link wants the group: from `source`, or without one from any source",
+    "group-removed": "The end of what `group-added` began",
+    "source-blocked": "Every any-source member of the group excludes `source`",
+    "source-unblocked": "The end of what `source-blocked` began",
+    "source-start": "A published channel may transmit",
+    "source-stop": "A published channel has no receiver",
+    "querier-elected": "`address` is now the querier; `value` is 1 if that is this node",
+    "version-changed": "The listener now speaks IGMP or MLD version `value`",
+    "version-mismatch": "`address` queries with another version, `value`",
+    "router-added": "`address` is a multicast router",
+    "router-removed": "`address` has stopped advertising",
+    "msnip-mismatch": "The router at `address` lacks MSNIP or has another SSM range",
+  },
+  Trap: {
+    none: "The call returned",
+    fault: "An illegal instruction or memory access, or a stack overflow",
+    "out-of-fuel": "The loop meter ran out",
+    "bad-import": "A pointer, length or index given to the host was out of bounds",
+  },
+  Table: {
+    memberships: "The querier's groups, each followed by its sources",
+  },
+} as const;
+
+/** Bit sets: a member's position is its bit number. */
+export const flags = {
+  PacketFlag: {
+    "router-alert": "Carries the Router Alert option",
+    "on-link": "From an address in one of the interface's prefixes; `send` ignores it",
+  },
+} as const;
+
+/** Every field is a little-endian u32, or 16 bytes with an IPv4 address in the first four. */
+export type FieldType = "u32" | "address";
+export type Fields = Readonly<Record<string, readonly [FieldType, string]>>;
+
+export const structs = {
+  Manifest: {
+    abi: ["u32", "The oldest ABI version that the module runs on"],
+    memory: ["u32", "Bytes of linear memory that it uses"],
+    inbox: ["u32", "Where the host writes arguments and reads results"],
+    inboxSize: ["u32", "Bytes at `inbox`"],
+    fuel: ["u32", "Loop iterations that one call may take"],
+    interfaces: ["u32", "How many interfaces it serves"],
+    roles: ["u32", "One bit for each Role that it supports"],
+  },
+  LinkInfo: {
+    address: ["address", "Ours: IPv4, or IPv6 link-local; zero while there is none"],
+    state: ["u32", "A LinkState"],
+    mtu: ["u32", "Largest IP packet"],
+    spare0: ["u32", "Zero"],
+    spare1: ["u32", "Zero"],
+  },
+  Packet: {
+    source: ["address", "IP source"],
+    destination: ["address", "IP destination"],
+    length: ["u32", "Bytes of payload, which follows this struct"],
+    protocol: ["u32", "IP protocol"],
+    hopLimit: ["u32", "TTL or hop limit"],
+    flags: ["u32", "PacketFlag bits"],
+    spare0: ["u32", "Zero"],
+    spare1: ["u32", "Zero"],
+  },
+  Filter: {
+    group: ["address", "The group"],
+    exclude: ["u32", "1 for EXCLUDE mode, 0 for INCLUDE"],
+    count: ["u32", "Distinct sources, which follow packed at the family's size"],
+  },
+  Registration: {
+    group: ["address", "The group"],
+    source: ["address", "One of the interface's addresses"],
+    started: ["u32", "1 if it is transmitting already"],
+  },
+  MembershipRow: {
+    group: ["address", "The group"],
+    source: ["address", "Zero in the group's own row"],
+    link: ["u32", "The link"],
+    exclude: ["u32", "1 if the group is in EXCLUDE mode"],
+    version: ["u32", "The group's compatibility mode, as an IGMP or MLD version"],
+    timer: ["u32", "Milliseconds left on the group or source timer; 0 if it is stopped"],
+  },
+} as const satisfies Record<string, Fields>;
+
+export interface Signature {
+  readonly params: readonly string[];
+  readonly doc: string;
+}
+
+/** Each takes and returns i32. A module leaves out those that its profile has no use for. */
+export const moduleExports = {
+  seed: { params: ["now", "entropy"], doc: "Seeds the random delays. Called first. Returns 0." },
+  configure: {
+    params: ["now", "link", "announce"],
+    doc: "Takes LinkInfo and then Settings. `announce` reports every group again. Returns a Status.",
+  },
+  listen: {
+    params: ["now", "link", "change"],
+    doc: "Adds (1) or withdraws (-1) one request's Filter. Returns a Status.",
+  },
+  receive: { params: ["now", "link"], doc: "Takes a Packet. Returns a Drop." },
+  poll: {
+    params: ["now"],
+    doc: "Runs what is due. Returns the milliseconds until the next call, or -1 for none.",
+  },
+  publish: {
+    params: ["now", "link", "change"],
+    doc: "Adds (1) or withdraws (-1) an MSNIP Registration. Returns a Status.",
+  },
+  list: {
+    params: ["now", "table", "cursor"],
+    doc: "Writes one row of a Table. Start at 0; returns the next cursor, or 0 with no row.",
+  },
+} as const satisfies Record<string, Signature>;
+
+export const OPTIONAL_EXPORTS: readonly string[] = ["publish", "list"];
+
+/** In the import module `host`. Each takes i32 and returns nothing. */
+export const hostImports = {
+  send: {
+    params: ["link", "packet"],
+    doc: "Sends a Packet. The host adds the IP header and the checksum at payload offset 2.",
+  },
+  claim: {
+    params: ["link", "protocol", "type"],
+    doc: "Asks for messages of one IGMP or ICMPv6 type, until the link is next configured.",
+  },
+  subscribe: {
+    params: ["link", "group", "on"],
+    doc: "Opens or closes the MAC filter for a group that the module itself listens to.",
+  },
+  event: {
+    params: ["link", "kind", "group", "address", "value"],
+    doc: "Reports an EventKind. A pointer that does not apply is 0.",
+  },
+  drop: { params: ["link", "reason"], doc: "Counts a Drop for part of a message." },
+} as const satisfies Record<string, Signature>;

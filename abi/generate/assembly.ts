@@ -1,0 +1,59 @@
+import { type Fields, enums, flags, hostImports, structs } from "../definition.js";
+import { FOREVER, MAX_SSM_PREFIXES, settingEntries } from "../settings.js";
+import { NOTICE, camel, pascal } from "./names.js";
+
+function enumeration(name: string, members: object, value: (index: number) => number): string {
+  const lines = Object.keys(members).map((key, index) => `${pascal(key)} = ${value(index)},`);
+  return `export const enum ${name} {\n${lines.join("\n")}\n}`;
+}
+
+/** AssemblyScript cannot nest a struct, so its bytes are padding fields behind a getter. */
+function embedded(owner: string, name: string, type: string, words: number): string {
+  const padding = Array.from({ length: words }, (_, word) => `private ${name}${word}: u32;`);
+  return `${padding.join("\n")}
+    get ${name}(): ${type} {
+      return changetype<${type}>(changetype<usize>(this) + offsetof<${owner}>("${name}0"));
+    }`;
+}
+
+function struct(name: string, fields: Fields): string {
+  const lines = Object.entries(fields).map(([field, [type]]) =>
+    type === "address" ? embedded(name, field, "Address", 4) : `${field}: u32;`,
+  );
+  return `@unmanaged\nexport class ${name} {\n${lines.join("\n")}\n}`;
+}
+
+function linkConfig(): string {
+  const lines = settingEntries.map(([key, { type }]) => {
+    if (type === "prefixes")
+      return embedded("LinkConfig", camel(key), "Range", MAX_SSM_PREFIXES * 2);
+    // A switch is 0 or 1 in a little-endian word, so its first byte reads as a bool.
+    if (type === "switch") return `${camel(key)}: bool;\nprivate ${camel(key)}High: u16;`;
+    return `${camel(key)}: ${type === "role" ? "Role" : "u32"};`;
+  });
+  return `/** LinkInfo followed by Settings. */
+    @unmanaged\nexport class LinkConfig extends LinkInfo {\n${lines.join("\n")}\n}`;
+}
+
+export function assemblyTypes(): string {
+  return [
+    `// ${NOTICE}`,
+    `import { Address } from "./core/address";\nimport { Range } from "./core/range";`,
+    `export const MAX_SSM_PREFIXES: u32 = ${MAX_SSM_PREFIXES};`,
+    `export const FOREVER: u32 = 0x${FOREVER.toString(16)};`,
+    ...Object.entries(enums).map(([name, members]) => enumeration(name, members, (at) => at)),
+    ...Object.entries(flags).map(([name, members]) => enumeration(name, members, (at) => 1 << at)),
+    ...Object.entries(structs)
+      .filter(([name]) => name !== "Manifest")
+      .map(([name, fields]) => struct(name, fields)),
+    linkConfig(),
+  ].join("\n\n");
+}
+
+export function assemblyImports(): string {
+  const declarations = Object.entries(hostImports).map(
+    ([name, { params, doc }]) =>
+      `/** ${doc} */\nexport declare function ${name}(${params.map((p) => `${p}: usize`).join(", ")}): void;`,
+  );
+  return [`// ${NOTICE}`, ...declarations].join("\n\n");
+}

@@ -1,0 +1,130 @@
+// Every per-interface setting: the source of the C struct, the module's view of it, the
+// configuration schema and the reference page. New settings go at the end.
+
+export interface Setting {
+  /** Durations are milliseconds. `prefixes` takes MAX_SSM_PREFIXES pairs of u32: address, length. */
+  readonly type: "role" | "count" | "duration" | "switch" | "code" | "prefixes";
+  readonly default: number;
+  readonly min: number;
+  readonly max: number;
+  readonly doc: string;
+  /** What 0 stands for, where it is the default. */
+  readonly derived?: string;
+  readonly below?: string;
+  readonly differsFrom?: string;
+  /** Code points within the range that other messages have. */
+  readonly taken?: readonly [number, number];
+}
+
+export const MAX_SSM_PREFIXES = 4;
+export const DEFAULT_SSM_RANGE = "232.0.0.0/8";
+/** The value of `msnip_startup_hold` that waits for a router without limit. */
+export const FOREVER = 0xffffffff;
+
+const SECOND = 1000;
+/** The largest values that the floating-point codes of an IGMPv3 query can carry. */
+const MAX_QUERY_INTERVAL = 31744 * SECOND;
+const MAX_RESPONSE_TIME = 31744 * 100;
+const MRD_IGMP_TYPES = [0x30, 0x32] as const;
+const ASSIGNED_ICMPV6_TYPES = [128, 161] as const;
+
+type Extra = Partial<Setting>;
+const numeric =
+  (type: Setting["type"]) =>
+  (value: number, min: number, max: number, doc: string, extra: Extra = {}): Setting => ({
+    type,
+    default: value,
+    min,
+    max,
+    doc,
+    ...extra,
+  });
+const count = numeric("count");
+const duration = numeric("duration");
+const code = numeric("code");
+const toggle = (value: boolean, doc: string): Setting => numeric("switch")(+value, 0, 1, doc);
+
+export const settings = {
+  role: numeric("role")(0, 0, 5, "What the node does on this interface"),
+  igmp_version: count(3, 1, 3, "Newest IGMP version spoken; a querier uses exactly this one"),
+  mld_version: count(2, 1, 2, "The same for MLD"),
+  robustness: count(2, 1, 7, "Robustness Variable of IGMP, MLD and MSNIP"),
+  query_interval: duration(125 * SECOND, SECOND, MAX_QUERY_INTERVAL, "Between general queries"),
+  query_response_interval: duration(10 * SECOND, 100, MAX_RESPONSE_TIME, "Time given to answer", {
+    below: "query_interval",
+  }),
+  unsolicited_report_interval: duration(SECOND, 1, 60 * SECOND, "Longest gap between repeats"),
+  older_report_interval: duration(10 * SECOND, 1, 60 * SECOND, "The same in older versions"),
+  older_querier_timeout: duration(0, SECOND, 86400 * SECOND, "How long an older version lasts", {
+    derived: "robustness × query interval + response interval; 400s with `igmp_version = 2`",
+  }),
+  require_router_alert: toggle(false, "Drop IGMPv2 and IGMPv3 without Router Alert"),
+  accept_off_link: toggle(false, "Accept IGMP reports and queriers from any subnet"),
+  ssm_range: numeric("prefixes")(0, 4, 32, "IPv4 source-specific range; IPv6 has ff3x::/32"),
+
+  startup_query_interval: duration(0, 100, MAX_QUERY_INTERVAL, "Between the first queries", {
+    derived: "a quarter of `query_interval`",
+  }),
+  startup_query_count: count(0, 1, 255, "Number of those queries", { derived: "`robustness`" }),
+  last_member_interval: duration(SECOND, 100, MAX_RESPONSE_TIME, "Between queries after a leave"),
+  last_member_count: count(0, 1, 15, "Number of those queries", { derived: "`robustness`" }),
+  older_hosts: toggle(true, "Accept IGMPv1, IGMPv2 and MLDv1 reports as a router"),
+
+  mrd: toggle(true, "Multicast Router Discovery, on which MSNIP depends"),
+  advertisement_interval: duration(20 * SECOND, 4 * SECOND, 180 * SECOND, "Between advertisements"),
+  advertisement_jitter: duration(0, 1, 180 * SECOND, "Largest random change to that interval", {
+    derived: "0.025 × `advertisement_interval`",
+    below: "advertisement_interval",
+  }),
+  initial_advertisement_interval: duration(2 * SECOND, 500, 180 * SECOND, "Longest gap at start"),
+  initial_advertisements: count(3, 1, 255, "Number of advertisements at start"),
+  neighbor_dead_interval: duration(0, SECOND, 3600 * SECOND, "Silence that ends a router", {
+    derived: "3 × (the router's interval + its jitter)",
+  }),
+  max_message_rate: count(10, 4, 1000, "MRD messages a second, both families together"),
+  pad_short_messages: toggle(true, "Pad 4- and 6-byte messages to the 8 that Linux bridges demand"),
+
+  msnip: toggle(true, "MSNIP; when off, published channels start at once"),
+  msnip_router_advertisement: toggle(
+    true,
+    "Send the IPv6 option, in an advertisement of lifetime 0",
+  ),
+  msnip_startup_hold: duration(2 * SECOND, 0, 86400 * SECOND, "Wait for a router before flooding"),
+  msnip_drop_held: toggle(false, "Drop our own datagrams while their channel is held"),
+  msnip_solicitation_interval: duration(
+    60 * SECOND,
+    SECOND,
+    9000 * SECOND,
+    "Between solicitations",
+  ),
+  msnip_initial_interval: duration(SECOND, 10, 60 * SECOND, "Between the first solicitations"),
+  msnip_report_interval: duration(SECOND, 10, 60 * SECOND, "Between repeats of TRANSMIT and HOLD"),
+  msnip_igmp_solicitation: code(0xf0, 0x23, 0xff, "IGMP type of the solicitation", {
+    taken: MRD_IGMP_TYPES,
+  }),
+  msnip_igmp_report: code(0xf1, 0x23, 0xff, "IGMP type of the report", {
+    taken: MRD_IGMP_TYPES,
+    differsFrom: "msnip_igmp_solicitation",
+  }),
+  msnip_icmp_solicitation: code(200, 100, 254, "ICMPv6 type of the solicitation", {
+    taken: ASSIGNED_ICMPV6_TYPES,
+  }),
+  msnip_icmp_report: code(201, 100, 254, "ICMPv6 type of the report", {
+    taken: ASSIGNED_ICMPV6_TYPES,
+    differsFrom: "msnip_icmp_solicitation",
+  }),
+  msnip_nd_option: code(253, 6, 255, "Neighbor Discovery type of the operation option"),
+  msnip_mrd_option: code(253, 3, 255, "MRD type of the operation option"),
+  msnip_range_option: code(254, 3, 255, "MRD type of the SSM range option", {
+    differsFrom: "msnip_mrd_option",
+  }),
+} as const satisfies Record<string, Setting>;
+
+export type SettingKey = keyof typeof settings;
+export const settingEntries = Object.entries(settings) as [SettingKey, Setting][];
+
+/** The one value outside a setting's range that it also takes. */
+export function specialValue(key: SettingKey): number | undefined {
+  if (key === "msnip_startup_hold") return FOREVER;
+  return settings[key].derived === undefined ? undefined : 0;
+}
