@@ -1,0 +1,260 @@
+// Generated from abi/ by `npm run generate`. Do not edit.
+
+import { Address } from "./core/address";
+import { Range } from "./core/range";
+
+export const MAX_SSM_PREFIXES: u32 = 4;
+
+export const FOREVER: u32 = 0xffffffff;
+
+export const enum Role {
+  Host = 0,
+  Querier = 1,
+  Upstream = 2,
+  Downstream = 3,
+  Router = 4,
+  Observer = 5,
+}
+
+export const enum LinkState {
+  Down = 0,
+  Up = 1,
+  Closing = 2,
+}
+
+export const enum Status {
+  Ok = 0,
+  Invalid = 1,
+  GroupsFull = 2,
+  SourcesFull = 3,
+  ChannelsFull = 4,
+  InterfacesFull = 5,
+  SsmNeedsSource = 6,
+  NotFound = 7,
+  Unsupported = 8,
+  Busy = 9,
+  FilterRefused = 10,
+  BadSettings = 11,
+  BadModule = 12,
+  NewerAbi = 13,
+  NoMemory = 14,
+}
+
+export const enum Drop {
+  None = 0,
+  BadIpHeader = 1,
+  BadChecksum = 2,
+  Fragment = 3,
+  TooLong = 4,
+  Truncated = 5,
+  UnhandledType = 6,
+  BadGroup = 7,
+  BadSource = 8,
+  BadOption = 9,
+  BadTtl = 10,
+  NoRouterAlert = 11,
+  OffLink = 12,
+  UnspecifiedSource = 13,
+  BadDestination = 14,
+  UnknownRecord = 15,
+  SsmAnySource = 16,
+  OlderHost = 17,
+  GroupsFull = 18,
+  SourcesFull = 19,
+  RoutersFull = 20,
+  PublishersFull = 21,
+  NoticesFull = 22,
+  NoModule = 23,
+  Busy = 24,
+  SendFailed = 25,
+  Held = 26,
+}
+
+export const enum EventKind {
+  ModuleStarted = 0,
+  ModuleTrapped = 1,
+  RequestRefused = 2,
+  GroupAdded = 3,
+  GroupRemoved = 4,
+  SourceBlocked = 5,
+  SourceUnblocked = 6,
+  SourceStart = 7,
+  SourceStop = 8,
+  QuerierElected = 9,
+  VersionChanged = 10,
+  VersionMismatch = 11,
+  RouterAdded = 12,
+  RouterRemoved = 13,
+  MsnipMismatch = 14,
+}
+
+export const enum Trap {
+  None = 0,
+  Fault = 1,
+  OutOfFuel = 2,
+  BadImport = 3,
+}
+
+export const enum Table {
+  Memberships = 0,
+}
+
+export const enum PacketFlag {
+  RouterAlert = 1,
+  OnLink = 2,
+}
+
+@unmanaged
+export class LinkInfo {
+  private address0: u32;
+  private address1: u32;
+  private address2: u32;
+  private address3: u32;
+  get address(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<LinkInfo>("address0"));
+  }
+  state: u32;
+  mtu: u32;
+  spare0: u32;
+  spare1: u32;
+}
+
+@unmanaged
+export class Packet {
+  private source0: u32;
+  private source1: u32;
+  private source2: u32;
+  private source3: u32;
+  get source(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<Packet>("source0"));
+  }
+  private destination0: u32;
+  private destination1: u32;
+  private destination2: u32;
+  private destination3: u32;
+  get destination(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<Packet>("destination0"));
+  }
+  length: u32;
+  protocol: u32;
+  hopLimit: u32;
+  flags: u32;
+  spare0: u32;
+  spare1: u32;
+}
+
+@unmanaged
+export class Filter {
+  private group0: u32;
+  private group1: u32;
+  private group2: u32;
+  private group3: u32;
+  get group(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<Filter>("group0"));
+  }
+  exclude: u32;
+  count: u32;
+}
+
+@unmanaged
+export class Registration {
+  private group0: u32;
+  private group1: u32;
+  private group2: u32;
+  private group3: u32;
+  get group(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<Registration>("group0"));
+  }
+  private source0: u32;
+  private source1: u32;
+  private source2: u32;
+  private source3: u32;
+  get source(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<Registration>("source0"));
+  }
+  started: u32;
+}
+
+@unmanaged
+export class MembershipRow {
+  private group0: u32;
+  private group1: u32;
+  private group2: u32;
+  private group3: u32;
+  get group(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<MembershipRow>("group0"));
+  }
+  private source0: u32;
+  private source1: u32;
+  private source2: u32;
+  private source3: u32;
+  get source(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<MembershipRow>("source0"));
+  }
+  link: u32;
+  exclude: u32;
+  version: u32;
+  timer: u32;
+}
+
+/** LinkInfo followed by Settings. */
+@unmanaged
+export class LinkConfig extends LinkInfo {
+  role: Role;
+  igmpVersion: u32;
+  mldVersion: u32;
+  robustness: u32;
+  queryInterval: u32;
+  queryResponseInterval: u32;
+  unsolicitedReportInterval: u32;
+  olderReportInterval: u32;
+  olderQuerierTimeout: u32;
+  requireRouterAlert: bool;
+  private requireRouterAlertHigh: u16;
+  acceptOffLink: bool;
+  private acceptOffLinkHigh: u16;
+  private ssmRange0: u32;
+  private ssmRange1: u32;
+  private ssmRange2: u32;
+  private ssmRange3: u32;
+  private ssmRange4: u32;
+  private ssmRange5: u32;
+  private ssmRange6: u32;
+  private ssmRange7: u32;
+  get ssmRange(): Range {
+    return changetype<Range>(changetype<usize>(this) + offsetof<LinkConfig>("ssmRange0"));
+  }
+  startupQueryInterval: u32;
+  startupQueryCount: u32;
+  lastMemberInterval: u32;
+  lastMemberCount: u32;
+  olderHosts: bool;
+  private olderHostsHigh: u16;
+  mrd: bool;
+  private mrdHigh: u16;
+  advertisementInterval: u32;
+  advertisementJitter: u32;
+  initialAdvertisementInterval: u32;
+  initialAdvertisements: u32;
+  neighborDeadInterval: u32;
+  maxMessageRate: u32;
+  padShortMessages: bool;
+  private padShortMessagesHigh: u16;
+  msnip: bool;
+  private msnipHigh: u16;
+  msnipRouterAdvertisement: bool;
+  private msnipRouterAdvertisementHigh: u16;
+  msnipStartupHold: u32;
+  msnipDropHeld: bool;
+  private msnipDropHeldHigh: u16;
+  msnipSolicitationInterval: u32;
+  msnipInitialInterval: u32;
+  msnipReportInterval: u32;
+  msnipIgmpSolicitation: u32;
+  msnipIgmpReport: u32;
+  msnipIcmpSolicitation: u32;
+  msnipIcmpReport: u32;
+  msnipNdOption: u32;
+  msnipMrdOption: u32;
+  msnipRangeOption: u32;
+}

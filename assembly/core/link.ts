@@ -1,0 +1,73 @@
+import { Drop, EventKind, LinkConfig, LinkState, Role } from "../abi";
+import * as host from "../host";
+import { Address, ipv6, selectFamily } from "./address";
+import { carve, inside, strideOf } from "./memory";
+
+/** A generation of the protocol. MLDv1 works as IGMPv2 does, and MLDv2 as IGMPv3. */
+export const enum Version {
+  V1 = 1,
+  V2 = 2,
+  V3 = 3,
+}
+
+/** The number that the current family's RFCs give to a generation. */
+export function versionNumber(version: Version): u32 {
+  return version - u32(ipv6);
+}
+
+export const MAX_LINKS: u32 = 2 * MAX_INTERFACES;
+
+/** One interface in one address family: `id` is twice the interface's index, plus one for IPv6. */
+@unmanaged
+export class Link extends LinkConfig {
+  id: u32;
+
+  select(): void {
+    link = this;
+    selectFamily(bool(this.id & 1));
+  }
+
+  get newestVersion(): Version {
+    return ipv6 ? this.mldVersion + 1 : this.igmpVersion;
+  }
+
+  get isUp(): bool {
+    return this.state == LinkState.Up;
+  }
+
+  /** Only reports may be sent without an address (RFC 3376 section 4.2.13, RFC 3590 section 4). */
+  get isReady(): bool {
+    return this.isUp && this.role != Role.Observer && !this.address.isUnspecified;
+  }
+
+  get isRouter(): bool {
+    return this.role == Role.Querier || this.role == Role.Downstream;
+  }
+
+  get keepsMemberships(): bool {
+    return this.isRouter || this.role == Role.Observer;
+  }
+
+  get usesMsnip(): bool {
+    return this.msnip && this.mrd;
+  }
+
+  emit(kind: EventKind, group: Address | null, address: Address | null, value: u32 = 0): void {
+    host.event(this.id, kind, changetype<usize>(group), changetype<usize>(address), value);
+  }
+
+  count(reason: Drop): void {
+    host.drop(this.id, reason);
+  }
+}
+
+const links = carve<Link>(MAX_LINKS * strideOf<Link>());
+
+/** The link that the running call or timer concerns. */
+export let link: Link = links;
+
+export function linkAt(id: u32): Link {
+  const found = inside<Link, Link>(links, id * strideOf<Link>());
+  found.id = id;
+  return found;
+}

@@ -1,0 +1,80 @@
+import { Address } from "./address";
+import { STOPPED } from "./clock";
+import { Link, link } from "./link";
+import { List, Pool, listAt } from "./list";
+import { carve } from "./memory";
+import { Task, Kind, reserveTasks } from "./task";
+
+/** At least half as many buckets as groups, and a power of two. */
+const BUCKET_BITS: u32 = 31 - clz<u32>(MAX_GROUPS | 2);
+const GOLDEN_RATIO: u32 = 0x9e3779b1;
+
+/**
+ * Tasks found by link and address. The hash leaves the link out, so one bucket has an address's
+ * records for all links.
+ *
+ *     | pool | kind | buckets ... |
+ */
+@unmanaged
+export class Table<T> {
+  pool: Pool<T>;
+  private kind: Kind;
+
+  static of<T>(kind: Kind, capacity: u32): Table<T> {
+    const table = carve<Table<T>>(offsetof<Table<T>>() + (sizeof<usize>() << BUCKET_BITS));
+    table.pool = Pool.of<T>(capacity);
+    table.kind = kind;
+    reserveTasks(capacity);
+    return table;
+  }
+
+  bucket(address: Address): List<T> {
+    const word = address.lastWord;
+    const hash = ((word ^ (word >> 16)) * GOLDEN_RATIO) >> (32 - BUCKET_BITS);
+    return listAt<T, Table<T>>(this, offsetof<Table<T>>() + hash * sizeof<usize>());
+  }
+
+  find(address: Address): T | null {
+    let task = changetype<Task | null>(this.bucket(address).first);
+    while (task && !(task.link == link && task.address.equals(address))) {
+      task = changetype<Task | null>(task.next);
+    }
+    return changetype<T | null>(task);
+  }
+
+  /** Null if the table is full. */
+  add(address: Address): T | null {
+    const task = changetype<Task | null>(this.bucket(address).add(this.pool, address));
+    if (task) {
+      task.link = link;
+      task.kind = u16(this.kind);
+    }
+    return changetype<T | null>(task);
+  }
+
+  remove(record: T): void {
+    const task = changetype<Task>(record);
+    task.wakeAt(STOPPED);
+    this.bucket(task.address).remove(this.pool, record);
+  }
+
+  /** Walks the current link's records, starting from null. They may be removed on the way. */
+  after(record: T | null): T | null {
+    return this.seek(record, false);
+  }
+
+  afterOnAnyLink(record: T | null): T | null {
+    return this.seek(record, true);
+  }
+
+  private seek(record: T | null, anyLink: bool): T | null {
+    const pool = this.pool;
+    let slot = record ? changetype<usize>(record) + pool.stride : pool.start;
+    for (; slot < pool.end; slot += pool.stride) {
+      // A free slot has no link.
+      const owner = changetype<Link | null>(changetype<Task>(slot).link);
+      if (anyLink ? owner != null : owner == link) return changetype<T>(slot);
+    }
+    return null;
+  }
+}

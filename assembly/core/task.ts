@@ -1,0 +1,115 @@
+import { STOPPED, Time, isBefore, isDue, now, remaining } from "./clock";
+import { Link, MAX_LINKS, link } from "./link";
+import { Entry } from "./list";
+import { carve, strideOf } from "./memory";
+
+/** Tells the profile whose `poll` to call. */
+export const enum Kind {
+  Listener,
+  Group,
+  Discovery,
+  Publisher,
+  Querier,
+  Membership,
+  Advertiser,
+  Interest,
+}
+
+/**
+ * A record with timers. It keeps them as plain fields and asks to be woken for the earliest.
+ *
+ * Only a woken task sends. Whatever handles a packet or a request changes state and asks for a
+ * wake-up, so handlers can be given our own packets without running into one another.
+ */
+@unmanaged
+export class Task extends Entry {
+  link: Link;
+  deadline: Time;
+  /** Its place in the queue; zero while it sleeps. */
+  position: u16;
+  kind: u16;
+
+  wakeAt(deadline: Time): void {
+    reschedule(this, deadline);
+  }
+
+  wake(): void {
+    this.wakeAt(now);
+  }
+}
+
+// A binary heap by deadline, from position 1. It is carved last, when all tasks are counted.
+let queue: usize = 0;
+let queueCapacity: u32 = 1;
+let queued: u32 = 0;
+
+export function reserveTasks(count: u32): void {
+  queueCapacity += count;
+}
+
+export function createQueue(): void {
+  queue = carve<usize>(queueCapacity * sizeof<usize>());
+}
+
+function taskAt(position: u32): Task {
+  return changetype<Task>(load<usize>(queue + position * sizeof<usize>()));
+}
+
+function place(task: Task, position: u32): void {
+  store<usize>(queue + position * sizeof<usize>(), changetype<usize>(task));
+  task.position = u16(position);
+}
+
+function reschedule(task: Task, deadline: Time): void {
+  let hole: u32 = task.position;
+  if (deadline != STOPPED) {
+    task.deadline = deadline;
+    if (hole == 0) hole = ++queued;
+  } else {
+    task.position = 0;
+    if (hole == 0 || hole > --queued) return;
+    task = taskAt(queued + 1);
+    deadline = task.deadline;
+  }
+  for (; hole > 1 && isBefore(deadline, taskAt(hole >> 1).deadline); hole >>= 1) {
+    place(taskAt(hole >> 1), hole);
+  }
+  for (let child = hole << 1; child <= queued; child <<= 1) {
+    if (child < queued && isBefore(taskAt(child + 1).deadline, taskAt(child).deadline)) child++;
+    if (!isBefore(taskAt(child).deadline, deadline)) break;
+    place(taskAt(child), hole);
+    hole = child;
+  }
+  place(task, hole);
+}
+
+/** It stays first in the queue until it asks for its next wake-up. */
+export function dueTask(): Task | null {
+  return queued != 0 && isDue(taskAt(1).deadline) ? taskAt(1) : null;
+}
+
+/** Milliseconds until the next wake-up, or -1 for none. */
+export function timeToNextTask(): i32 {
+  return queued != 0 ? remaining(taskAt(1).deadline) : -1;
+}
+
+/** One task for each link. */
+@unmanaged
+export class PerLink<T> {
+  private kind: Kind;
+
+  static of<T>(kind: Kind): PerLink<T> {
+    const tasks = carve<PerLink<T>>(offsetof<PerLink<T>>() + MAX_LINKS * strideOf<T>());
+    tasks.kind = kind;
+    reserveTasks(MAX_LINKS);
+    return tasks;
+  }
+
+  get current(): T {
+    const start = changetype<usize>(this) + offsetof<PerLink<T>>();
+    const task = changetype<Task>(start + link.id * strideOf<T>());
+    task.link = link;
+    task.kind = u16(this.kind);
+    return changetype<T>(task);
+  }
+}

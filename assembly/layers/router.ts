@@ -1,0 +1,80 @@
+// The sensor, with the querier and the router sides of MRD and MSNIP.
+
+import { Drop, MembershipRow, Table } from "../abi";
+import { setClock } from "../core/clock";
+import { link } from "../core/link";
+import { Kind, Task } from "../core/task";
+import { Advertiser, advertisers } from "../mrd/advertiser";
+import { Interest, configureInterests, onSolicitation } from "../msnip/interest";
+import { writeMembershipRow } from "../querier/listing";
+import { Membership } from "../querier/membership";
+import { Querier, queriers } from "../querier/querier";
+import { onOlderReport, onReport } from "../querier/reports";
+import { Message, inbox } from "../wire/message";
+import { Mrd, MrdMessage, mrdType } from "../wire/mrd";
+import { Solicitation, solicitationType } from "../wire/msnip";
+import { OlderReport, isOlderReport, leaveType } from "../wire/older-report";
+import { isOurOwn } from "../wire/outbox";
+import { Query, queryType } from "../wire/query";
+import { Report, reportType } from "../wire/report";
+import { configureSensor, receiveAsSensor, runSensorTask } from "./sensor";
+
+export function list(time: u32, table: Table, cursor: u32): u32 {
+  setClock(time);
+  if (table != Table.Memberships) return 0;
+  return writeMembershipRow(changetype<MembershipRow>(inbox), cursor);
+}
+
+export function configureRouter(announce: bool): void {
+  configureSensor(announce);
+  queriers.current.configure();
+  advertisers.current.configure();
+  configureInterests();
+}
+
+export function receiveAsRouter(message: Message): Drop {
+  if (!link.keepsMemberships) return receiveAsSensor(message);
+  const type = message.type;
+  let fault: Drop;
+  if (type == reportType()) {
+    const report = changetype<Report>(message);
+    fault = report.check();
+    if (!fault) onReport(report);
+  } else if (type == leaveType()) {
+    const leave = changetype<OlderReport>(message);
+    fault = leave.check() || onOlderReport(leave);
+  } else if (type == mrdType(Mrd.Solicitation)) {
+    fault = changetype<MrdMessage>(message).check();
+    if (!fault && !isOurOwn(message)) advertisers.current.onSolicitation();
+  } else if (type == solicitationType()) {
+    const solicitation = changetype<Solicitation>(message);
+    fault = solicitation.check();
+    if (!fault) onSolicitation(solicitation);
+  } else {
+    fault = receiveAsSensor(message) || receiveChecked(message);
+  }
+  return fault;
+}
+
+/** Messages that the host side has read first. */
+function receiveChecked(message: Message): Drop {
+  const type = message.type;
+  if (isOlderReport(type)) return onOlderReport(changetype<OlderReport>(message));
+  if (isOurOwn(message)) return Drop.None;
+  if (type == queryType()) queriers.current.onQuery(changetype<Query>(message));
+  if (type == mrdType(Mrd.Advertisement))
+    advertisers.current.compareWith(changetype<MrdMessage>(message));
+  return Drop.None;
+}
+
+export function hearOurselves(message: Message): void {
+  if (link.isRouter) receiveAsRouter(message);
+}
+
+export function runRouterTask(task: Task): void {
+  if (task.kind == Kind.Membership) changetype<Membership>(task).poll();
+  else if (task.kind == Kind.Querier) changetype<Querier>(task).poll();
+  else if (task.kind == Kind.Advertiser) changetype<Advertiser>(task).poll();
+  else if (task.kind == Kind.Interest) changetype<Interest>(task).poll();
+  else runSensorTask(task);
+}

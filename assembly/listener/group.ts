@@ -1,0 +1,200 @@
+import { Address } from "../core/address";
+import { STOPPED, Time, earlier, isDue, now } from "../core/clock";
+import { Version, link } from "../core/link";
+import { List, Pool, listAt } from "../core/list";
+import { afterRandom } from "../core/random";
+import { Table } from "../core/table";
+import { Kind, Task } from "../core/task";
+import { OlderReport, leaveType, olderReportType } from "../wire/older-report";
+import { RecordType } from "../wire/report";
+import { listeners } from "./listener";
+import { Source, writeRecord } from "./source";
+
+export const groups = Table.of<Group>(Kind.Group, MAX_GROUPS + OWN_GROUPS * 2 * MAX_INTERFACES);
+export const sourcePool = Pool.of<Source>(MAX_SOURCES);
+/** Apart from the requests' sources, so that queries cannot crowd those out (RFC 3376 section 9.1). */
+const queriedPool = Pool.of<Source>(16);
+
+/**
+ * This node's membership of one group on one link (RFC 3376 section 3.2).
+ *
+ * Requests are merged by counting: the mode is EXCLUDE while any request excludes, and a source is
+ * wanted if one request includes it or not all the excluding ones name it.
+ */
+@unmanaged
+export class Group extends Task {
+  private firstSource: Source | null;
+  private firstQueried: Source | null;
+  private changeTimer: Time;
+  private responseTimer: Time;
+  excludeRequests: u16;
+  /** The filter mode as last reported, and whether there was any reception state then. */
+  exclude: bool;
+  private member: bool;
+  /** Reports still owed for a change of mode or, in older versions, for the join. */
+  private retransmissions: u8;
+  private lastReporter: bool;
+
+  get sources(): List<Source> {
+    return listAt<Source, Group>(this, offsetof<Group>("firstSource"));
+  }
+
+  private get queried(): List<Source> {
+    return listAt<Source, Group>(this, offsetof<Group>("firstQueried"));
+  }
+
+  poll(): void {
+    const version = listeners.current.version;
+    this.noteChanges(version);
+    if (isDue(this.changeTimer)) this.reportChange();
+    if (isDue(this.responseTimer)) this.respond(version);
+    this.settle();
+  }
+
+  /** Compares the requests with what was last reported (RFC 3376 section 5.1). */
+  private noteChanges(version: Version): void {
+    const exclude = this.excludeRequests > 0;
+    let member = exclude;
+    if (exclude != this.exclude && version == Version.V3) this.retransmissions = this.beginChange();
+    for (let source = this.sources.first; source; source = this.sources.after(source)) {
+      const wanted = source.includes > 0 || source.excludes < this.excludeRequests;
+      if (wanted != source.wanted && version == Version.V3) {
+        source.retransmissions = this.beginChange();
+      }
+      source.wanted = wanted;
+      if (wanted) member = true;
+    }
+    if (member != this.member && version != Version.V3) {
+      // RFC 2236 section 6
+      if (member) {
+        this.retransmissions = listeners.current.robustness;
+      } else if (this.lastReporter && version == Version.V2) {
+        OlderReport.send(leaveType(), this.address);
+      }
+      this.responseTimer = now;
+    }
+    this.exclude = exclude;
+    this.member = member;
+  }
+
+  private beginChange(): u8 {
+    this.changeTimer = now;
+    return listeners.current.robustness;
+  }
+
+  private reportChange(): void {
+    if (this.retransmissions > 0) {
+      this.write(this.exclude ? RecordType.ToExclude : RecordType.ToInclude);
+      this.retransmissions--;
+    } else {
+      this.write(RecordType.Allow);
+      this.write(RecordType.Block);
+    }
+    let owed = this.retransmissions;
+    for (let source = this.sources.first; source; source = this.sources.after(source)) {
+      if (source.retransmissions > 0) owed |= --source.retransmissions;
+    }
+    this.changeTimer = owed ? listeners.current.nextRetransmission() : STOPPED;
+  }
+
+  /** RFC 3376 section 5.2, on the expiry of a group timer. */
+  private respond(version: Version): void {
+    this.responseTimer = STOPPED;
+    if (version != Version.V3) {
+      if (!this.member) return;
+      OlderReport.send(olderReportType(version), this.address);
+      this.lastReporter = true;
+      if (this.retransmissions > 0 && --this.retransmissions > 0) {
+        this.responseTimer = afterRandom(1, link.olderReportInterval);
+      }
+    } else if (this.firstQueried) {
+      for (let asked = this.queried.first; asked; asked = this.queried.after(asked)) {
+        const known = this.sources.find(asked.address);
+        asked.wanted = known ? known.wanted : this.exclude;
+      }
+      writeRecord(RecordType.IsInclude, this.address, this.queried);
+      this.queried.clear(queriedPool);
+    } else {
+      this.reportState();
+    }
+  }
+
+  reportState(): void {
+    this.write(this.exclude ? RecordType.IsExclude : RecordType.IsInclude);
+  }
+
+  private write(type: RecordType): void {
+    writeRecord(type, this.address, this.sources);
+  }
+
+  /** Frees what is neither requested nor owed a report, and sleeps. */
+  private settle(): void {
+    for (let source = this.sources.first; source;) {
+      const next = this.sources.after(source);
+      if (!source.isRequested && source.retransmissions == 0)
+        this.sources.remove(sourcePool, source);
+      source = next;
+    }
+    if (this.member || this.changeTimer != STOPPED) {
+      this.wakeAt(earlier(this.changeTimer, this.responseTimer));
+    } else {
+      this.queried.clear(queriedPool);
+      groups.remove(this);
+    }
+  }
+
+  /** Rules 3 to 5 of RFC 3376 section 5.2. An empty list stands for the whole group. */
+  answerAt(time: Time, source: Address, count: u32): void {
+    if (this.responseTimer != STOPPED && !this.firstQueried) count = 0;
+    let listed = count > 0;
+    for (; listed && count > 0; count--, source = source.following) {
+      listed = this.queried.find(source) != null || this.queried.add(queriedPool, source) != null;
+    }
+    // With no room for the list, the whole state answers every source in it.
+    if (!listed) this.queried.clear(queriedPool);
+    this.responseTimer = earlier(this.responseTimer, time);
+    this.wake();
+  }
+
+  get pendingResponse(): Time {
+    return this.responseTimer;
+  }
+
+  /** Another host has reported this group in an older version. */
+  suppress(): void {
+    if (this.responseTimer == STOPPED) return;
+    this.lastReporter = false;
+    this.cancel();
+  }
+
+  /** Forgets every pending report. */
+  cancel(): void {
+    this.changeTimer = STOPPED;
+    this.responseTimer = STOPPED;
+    this.retransmissions = 0;
+    this.queried.clear(queriedPool);
+    for (let source = this.sources.first; source; source = this.sources.after(source))
+      source.retransmissions = 0;
+    this.wake();
+  }
+
+  /** Takes the routers to know nothing, so that the whole state is reported as a join. */
+  announce(): void {
+    if (!this.member) return;
+    this.member = false;
+    this.exclude = false;
+    for (let source = this.sources.first; source; source = this.sources.after(source))
+      source.wanted = false;
+    this.wake();
+  }
+
+  /** Gives up repeating what has been left, and reported once, to make room for a new request. */
+  release(): void {
+    if (isDue(this.deadline) && this.position != 0) return;
+    for (let source = this.sources.first; source; source = this.sources.after(source)) {
+      if (!source.isRequested) source.retransmissions = 0;
+    }
+    if (!this.member) this.changeTimer = STOPPED;
+    this.settle();
+  }
+}

@@ -1,0 +1,63 @@
+import { Status } from "../abi";
+import { Address } from "../core/address";
+import { MAX_LINKS, link, linkAt } from "../core/link";
+import { groups, sourcePool } from "./group";
+
+/**
+ * Adds (1) or withdraws (-1) what one socket, or one of the module's own protocols, asks of a group
+ * (RFC 3376 section 2). Only what was added with success may be withdrawn.
+ */
+export function request(
+  address: Address,
+  exclude: bool,
+  sources: Address,
+  count: u32,
+  change: i32,
+): Status {
+  if (!address.isReportable) return Status.Ok;
+  if (change > 0) {
+    // RFC 4604 section 2.1
+    if (exclude && link.ssmRange.contains(address)) return Status.SsmNeedsSource;
+    if (checkRoom(address, sources, count)) releaseLeftovers();
+    const status = checkRoom(address, sources, count);
+    if (status) return status;
+  }
+  tally(address, exclude, sources, count, change);
+  return Status.Ok;
+}
+
+function checkRoom(address: Address, source: Address, count: u32): Status {
+  const group = groups.find(address);
+  if (!group && groups.pool.available <= 0) return Status.GroupsFull;
+  let room = sourcePool.available;
+  for (; count > 0; count--, source = source.following) {
+    if (!group || !group.sources.find(source)) room--;
+  }
+  return room < 0 ? Status.SourcesFull : Status.Ok;
+}
+
+function releaseLeftovers(): void {
+  const asking = link;
+  for (let id: u32 = 0; id < MAX_LINKS; id++) {
+    linkAt(id).select();
+    for (let group = groups.after(null); group; group = groups.after(group)) group.release();
+  }
+  asking.select();
+}
+
+function tally(address: Address, exclude: bool, named: Address, count: u32, change: i32): void {
+  const group = groups.find(address) || groups.add(address);
+  if (!group) return;
+  if (exclude) group.excludeRequests += u16(change);
+  for (; count > 0; count--, named = named.following) {
+    let source = group.sources.find(named);
+    if (!source) {
+      source = group.sources.add(sourcePool, named);
+      if (!source) break;
+      source.wanted = group.exclude;
+    }
+    if (exclude) source.excludes += u16(change);
+    else source.includes += u16(change);
+  }
+  group.wake();
+}

@@ -1,0 +1,165 @@
+import { Drop, Role } from "../abi";
+import { Address } from "../core/address";
+import { STOPPED, Time, after, earlier, isDue, now, remaining } from "../core/clock";
+import { Link, MAX_LINKS, link, linkAt } from "../core/link";
+import { Entry, List, Pool, listAt } from "../core/list";
+import { Table } from "../core/table";
+import { Kind, Task } from "../core/task";
+import { offeredRange } from "../mrd/advertiser";
+import { Membership, memberships } from "../querier/membership";
+import { ReceiverReport, Solicitation, Verdict, solicitationType } from "../wire/msnip";
+import { claim } from "../wire/outbox";
+
+/** An unsolicited report that is still being repeated. Its address is the group. */
+@unmanaged
+class Notice extends Entry {
+  timer: Time;
+  left: u32;
+}
+
+// One slot more than is ever kept, so that a source that finds the table full is still answered.
+const interests = Table.of<Interest>(Kind.Interest, MAX_PUBLISHERS + 1);
+const noticePool = Pool.of<Notice>(MAX_PUBLISHERS);
+
+/** The router side of MSNIP: the record of one source system (sections 5 and 7). */
+@unmanaged
+export class Interest extends Task {
+  private firstNotice: Notice | null;
+  holdTimer: Time;
+  owesAnswer: bool;
+  isGuest: bool;
+  private isReporting: bool;
+
+  private get notices(): List<Notice> {
+    return listAt<Notice, Interest>(this, offsetof<Interest>("firstNotice"));
+  }
+
+  /** Section 5.2: a further change starts the repeats afresh. */
+  notify(group: Address): void {
+    const notice = this.notices.find(group) || this.notices.add(noticePool, group);
+    if (notice) {
+      notice.timer = now;
+      notice.left = link.robustness;
+    } else {
+      // A full answer carries every TRANSMIT. A lost HOLD is made good by the holdtime.
+      link.count(Drop.NoticesFull);
+      this.owesAnswer = true;
+    }
+    this.wake();
+  }
+
+  poll(): void {
+    const isLive = !isDue(this.holdTimer) && link.isReady && offeredRange() != null;
+    this.isReporting = false;
+    if (isLive && this.owesAnswer) this.answer();
+    this.owesAnswer = false;
+    if (!isLive || this.isGuest) {
+      this.notices.clear(noticePool);
+      interests.remove(this);
+      return;
+    }
+
+    let next = this.holdTimer;
+    for (let notice = this.notices.first; notice;) {
+      const following = this.notices.after(notice);
+      if (isDue(notice.timer)) {
+        const isWanted = findReceivers(link, this.address, notice.address, null) != null;
+        this.write(isWanted ? Verdict.Transmit : Verdict.Hold, notice.address);
+        notice.timer = --notice.left > 0 ? after(link.msnipReportInterval) : STOPPED;
+      }
+      next = earlier(next, notice.timer);
+      if (notice.timer == STOPPED) this.notices.remove(noticePool, notice);
+      notice = following;
+    }
+    this.wakeAt(next);
+  }
+
+  /** Even with nothing to list: the draft's table always answers. */
+  private answer(): void {
+    this.beginReport();
+    for (
+      let each = memberships.afterOnAnyLink(null);
+      each;
+      each = memberships.afterOnAnyLink(each)
+    ) {
+      if (((each.link.id ^ link.id) & 1) != 0 || !isManaged(each.address)) continue;
+      // Of the links that want the channel, the first speaks for all.
+      if (findReceivers(link, this.address, each.address, null) == each) {
+        this.write(Verdict.Transmit, each.address);
+      }
+    }
+  }
+
+  private beginReport(): void {
+    ReceiverReport.begin(this.address, remaining(this.holdTimer));
+    this.isReporting = true;
+  }
+
+  private write(verdict: Verdict, group: Address): void {
+    while (!this.isReporting || !ReceiverReport.add(verdict, group)) this.beginReport();
+  }
+}
+
+export function configureInterests(): void {
+  if (link.isRouter && link.usesMsnip) claim(solicitationType());
+  for (let each = interests.after(null); each; each = interests.after(each)) each.wake();
+}
+
+export function onSolicitation(solicitation: Solicitation): void {
+  let interest = interests.find(solicitation.source);
+  if (!interest) {
+    interest = interests.add(solicitation.source);
+    if (interests.pool.available == 0) link.count(Drop.PublishersFull);
+    if (!interest) return;
+    interest.isGuest = interests.pool.available == 0;
+  }
+  interest.holdTimer = after(solicitation.holdtime);
+  interest.owesAnswer = true;
+  interest.wake();
+}
+
+/** `membership` has begun or ceased to want `source`. */
+export function onChannelChange(membership: Membership, source: Address): void {
+  const group = membership.address;
+  for (let id = link.id & 1; id < MAX_LINKS; id += 2) {
+    const home = linkAt(id);
+    if (!reaches(home, membership.link)) continue;
+    home.select();
+    const interest = interests.find(source);
+    if (interest && isManaged(group) && !findReceivers(home, source, group, membership)) {
+      interest.notify(group);
+    }
+  }
+  membership.link.select();
+}
+
+function isManaged(group: Address): bool {
+  const range = offeredRange();
+  return range != null && range.contains(group);
+}
+
+/** Whether a datagram sent on one link arrives on another. */
+function reaches(from: Link, to: Link): bool {
+  if (from == to) return true;
+  return ((from.id ^ to.id) & 1) == 0 && from.role == Role.Downstream && to.role == Role.Downstream;
+}
+
+function findReceivers(
+  home: Link,
+  source: Address,
+  group: Address,
+  except: Membership | null,
+): Membership | null {
+  const bucket = memberships.bucket(group);
+  for (let each = bucket.first; each; each = bucket.after(each)) {
+    if (
+      each != except &&
+      reaches(home, each.link) &&
+      each.address.equals(group) &&
+      each.wants(source)
+    ) {
+      return each;
+    }
+  }
+  return null;
+}

@@ -1,0 +1,43 @@
+import { MembershipRow } from "../abi";
+import { remaining } from "../core/clock";
+import { versionNumber } from "../core/link";
+import { Membership, memberships } from "./membership";
+
+const ROW_BITS: u32 = 16;
+
+/** A cursor is the group's slot in the table, and below it the row: the group's, then its sources'. */
+export function writeMembershipRow(row: MembershipRow, cursor: u32): u32 {
+  const pool = memberships.pool;
+  let index = cursor & ((1 << ROW_BITS) - 1);
+  for (
+    let slot = cursor >> ROW_BITS;
+    pool.start + slot * pool.stride < pool.end;
+    slot++, index = 0
+  ) {
+    const membership = changetype<Membership>(pool.start + slot * pool.stride);
+    if (changetype<usize>(membership.link) && writeRow(row, membership, index)) {
+      return (slot << ROW_BITS) + index + 1;
+    }
+  }
+  return 0;
+}
+
+function writeRow(row: MembershipRow, membership: Membership, index: u32): bool {
+  membership.link.select();
+  memory.fill(changetype<usize>(row), 0, offsetof<MembershipRow>());
+  row.group.set(membership.address);
+  row.link = membership.link.id;
+  row.exclude = u32(membership.exclude);
+  row.version = versionNumber(membership.version);
+  row.timer = remaining(membership.groupTimer);
+  if (index == 0) return true;
+
+  const sources = membership.sources;
+  for (let source = sources.first; source; source = sources.after(source)) {
+    if (--index > 0) continue;
+    row.source.set(source.address);
+    row.timer = remaining(source.timer);
+    return true;
+  }
+  return false;
+}

@@ -1,0 +1,152 @@
+import { EventKind, Role } from "../abi";
+import { Address, WellKnown } from "../core/address";
+import { SECOND, STOPPED, Time, after, earlier, isDue, now } from "../core/clock";
+import { link, versionNumber } from "../core/link";
+import { Kind, PerLink, Task } from "../core/task";
+import { OwnGroup } from "../listener/own-groups";
+import { leaveType } from "../wire/older-report";
+import { claim } from "../wire/outbox";
+import { Query } from "../wire/query";
+import { reportType } from "../wire/report";
+import { memberships } from "./membership";
+
+/** Each kind of warning is given at most once in this time (RFC 3376 section 7.3.1). */
+const WARNING_INTERVAL: u32 = 60 * SECOND;
+
+export const queriers = PerLink.of<Querier>(Kind.Querier);
+const allRouters = OwnGroup.of(WellKnown.AllRouters);
+const reportRouters = OwnGroup.of(WellKnown.ReportRouters);
+
+/** Election and general queries on one link. Its address is the elected querier's. */
+@unmanaged
+export class Querier extends Task {
+  /** Those of the elected querier (RFC 3376 sections 4.1.6 and 4.1.7). */
+  robustness: u32;
+  interval: u32;
+  private queryTimer: Time;
+  private otherQuerierTimer: Time;
+  private warningTimer: Time;
+  /** One bit for each EventKind. */
+  private warned: u32;
+  private startupLeft: u32;
+  private active: bool;
+
+  get isElected(): bool {
+    return this.queryTimer != STOPPED;
+  }
+
+  /** RFC 3376 section 8.4 */
+  get membershipInterval(): u32 {
+    return this.robustness * this.interval + link.queryResponseInterval;
+  }
+
+  get lastMemberCount(): u32 {
+    return link.lastMemberCount || this.robustness;
+  }
+
+  /** RFC 3376 section 8.10 */
+  get lastMemberTime(): u32 {
+    return this.lastMemberCount * link.lastMemberInterval;
+  }
+
+  configure(): void {
+    allRouters.listen(link.isRouter);
+    reportRouters.listen(link.isRouter);
+    if (link.keepsMemberships) {
+      claim(reportType());
+      claim(leaveType());
+    } else {
+      for (let each = memberships.after(null); each; each = memberships.after(each)) each.expire();
+    }
+
+    const active = link.isRouter && link.isReady;
+    const isFresh =
+      !this.active ||
+      (this.isElected
+        ? !link.address.equals(this.address)
+        : link.address.isLowerThan(this.address));
+    this.active = active;
+    if (active && isFresh) {
+      this.startupLeft = link.startupQueryCount || link.robustness;
+      this.takeOver();
+    } else if (!active && link.role != Role.Observer) {
+      this.queryTimer = STOPPED;
+      this.otherQuerierTimer = STOPPED;
+    }
+    if (this.otherQuerierTimer == STOPPED) this.useOwnTimers();
+    this.wake();
+  }
+
+  private useOwnTimers(): void {
+    this.robustness = link.robustness;
+    this.interval = link.queryInterval;
+  }
+
+  private takeOver(): void {
+    this.otherQuerierTimer = STOPPED;
+    this.queryTimer = now;
+    this.useOwnTimers();
+    this.address.set(link.address);
+    link.emit(EventKind.QuerierElected, null, this.address, 1);
+  }
+
+  poll(): void {
+    if (isDue(this.otherQuerierTimer)) {
+      this.otherQuerierTimer = STOPPED;
+      if (this.active) this.takeOver();
+    }
+    if (isDue(this.queryTimer)) {
+      Query.begin(null, link.queryResponseInterval, false);
+      if (this.startupLeft > 0) this.startupLeft--;
+      const startupInterval = link.startupQueryInterval || this.interval / 4;
+      this.queryTimer = after(this.startupLeft > 0 ? startupInterval : this.interval);
+    }
+    if (isDue(this.warningTimer)) {
+      this.warningTimer = STOPPED;
+      this.warned = 0;
+    }
+    this.wakeAt(earlier(earlier(this.queryTimer, this.otherQuerierTimer), this.warningTimer));
+  }
+
+  /** Another router's query. */
+  onQuery(query: Query): void {
+    // A switch that queries from 0.0.0.0 takes no part in the election (RFC 4541 section 2.1.1).
+    if (query.checkSender()) return;
+    if (this.active && query.isGeneral && query.version != link.newestVersion) {
+      this.warn(EventKind.VersionMismatch, query.source, versionNumber(query.version));
+    }
+    if (!this.active || query.source.isLowerThan(link.address)) this.yieldTo(query);
+
+    if (query.isGeneral || query.suppressesRouters) return;
+    // RFC 3376 section 6.6.1. A non-querier goes by the querier's pace (RFC 2236 section 3).
+    const membership = memberships.find(query.group);
+    const time = this.isElected ? this.lastMemberTime : this.lastMemberCount * query.maxResponse;
+    if (membership) membership.lowerTimers(query.firstSource, query.sourceCount, after(time));
+  }
+
+  /** RFC 3376 sections 6.6.2 and 8.5 */
+  private yieldTo(query: Query): void {
+    const from = query.source;
+    // Any lower address keeps us quiet. The event follows the latest, as that may have taken over.
+    if (this.otherQuerierTimer == STOPPED || !from.equals(this.address)) {
+      this.address.set(from);
+      link.emit(EventKind.QuerierElected, null, from, 0);
+    }
+    this.robustness = query.robustness;
+    this.interval = query.interval;
+    this.queryTimer = STOPPED;
+    this.startupLeft = 0;
+    this.otherQuerierTimer = after(
+      this.robustness * this.interval + link.queryResponseInterval / 2,
+    );
+    this.wake();
+  }
+
+  warn(kind: EventKind, from: Address, value: u32): void {
+    if (this.warned & (1 << kind)) return;
+    this.warned |= 1 << kind;
+    if (this.warningTimer == STOPPED) this.warningTimer = after(WARNING_INTERVAL);
+    link.emit(kind, null, from, value);
+    this.wake();
+  }
+}

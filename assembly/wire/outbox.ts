@@ -1,0 +1,97 @@
+import { LinkState, Packet, PacketFlag } from "../abi";
+import { Address, WellKnown, addressSize, ipv6, wellKnown } from "../core/address";
+import { link } from "../core/link";
+import { carve } from "../core/memory";
+import * as host from "../host";
+import { MESSAGE_SIZE, Message } from "./message";
+
+const IGMP: u32 = 2;
+const ICMPV6: u32 = 58;
+/** IP headers with Router Alert. */
+const IPV4_OVERHEAD: u32 = 24;
+const IPV6_OVERHEAD: u32 = 48;
+/** Snooping Linux bridges discard IGMP and ICMPv6 messages shorter than this. */
+const USUAL_MINIMUM: u32 = 8;
+
+function protocol(): u32 {
+  return ipv6 ? ICMPV6 : IGMP;
+}
+
+/** Asks the host for one type of message on the current link. */
+export function claim(type: u32): void {
+  host.claim(link.id, protocol(), type);
+}
+
+let echo: ((message: Message) => void) | null = null;
+
+/** A router is a host too, and each half must hear the other (RFC 3376 section 5). */
+export function echoTo(handler: (message: Message) => void): void {
+  echo = handler;
+}
+
+/** The one message being written. It leaves when the next begins, or on `flush`. */
+@unmanaged
+export class Outbox extends Message {
+  /** A zeroed message to a well-known group. The caller may then change the IP fields. */
+  begin(type: u32, destination: WellKnown, length: u32): void {
+    this.flush();
+    this.source.set(link.address);
+    this.destination.set(wellKnown(destination));
+    this.protocol = protocol();
+    this.hopLimit = 1;
+    this.flags = PacketFlag.RouterAlert | PacketFlag.OnLink;
+    this.append(length);
+    this.setByte(0, type);
+  }
+
+  /** Adds zeroed bytes and returns their offset. */
+  append(bytes: u32): u32 {
+    const offset = this.length;
+    memory.fill(this.at(offsetof<Packet>() + offset), 0, bytes);
+    this.length = offset + bytes;
+    return offset;
+  }
+
+  appendAddress(address: Address): void {
+    this.addressAt(this.append(addressSize)).set(address);
+  }
+
+  /** Adds to a list whose 16-bit count is at `countOffset`. False if the message is full. */
+  appendCounted(address: Address, countOffset: u32): bool {
+    if (!this.hasRoom(addressSize)) return false;
+    this.appendAddress(address);
+    this.increment(countOffset);
+    return true;
+  }
+
+  increment(offset: u32): void {
+    this.setWord(offset, this.word(offset) + 1);
+  }
+
+  hasRoom(bytes: u32): bool {
+    const overhead = ipv6 ? IPV6_OVERHEAD : IPV4_OVERHEAD;
+    return overhead + this.length + bytes <= min<u32>(link.mtu, MAX_MTU);
+  }
+
+  padIfWanted(): void {
+    if (link.padShortMessages) this.append(USUAL_MINIMUM - this.length);
+  }
+
+  flush(): void {
+    if (this.length != 0 && link.state != LinkState.Down) {
+      // A report to a source on this very node has no business on the wire.
+      const handler = echo;
+      if (!handler || !this.destination.equals(link.address)) {
+        host.send(link.id, changetype<usize>(this));
+      }
+      if (handler) handler(this);
+    }
+    this.length = 0;
+  }
+}
+
+export const outbox = carve<Outbox>(MESSAGE_SIZE);
+
+export function isOurOwn(message: Message): bool {
+  return message == outbox;
+}

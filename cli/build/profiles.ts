@@ -1,0 +1,22 @@
+const KIB = 1024;
+
+/** Each profile's limit on the size of its module, at the default capacities. */
+export const MODULE_BUDGETS = { listener: 6 * KIB, sensor: 9 * KIB, gateway: 20 * KIB } as const;
+
+export type Profile = keyof typeof MODULE_BUDGETS;
+export const PROFILES = Object.keys(MODULE_BUDGETS) as Profile[];
+
+export function isProfile(name: string): name is Profile {
+  return Object.hasOwn(MODULE_BUDGETS, name);
+}
+
+export const CAPACITY_LIMITS = {
+  interfaces: { min: 1, max: 32, doc: "interfaces" },
+  groups: { min: 1, max: 16384, doc: "groups, in the listener and again in the querier" },
+  sources: { min: 1, max: 32768, doc: "sources, likewise" },
+  channels: { min: 1, max: 1024, doc: "channels that the node publishes" },
+  publishers: { min: 1, max: 4096, doc: "MSNIP sources that a router serves" },
+  mtu: { min: 1280, max: 65535, doc: "bytes in the largest control packet" },
+} as const;
+
+export type Capacities = Partial<Record<keyof typeof CAPACITY_LIMITS, number>>;

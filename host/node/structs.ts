@@ -1,0 +1,58 @@
+import { type Fields, enums, structs } from "../../abi/definition.js";
+
+export type Values<F extends Fields> = {
+  [Name in keyof F]: F[Name][0] extends "address" ? Uint8Array : number;
+};
+export type Manifest = Values<typeof structs.Manifest>;
+
+const SIZES = { u32: 4, address: 16 } as const;
+
+export function sizeOf(fields: Fields): number {
+  return Object.values(fields).reduce((sum, [type]) => sum + SIZES[type], 0);
+}
+
+/** Fields that are left out are zero. */
+export function encodeStruct<F extends Fields>(fields: F, values: Partial<Values<F>>): Uint8Array {
+  const bytes = Buffer.alloc(sizeOf(fields));
+  let offset = 0;
+  for (const [name, [type]] of Object.entries(fields)) {
+    const value = values[name] as Uint8Array | number | undefined;
+    if (typeof value === "number") bytes.writeUInt32LE(value >>> 0, offset);
+    else if (value) bytes.set(value, offset);
+    offset += SIZES[type];
+  }
+  return bytes;
+}
+
+/** Addresses come back as copies of all 16 bytes. */
+export function decodeStruct<F extends Fields>(fields: F, bytes: Uint8Array): Values<F> {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const values: Record<string, Uint8Array | number> = {};
+  let offset = 0;
+  for (const [name, [type]] of Object.entries(fields)) {
+    const end = offset + SIZES[type];
+    values[name] =
+      type === "u32" ? view.getUint32(offset, true) : Uint8Array.from(bytes.subarray(offset, end));
+    offset = end;
+  }
+  return values as Values<F>;
+}
+
+/** An ABI enum: its names in order, so that a name's index is its value. */
+function namesOf<Members extends object>(members: Members): (keyof Members)[] {
+  return Object.keys(members) as (keyof Members)[];
+}
+
+export const ROLES = namesOf(enums.Role);
+export const LINK_STATES = namesOf(enums.LinkState);
+export const STATUSES = namesOf(enums.Status);
+export const DROPS = namesOf(enums.Drop);
+export const EVENT_KINDS = namesOf(enums.EventKind);
+export const TRAPS = namesOf(enums.Trap);
+
+export type Role = (typeof ROLES)[number];
+export type LinkState = (typeof LINK_STATES)[number];
+export type Status = (typeof STATUSES)[number];
+export type Drop = (typeof DROPS)[number];
+export type EventKind = (typeof EVENT_KINDS)[number];
+export type Trap = (typeof TRAPS)[number];
