@@ -91,6 +91,7 @@ export const enums = {
     fault: "An illegal instruction or memory access, or a stack overflow",
     "out-of-fuel": "The loop meter ran out",
     "bad-import": "A pointer, length or index given to the host was out of bounds",
+    "bad-result": "An export returned a value outside its range",
   },
   Table: {
     memberships: "The querier's groups, each followed by its sources",

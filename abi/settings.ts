@@ -29,20 +29,21 @@ const MRD_IGMP_TYPES = [0x30, 0x32] as const;
 const ASSIGNED_ICMPV6_TYPES = [128, 161] as const;
 
 type Extra = Partial<Setting>;
+type Typed<Type> = Setting & { readonly type: Type };
 const numeric =
-  (type: Setting["type"]) =>
-  (value: number, min: number, max: number, doc: string, extra: Extra = {}): Setting => ({
+  <Type extends Setting["type"]>(type: Type) =>
+  (value: number, min: number, max: number, doc: string, extra: Extra = {}): Typed<Type> => ({
+    ...extra,
     type,
     default: value,
     min,
     max,
     doc,
-    ...extra,
   });
 const count = numeric("count");
 const duration = numeric("duration");
 const code = numeric("code");
-const toggle = (value: boolean, doc: string): Setting => numeric("switch")(+value, 0, 1, doc);
+const toggle = (value: boolean, doc: string): Typed<"switch"> => numeric("switch")(+value, 0, 1, doc);
 
 export const settings = {
   role: numeric("role")(0, 0, 5, "What the node does on this interface"),

@@ -93,6 +93,7 @@ export const enum Trap {
   Fault = 1,
   OutOfFuel = 2,
   BadImport = 3,
+  BadResult = 4,
 }
 
 export const enum Table {

@@ -79,11 +79,8 @@ export class Outbox extends Message {
 
   flush(): void {
     if (this.length != 0 && link.state != LinkState.Down) {
-      // A report to a source on this very node has no business on the wire.
+      host.send(link.id, changetype<usize>(this));
       const handler = echo;
-      if (!handler || !this.destination.equals(link.address)) {
-        host.send(link.id, changetype<usize>(this));
-      }
       if (handler) handler(this);
     }
     this.length = 0;

@@ -1,4 +1,4 @@
-import { type Fields, enums, structs } from "../../abi/definition.js";
+import { type Fields, enums, flags, structs } from "../../abi/definition.js";
 
 export type Values<F extends Fields> = {
   [Name in keyof F]: F[Name][0] extends "address" ? Uint8Array : number;
@@ -49,6 +49,11 @@ export const STATUSES = namesOf(enums.Status);
 export const DROPS = namesOf(enums.Drop);
 export const EVENT_KINDS = namesOf(enums.EventKind);
 export const TRAPS = namesOf(enums.Trap);
+export const TABLES = namesOf(enums.Table);
+
+export const PACKET_FLAGS = Object.fromEntries(
+  namesOf(flags.PacketFlag).map((name, bit) => [name, 1 << bit]),
+) as Record<keyof typeof flags.PacketFlag, number>;
 
 export type Role = (typeof ROLES)[number];
 export type LinkState = (typeof LINK_STATES)[number];

@@ -1,0 +1,42 @@
+// Writes every generated file. With --check it writes nothing, and fails if one is out of date.
+
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { format, resolveConfig } from "prettier";
+import { ROOT } from "../../cli/build/paths.js";
+import { assemblyImports, assemblyTypes } from "./assembly.js";
+import { cAbi, cRecords, cTypes } from "./c.js";
+import { abiReference, settingsReference } from "./markdown.js";
+import { NOTICE } from "./names.js";
+
+type Generator = (current: string) => string;
+
+/** A page keeps its own text above the notice. */
+function pageEndingWith(generate: () => string): Generator {
+  const notice = `<!-- ${NOTICE} -->`;
+  return (current) => `${current.split(notice)[0] ?? ""}${notice}\n\n${generate()}`;
+}
+
+const FILES: Record<string, Generator> = {
+  "assembly/abi.ts": assemblyTypes,
+  "assembly/host.ts": assemblyImports,
+  "host/core/mcgate_types.h": cTypes,
+  "host/core/mcg_abi.h": cAbi,
+  "host/core/mcg_records.h": cRecords,
+  "docs/abi.md": pageEndingWith(abiReference),
+  "docs/configuration.md": pageEndingWith(settingsReference),
+};
+
+for (const [name, generate] of Object.entries(FILES)) {
+  const filepath = join(ROOT, name);
+  const current = existsSync(filepath) ? readFileSync(filepath, "utf8") : "";
+  let text = generate(current);
+  if (!name.endsWith(".h")) text = await format(text, { ...(await resolveConfig(filepath)), filepath });
+  if (text === current) continue;
+  if (process.argv.includes("--check")) {
+    console.error(`${name} is out of date: run npm run generate`);
+    process.exitCode = 1;
+  } else {
+    writeFileSync(filepath, text);
+  }
+}

@@ -1,0 +1,53 @@
+import { type Fields, type Signature, OPTIONAL_EXPORTS, enums, flags, hostImports, moduleExports, structs } from "../definition.js";
+import { describeDefault, describeRange } from "../describe.js";
+import { settingEntries } from "../settings.js";
+
+const code = (text: string): string => `\`${text}\``;
+
+function table(heads: string[], rows: (string | number)[][]): string {
+  return [heads, heads.map(() => "---"), ...rows].map((row) => `| ${row.join(" | ")} |`).join("\n");
+}
+
+function functions(signatures: Record<string, Signature>): string {
+  const rows = Object.entries(signatures).map(([name, { params, doc }]) => [
+    code(`${name}(${params.join(", ")})`),
+    OPTIONAL_EXPORTS.includes(name) ? `Optional. ${doc}` : doc,
+  ]);
+  return table(["Function", "Does"], rows);
+}
+
+export function layout(fields: Fields): string {
+  let offset = 0;
+  const rows = Object.entries(fields).map(([name, [type, doc]]) => {
+    const row = [offset, code(name), type, doc];
+    offset += type === "u32" ? 4 : 16;
+    return row;
+  });
+  return table(["Offset", "Field", "Type", "Holds"], rows);
+}
+
+export function members(docs: Record<string, string>, value = (index: number): number => index): string {
+  const rows = Object.entries(docs).map(([name, doc], index) => [value(index), code(name), doc]);
+  return table(["Value", "Name", "Meaning"], rows);
+}
+
+function sections<T>(items: Record<string, T>, render: (item: T) => string): string[] {
+  return Object.entries(items).map(([name, item]) => `### ${name}\n\n${render(item)}`);
+}
+
+export function abiReference(): string {
+  return [
+    `## Exports\n\n${functions(moduleExports)}`,
+    `## Imports\n\n${functions(hostImports)}`,
+    "## Structs",
+    ...sections<Fields>(structs, layout),
+    "## Values",
+    ...sections<Record<string, string>>(enums, (docs) => members(docs)),
+    ...sections<Record<string, string>>(flags, (docs) => members(docs, (bit) => 1 << bit)),
+  ].join("\n\n");
+}
+
+export function settingsReference(): string {
+  const rows = settingEntries.map(([key, { doc }]) => [code(key), describeDefault(key), describeRange(key), doc]);
+  return table(["Key", "Default", "Allowed", "Meaning"], rows);
+}

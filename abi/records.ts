@@ -1,0 +1,64 @@
+// A node is told what to be in records, so that no board parses text. A Record is followed by its
+// data, and the next begins at a multiple of four bytes.
+
+import type { Fields } from "./definition.js";
+
+export const RECORD = {
+  size: ["u32", "Bytes of data"],
+  kind: ["u32", "What the other fields mean"],
+  link: ["u32", "Twice the interface's index, plus one for IPv6"],
+  value: ["u32", "A number"],
+  group: ["address", "A group or destination"],
+  address: ["address", "A source or an address of ours"],
+} as const satisfies Fields;
+
+/** A configuration is a row of these. They only grow: a position is a kind. */
+export const configurationRecords = {
+  interface: "Names the interface with the text in the data",
+  settings: "The data is its Settings",
+  address: "Gives it `address`, with a prefix of length `value`",
+  dhcp: "Has it ask for an IPv4 address",
+  join: "Joins `group`, from `address` alone if that is not zero",
+  publish: "Registers `group` with MSNIP, from `address` if that is not zero",
+} as const;
+
+export const CONSOLE_BASE = 256;
+
+/** Between the command and a board that it runs. Both are built together, so these may change. */
+export const consoleRecords = {
+  // To the board, which answers each with a `result`. It takes configuration records too.
+  device: "Makes an interface with MTU `value`. The data is a MAC address and the link's text",
+  module: "Runs the module in the data",
+  "await-ready": "Asks for `ready` once every address is usable",
+  capture: "Asks for every `frame`",
+  undo: "Takes back the configuration record in the data",
+  filter: "Sets the filter of owner `value` / 2, EXCLUDE if odd, to the addresses in the data",
+  block: "Blocks `address` for owner `value` / 2 if `value` is odd, and unblocks it otherwise",
+  carrier: "Sets the link state to `value`",
+  enable: "Sets the administrative state to `value`",
+  bind: "Asks for each `datagram` to UDP port `value`",
+  send: "Sends the data to `group`. `value` is the UDP port, plus 65536 times the hop limit",
+  list: "Asks for each `row` of Table `value`",
+  "count-drops": "Asks for `drops`",
+  measure: "Asks for `usage`",
+  "shut-down": "Takes the interfaces down in order, and ends",
+  // From the board.
+  result: "`value` is a Status. The data may be text that explains it",
+  event: "`value` is an EventKind, and the data is the event's value",
+  ready: "`value` is 0, or 1 if `address` is a duplicate",
+  frame: "The data was sent (`value` 1) or received (0)",
+  datagram: "The data arrived for `group` from `address`",
+  row: "The data is a row of the table",
+  drops: "The data is a count for each Drop",
+  usage: "The data is the arena's peak in bytes, then what else the board measures",
+  // Only the test board, whose links and clock are simulated, knows these.
+  inject: "Receives the data, in pieces of `value` bytes",
+  advance: "Lets `value` milliseconds pass",
+  stall: "Moves the clock by `value` and runs nothing",
+  clock: "What follows happened at time `value`",
+  deadline: "The module is next due in `value` milliseconds, or with -1 never",
+  fault: "Sets how the driver misbehaves",
+  "mac-filter": "The driver was asked to add (`value` 1) or remove `group`, or all if that is zero",
+  mdns: "Starts lwIP's mDNS responder, with the host name in the data",
+  "remove-device": "Undoes a `device`",
+} as const;

@@ -1,0 +1,119 @@
+#include "sockets.h"
+
+#include <arpa/inet.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/if_packet.h>
+#include <linux/if_tun.h>
+#include <linux/virtio_net.h>
+#include <net/ethernet.h>
+#include <net/if.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
+#include <sys/uio.h>
+#include <unistd.h>
+
+#define RECEIVE_BUFFER (1 << 20)
+
+static struct sockaddr_in loopback(uint16_t port) {
+  return (struct sockaddr_in){.sin_family = AF_INET, .sin_port = htons(port), .sin_addr = {htonl(INADDR_LOOPBACK)}};
+}
+
+static bool set_option(int descriptor, int level, int name, int value) {
+  return setsockopt(descriptor, level, name, &value, sizeof value) == 0;
+}
+
+// Whoever made the device for an unprivileged user has done this already, so it may fail.
+static void bring_up(struct ifreq *request) {
+  int control = socket(AF_INET, SOCK_DGRAM, 0);
+  if (ioctl(control, SIOCGIFFLAGS, request) == 0 && !(request->ifr_flags & IFF_UP)) {
+    request->ifr_flags |= IFF_UP;
+    ioctl(control, SIOCSIFFLAGS, request);
+  }
+  close(control);
+}
+
+static bool open_tap(struct wire *wire, const char *name) {
+  struct ifreq request = {.ifr_flags = IFF_TAP | IFF_NO_PI};
+  strncpy(request.ifr_name, name, IFNAMSIZ - 1);
+  wire->descriptor = open("/dev/net/tun", O_RDWR | O_NONBLOCK);
+  if (wire->descriptor < 0 || ioctl(wire->descriptor, TUNSETIFF, &request) != 0)
+    return false;
+  bring_up(&request);
+  return true;
+}
+
+static bool open_raw(struct wire *wire, const char *name) {
+  int index = (int)if_nametoindex(name);
+  struct sockaddr_ll device = {.sll_family = AF_PACKET, .sll_protocol = htons(ETH_P_ALL), .sll_ifindex = index};
+  // The node has a MAC address of its own.
+  struct packet_mreq promiscuous = {.mr_ifindex = index, .mr_type = PACKET_MR_PROMISC};
+  wire->descriptor = index ? socket(AF_PACKET, SOCK_RAW | SOCK_NONBLOCK, 0) : -1;
+  return wire->descriptor >= 0 && set_option(wire->descriptor, SOL_PACKET, PACKET_VNET_HDR, 1) &&
+         set_option(wire->descriptor, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER) &&
+         bind(wire->descriptor, (struct sockaddr *)&device, sizeof device) == 0 &&
+         setsockopt(wire->descriptor, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &promiscuous, sizeof promiscuous) == 0;
+}
+
+static bool open_udp(struct wire *wire, const char *ports) {
+  char *comma;
+  struct sockaddr_in local = loopback((uint16_t)strtoul(ports, &comma, 10));
+  wire->peer_port = *comma ? (uint16_t)strtoul(comma + 1, NULL, 10) : 0;
+  wire->descriptor = socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK, 0);
+  return wire->descriptor >= 0 && set_option(wire->descriptor, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER) &&
+         bind(wire->descriptor, (struct sockaddr *)&local, sizeof local) == 0;
+}
+
+bool wire_open(struct wire *wire, const char *link) {
+  static const struct {
+    const char *prefix;
+    bool (*open)(struct wire *wire, const char *rest);
+  } kinds[] = {[WIRE_TAP] = {"tap:", open_tap}, [WIRE_RAW] = {"raw:", open_raw}, [WIRE_UDP] = {"udp:", open_udp}};
+  errno = EINVAL;
+  for (unsigned kind = WIRE_TAP; kind <= WIRE_UDP; kind++) {
+    size_t length = strlen(kinds[kind].prefix);
+    if (strncmp(link, kinds[kind].prefix, length) == 0 && kinds[kind].open(wire, link + length))
+      wire->kind = kind;
+  }
+  return wire->kind != WIRE_NONE;
+}
+
+bool wire_send(const struct wire *wire, const uint8_t *frame, size_t size) {
+  struct virtio_net_hdr offload = {0};
+  struct iovec parts[] = {{&offload, wire->kind == WIRE_RAW ? sizeof offload : 0}, {(void *)frame, size}};
+  struct sockaddr_in peer = loopback(wire->peer_port);
+  if (wire->kind == WIRE_UDP)
+    return sendto(wire->descriptor, frame, size, 0, (struct sockaddr *)&peer, sizeof peer) >= 0;
+  return wire->kind != WIRE_NONE && writev(wire->descriptor, parts, 2) >= 0;
+}
+
+// Over a virtual device Linux leaves its own checksums to hardware that is not there.
+static void finish_checksum(uint8_t *frame, size_t size, const struct virtio_net_hdr *offload) {
+  size_t field = (size_t)offload->csum_start + offload->csum_offset;
+  if (!(offload->flags & VIRTIO_NET_HDR_F_NEEDS_CSUM) || field + 2 > size)
+    return;
+  uint32_t sum = 0;
+  for (size_t i = offload->csum_start; i < size; i += 2)
+    sum += (uint32_t)frame[i] << 8 | (i + 1 < size ? frame[i + 1] : 0U);
+  while (sum > UINT16_MAX)
+    sum = (sum >> 16) + (sum & UINT16_MAX);
+  sum = sum == UINT16_MAX ? sum : ~sum;
+  frame[field] = (uint8_t)(sum >> 8);
+  frame[field + 1] = (uint8_t)sum;
+}
+
+size_t wire_receive(struct wire *wire, uint8_t *frame, size_t room) {
+  struct virtio_net_hdr offload = {0};
+  struct iovec parts[] = {{&offload, wire->kind == WIRE_RAW ? sizeof offload : 0}, {frame, room}};
+  ssize_t size = readv(wire->descriptor, parts, 2) - (ssize_t)parts[0].iov_len;
+  if (size < 0 && errno == EBADFD) {
+    close(wire->descriptor);
+    wire->kind = WIRE_NONE;
+  }
+  if (size <= 0)
+    return 0;
+  finish_checksum(frame, (size_t)size, &offload);
+  return (size_t)size;
+}

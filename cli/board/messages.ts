@@ -1,0 +1,90 @@
+// What a configuration says to a board, and what the board's records mean.
+
+import { createHash } from "node:crypto";
+import { formatAddress, isIpv6, parseAddress, parsePrefix } from "../../host/node/address.js";
+import { type HostEvent, describeEvent } from "../../host/node/events.js";
+import { asBuffer } from "../../host/node/ip.js";
+import { encodeSettings } from "../../host/node/settings.js";
+import { EVENT_KINDS } from "../../host/node/structs.js";
+import type { Datagram, OutgoingDatagram } from "../../host/node/udp.js";
+import type { Config } from "../config/config.js";
+import { type InterfaceConfig, hasLinkLocal } from "../config/interface.js";
+import { type Channel, formatChannel } from "../config/values.js";
+import { type BoardRecord, type ReadRecord, encodeRecord, linkId } from "./records.js";
+
+/** A record, and the part of the configuration that it stands for. */
+export type Step = [key: string, record: BoardRecord];
+
+/** The same from run to run, and locally administered. */
+export function macOfInterface(name: string, { mac, link, ipv4, ipv6 }: InterfaceConfig): Uint8Array {
+  if (mac) return Buffer.from(mac.replaceAll(":", ""), "hex");
+  const digest = createHash("sha256").update(JSON.stringify([name, link, ipv4, ipv6])).digest();
+  return Uint8Array.of(0x02, ...digest.subarray(0, 5));
+}
+
+/** RFC 4291 appendix A */
+export function linkLocalOf([first = 0, ...rest]: Uint8Array): string {
+  const id = [first ^ 2, ...rest.slice(0, 2), 0xff, 0xfe, ...rest.slice(2)];
+  return `${formatAddress(Uint8Array.of(0xfe, 0x80, 0, 0, 0, 0, 0, 0, ...id))}/64`;
+}
+
+export function addressesOf(name: string, config: InterfaceConfig): string[] {
+  const { ipv4, ipv6 } = config;
+  const derived = ipv6 && !hasLinkLocal(ipv6) ? [linkLocalOf(macOfInterface(name, config))] : [];
+  return [...(ipv4 && ipv4 !== "dhcp" ? [ipv4] : []), ...derived, ...(ipv6 || [])];
+}
+
+export function deviceRecord(index: number, mac: Uint8Array, link: string, mtu: number): BoardRecord {
+  return { kind: "device", link: linkId(index), value: mtu, data: Buffer.concat([mac, Buffer.from(link)]) };
+}
+
+export function addressRecord(index: number, text: string): BoardRecord {
+  const { address, length } = parsePrefix(text);
+  return { kind: "address", link: linkId(index, isIpv6(address)), address, value: length };
+}
+
+export function channelRecord(kind: BoardRecord["kind"], index: number, channel: Channel): BoardRecord {
+  const group = parseAddress(channel.group);
+  return { kind, link: linkId(index, isIpv6(group)), group, address: channel.source ? parseAddress(channel.source) : undefined };
+}
+
+export function sendRecord(index: number, { group, port, data, hopLimit = 1 }: OutgoingDatagram): BoardRecord {
+  return { ...channelRecord("send", index, { group }), value: port + (hopLimit << 16), data };
+}
+
+export function undoRecord(record: BoardRecord): BoardRecord {
+  return { kind: "undo", link: record.link, data: encodeRecord(record) };
+}
+
+/** `setUp` comes before the interfaces are enabled, and `requests` after. */
+export function configurationSteps(config: Config): { setUp: Step[]; requests: Step[] } {
+  const setUp: Step[] = [];
+  const requests: Step[] = [];
+  for (const [index, [name, each]] of Object.entries(config.interface).entries()) {
+    const key = `interface.${name}`;
+    const link = linkId(index);
+    setUp.push([key, { kind: "interface", link, data: Buffer.from(name) }]);
+    setUp.push([`${key}.role ${each.settings.role}`, { kind: "settings", link, data: encodeSettings(each.settings) }]);
+    for (const address of addressesOf(name, each)) setUp.push([`${key} address ${address}`, addressRecord(index, address)]);
+    if (each.ipv4 === "dhcp") requests.push([`${key}.ipv4 dhcp`, { kind: "dhcp", link }]);
+    for (const kind of ["join", "publish"] as const) {
+      for (const channel of each[kind]) requests.push([`${key}.${kind} ${formatChannel(channel)}`, channelRecord(kind, index, channel)]);
+    }
+  }
+  return { setUp, requests };
+}
+
+export function eventOf({ link, value, group, address, data }: ReadRecord, names: readonly string[]): HostEvent {
+  const kind = EVENT_KINDS[value];
+  if (!kind) throw new Error(`unknown kind of event, ${value}`);
+  const place = link === undefined ? undefined : { name: names[link >> 1] ?? "", ipv6: link % 2 === 1 };
+  return describeEvent({ kind, link: place, group, address, value: asBuffer(data).readUInt32LE() });
+}
+
+export function datagramOf({ link = 0, value, group, address, data }: ReadRecord, names: readonly string[]): Datagram {
+  return { interface: names[link >> 1] ?? "", group: formatAddress(group), source: formatAddress(address), port: value, data };
+}
+
+export function wordsOf({ data }: ReadRecord): number[] {
+  return Array.from({ length: data.length >> 2 }, (_, at) => asBuffer(data).readUInt32LE(at * 4));
+}

@@ -1,0 +1,154 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { EventEmitter } from "node:events";
+import { enums } from "../../abi/definition.js";
+import { formatAddress } from "../../host/node/address.js";
+import { Refusal } from "../../host/node/errors.js";
+import type { HostEvent } from "../../host/node/events.js";
+import { STATUSES } from "../../host/node/structs.js";
+import type { Datagram } from "../../host/node/udp.js";
+import type { Config } from "../config/config.js";
+import { Failure, InputError } from "../errors.js";
+import { type Step, configurationSteps, datagramOf, deviceRecord, eventOf, macOfInterface, undoRecord } from "./messages.js";
+import { type BoardRecord, type ReadRecord, RecordReader, encodeRecord, linkId } from "./records.js";
+
+const SHUTDOWN_PATIENCE = 3000;
+
+export type NodeEvent = HostEvent | { event: "ready" };
+
+/** How to start a board for one configuration. */
+export interface Launch {
+  command: string[];
+  /** Left out where the firmware has its module built in. */
+  module?: Uint8Array;
+}
+
+interface Events {
+  event: [NodeEvent];
+  datagram: [Datagram];
+  frame: [index: number, frame: Uint8Array];
+}
+
+interface Waiter {
+  resolve(answers: ReadRecord[]): void;
+  reject(error: Error): void;
+}
+
+/** A node on a real board, desktop or emulated, in a process of its own. */
+export class BoardNode extends EventEmitter<Events> {
+  /** Settles when the process has gone; it fails unless we asked for that. */
+  readonly ended: Promise<void>;
+  private readonly child: ChildProcess;
+  private readonly names: string[];
+  private readonly waiters: Waiter[] = [];
+  private answers: ReadRecord[] = [];
+  private joins: BoardRecord[] = [];
+  private isStopping = false;
+  private failure?: Error;
+
+  constructor(
+    private readonly launch: Launch,
+    private readonly config: Config,
+  ) {
+    super();
+    this.names = Object.keys(config.interface);
+    const [program = "", ...args] = launch.command;
+    this.child = spawn(program, args, { stdio: ["pipe", "pipe", "inherit"] });
+    const reader = new RecordReader();
+    this.child.stdout?.on("data", (chunk: Buffer) => {
+      for (const record of reader.read(chunk)) this.take(record);
+    });
+    // The exit that follows says more than a broken pipe does.
+    this.child.stdin?.on("error", () => undefined);
+    this.ended = new Promise((resolve, reject) => {
+      const end = (how: string, isClean: boolean): void => {
+        const error = this.failure ?? new Failure(`the board ended: ${how}`);
+        for (const waiter of this.waiters.splice(0)) waiter.reject(error);
+        if (isClean && this.isStopping && !this.failure) resolve();
+        else reject(error);
+        this.failure = error;
+      };
+      this.child.on("error", (error) => { end(error.message, false); });
+      this.child.on("close", (status, signal) => { end(signal ?? `status ${status ?? 0}`, status === 0); });
+    });
+    this.ended.catch(() => undefined);
+  }
+
+  get pid(): number | undefined {
+    return this.child.pid;
+  }
+
+  /** Returns the records that answered it. A status other than ok is a Refusal. */
+  ask(record: BoardRecord): Promise<ReadRecord[]> {
+    if (this.failure) return Promise.reject(this.failure);
+    this.child.stdin?.write(encodeRecord(record));
+    return new Promise((resolve, reject) => this.waiters.push({ resolve, reject }));
+  }
+
+  /** The `ready` event follows once the addresses are usable. */
+  async start(): Promise<void> {
+    const { setUp, requests } = configurationSteps(this.config);
+    if (this.listenerCount("frame") > 0) await this.ask({ kind: "capture", value: 1 });
+    await this.carryOut([["module", { kind: "module", data: this.launch.module }]]);
+    for (const [index, [name, each]] of Object.entries(this.config.interface).entries()) {
+      await this.ask(deviceRecord(index, macOfInterface(name, each), each.link ?? "", each.mtu)).catch((error: unknown) => {
+        throw error instanceof Refusal ? new Failure(`interface.${name}: cannot open ${each.link ?? ""}: ${explainLink(error)}`) : error;
+      });
+    }
+    await this.carryOut(setUp);
+    for (const index of this.names.keys()) await this.ask({ kind: "enable", link: linkId(index), value: 1 });
+    await this.carryOut(requests);
+    this.joins = requests.map(([, record]) => record).filter(({ kind }) => kind === "join");
+    await this.ask({ kind: "await-ready" });
+  }
+
+  /** Leaves the configured groups, takes the interfaces down and ends the process. */
+  async stop(): Promise<void> {
+    if (!this.isStopping) {
+      this.isStopping = true;
+      for (const join of this.joins) this.ask(undoRecord(join)).catch(() => undefined);
+      this.ask({ kind: "shut-down" }).catch(() => undefined);
+      this.child.stdin?.end();
+    }
+    const timer = setTimeout(() => this.child.kill("SIGKILL"), SHUTDOWN_PATIENCE);
+    await this.ended.finally(() => { clearTimeout(timer); });
+  }
+
+  private async carryOut(steps: Step[]): Promise<void> {
+    for (const [key, record] of steps) {
+      await this.ask(record).catch((error: unknown) => {
+        throw error instanceof Refusal ? new InputError(`${key}: ${error.message}`) : error;
+      });
+    }
+  }
+
+  private take(record: ReadRecord): void {
+    if (record.kind === "event") this.emit("event", eventOf(record, this.names));
+    else if (record.kind === "datagram") this.emit("datagram", datagramOf(record, this.names));
+    else if (record.kind === "frame") this.emit("frame", (record.link ?? 0) >> 1, record.data);
+    else if (record.kind === "ready") this.onReady(record);
+    else if (record.kind === "result") this.onResult(record);
+    else this.answers.push(record);
+  }
+
+  private onReady({ value, address, link = 0 }: ReadRecord): void {
+    if (value === 0) {
+      this.emit("event", { event: "ready" });
+      return;
+    }
+    this.failure = new Failure(`interface.${this.names[link >> 1] ?? ""}: another node has the address ${formatAddress(address)}`);
+    this.stop().catch(() => undefined);
+  }
+
+  private onResult({ value, data }: ReadRecord): void {
+    const status = STATUSES[value] ?? "invalid";
+    const waiter = this.waiters.shift();
+    if (status === "ok") waiter?.resolve(this.answers);
+    else waiter?.reject(new Refusal(status, Buffer.from(data).toString() || enums.Status[status]));
+    this.answers = [];
+  }
+}
+
+function explainLink({ detail }: Refusal): string {
+  const needsPrivilege = /not permitted|permission denied/i.test(detail);
+  return needsPrivilege ? `${detail}. It needs root, or a tap device made for you: sudo ip tuntap add NAME mode tap user $USER` : detail;
+}

@@ -1,0 +1,116 @@
+// Compiles and links C. Objects are kept in the cache, and remade when anything they read changes.
+
+import { createHash } from "node:crypto";
+import { existsSync, readFileSync, readdirSync, statSync } from "node:fs";
+import { mkdir, rename, writeFile } from "node:fs/promises";
+import { availableParallelism } from "node:os";
+import { basename, dirname, join } from "node:path";
+import { progress } from "../errors.js";
+import { CACHE, ROOT } from "./paths.js";
+import { execute } from "./tools.js";
+
+export interface Program {
+  /** For the progress line. */
+  title: string;
+  compiler: string;
+  /** For every file, and for the linker. */
+  flags: string[];
+  includes: string[];
+  /** Third-party headers, whose warnings are not ours. */
+  systemIncludes: string[];
+  ours: string[];
+  ourFlags?: string[];
+  theirs: string[];
+  linkFlags?: string[];
+  /** Files that the linker reads besides the objects. */
+  linkInputs?: string[];
+}
+
+const WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wconversion", "-Wstrict-prototypes", "-Wvla", "-Werror"];
+
+export function cFiles(folder: string): string[] {
+  return readdirSync(folder)
+    .filter((name) => name.endsWith(".c"))
+    .map((name) => join(folder, name));
+}
+
+export const inProject = (...paths: string[]): string[] => paths.map((path) => join(ROOT, path));
+
+const digest = (parts: unknown): string => createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 16);
+
+/** Changes whenever one of the files does. */
+function stamp(files: string[]): string {
+  return digest(files.map((file) => statSync(file, { throwIfNoEntry: false })).map((stat) => [stat?.size, stat?.ctimeMs]));
+}
+
+function dependencies(makefile: string): string[] {
+  const rule = readFileSync(makefile, "utf8").replaceAll("\\\n", " ");
+  return rule
+    .slice(rule.indexOf(": ") + 1)
+    .trim()
+    .split(/(?<!\\)\s+/)
+    .map((path) => path.replace(/\\([ #])/g, "$1").replaceAll("$$", "$"));
+}
+
+export function compilerArguments(program: Program, isOurs: boolean): string[] {
+  return [
+    ...["-std=gnu11", "-ffunction-sections", "-fdata-sections", ...program.flags],
+    ...(isOurs ? [...WARNINGS, ...(program.ourFlags ?? [])] : ["-w"]),
+    ...program.includes.map((folder) => `-I${folder}`),
+    ...program.systemIncludes.flatMap((folder) => ["-isystem", folder]),
+  ];
+}
+
+interface Unit {
+  object: string;
+  args: string[];
+}
+
+function isFresh({ object }: Unit): boolean {
+  if (!existsSync(`${object}.stamp`) || !existsSync(object)) return false;
+  return readFileSync(`${object}.stamp`, "utf8") === stamp(dependencies(`${object}.d`));
+}
+
+async function compile(compiler: string, { object, args }: Unit): Promise<void> {
+  // Another build may want the same object, so each appears whole or not at all.
+  const draft = `${object}.${process.pid}`;
+  await execute(compiler, [...args, "-MD", "-MF", `${draft}.d`, "-c", "-o", draft]);
+  await rename(draft, object);
+  await rename(`${draft}.d`, `${object}.d`);
+  await writeFile(`${object}.stamp`, stamp(dependencies(`${object}.d`)));
+}
+
+export async function inParallel<T>(items: readonly T[], work: (item: T) => Promise<void>): Promise<void> {
+  const queue = items.values();
+  const worker = async (): Promise<void> => {
+    for (const item of queue) await work(item);
+  };
+  await Promise.all(Array.from({ length: availableParallelism() }, worker));
+}
+
+/** Returns the linked file, which is in the cache. */
+export async function buildProgram(program: Program): Promise<string> {
+  const unitOf = (isOurs: boolean) => (source: string): Unit => {
+    const args = [...compilerArguments(program, isOurs), source];
+    const name = `${basename(source, ".c")}-${digest([program.compiler, args])}.o`;
+    return { object: join(CACHE, "objects", name), args };
+  };
+  // The longest compilations, which are third-party, start first.
+  const units = [...program.theirs.map(unitOf(false)), ...program.ours.map(unitOf(true))];
+  const stale = units.filter((unit) => !isFresh(unit));
+  if (stale.length > 0) progress(`Compiling ${program.title} (${stale.length} files)`);
+  await mkdir(join(CACHE, "objects"), { recursive: true });
+  await inParallel(stale, (unit) => compile(program.compiler, unit));
+
+  const objects = units.map((unit) => unit.object);
+  const args = [...program.flags, ...(program.ourFlags ?? []), ...objects, "-Wl,--gc-sections", ...(program.linkFlags ?? [])];
+  const linked = join(CACHE, "programs", digest([program.compiler, args]));
+  const inputs = stamp([...objects, ...(program.linkInputs ?? [])]);
+  if (!existsSync(linked) || !existsSync(`${linked}.stamp`) || readFileSync(`${linked}.stamp`, "utf8") !== inputs) {
+    await mkdir(dirname(linked), { recursive: true });
+    await execute(program.compiler, [...args, "-o", `${linked}.${process.pid}`]);
+    await rename(`${linked}.${process.pid}`, linked);
+    await writeFile(`${linked}.stamp`, inputs);
+  }
+  return linked;
+}

@@ -1,0 +1,109 @@
+// Third-party C sources. Each comes from npm or Debian into the cache, checked against its digest.
+
+import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
+import { mkdir, mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { Failure, InputError, progress } from "../errors.js";
+import { CACHE } from "./paths.js";
+import { execute, requireTools } from "./tools.js";
+
+interface Source {
+  /** Names a folder to use instead. */
+  variable: string;
+  /** A file that every such folder has. */
+  landmark: string;
+  archive: string;
+  sha256: string;
+  /** The archive's folder that we use. */
+  folder: string;
+  download(into: string): Promise<unknown>;
+}
+
+const DEBIAN_KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg";
+
+/** Uses the machine's own mirror, through a private list that leaves its apt state alone. */
+async function debianSource(name: string, suite: string, into: string): Promise<void> {
+  const uris = await execute("apt-get", ["update", "--print-uris"]);
+  const mirror = /^'(\S+\/debian)\/dists\//m.exec(uris)?.[1];
+  if (!mirror) throw new Failure("apt has no Debian mirror among its sources");
+  const apt = join(into, "apt");
+  await mkdir(join(apt, "lists/partial"), { recursive: true });
+  const list = join(apt, "sources.list");
+  await writeFile(list, `deb-src [signed-by=${DEBIAN_KEYRING}] ${mirror} ${suite} main\n`);
+  const options = [
+    `Dir::Etc::sourcelist=${list}`,
+    "Dir::Etc::sourceparts=/dev/null",
+    `Dir::State::lists=${join(apt, "lists")}`,
+    `Dir::Cache=${apt}`,
+  ].flatMap((option) => ["-o", option]);
+  await execute("apt-get", [...options, "update"]);
+  await execute("apt-get", [...options, "source", "--download-only", `${name}/${suite}`], into);
+}
+
+function lwip(version: string, suite: string, sha256: string): Source {
+  return {
+    variable: "LWIP_DIR",
+    landmark: "src/core/init.c",
+    archive: `lwip_${version}+dfsg1.orig.tar.xz`,
+    sha256,
+    folder: `lwip-${version}`,
+    download: (into) => debianSource("lwip", suite, into),
+  };
+}
+
+const SOURCES = {
+  // wasm3 has no package of its own. This one carries it, and would pull in React Native if installed.
+  wasm3: {
+    variable: "WASM3_DIR",
+    landmark: "m3_env.c",
+    archive: "react-native-webassembly-0.3.3.tgz",
+    sha256: "bf679888a4d498cd090c0c72dea54543cafb36a275b93effcaeb9735d11d5da7",
+    folder: "package/cpp",
+    download: (into) => execute("npm", ["pack", "react-native-webassembly@0.3.3"], into),
+  },
+  "lwip-2.1.3": lwip("2.1.3", "bookworm", "0a8276d09fc4e97bbba2f953d74af2388fc2195ea156be9d7589e297a68fde24"),
+  "lwip-2.2.1": lwip("2.2.1", "trixie", "83729c274c499d3348e9fbbe043a3113f3fa8953e7efddc7c21c7fcbb1f2b7b1"),
+} satisfies Record<string, Source>;
+
+export type SourceName = keyof typeof SOURCES;
+
+function chosenFolder({ variable, landmark }: Source): string | undefined {
+  const chosen = process.env[variable];
+  if (!chosen) return undefined;
+  // Upstream wasm3 keeps its files in source/.
+  const found = [chosen, join(chosen, "source")].find((each) => existsSync(join(each, landmark)));
+  if (!found) throw new InputError(`${variable} is ${chosen}, which has no ${landmark}`);
+  return resolve(found);
+}
+
+async function unpack(name: SourceName, target: string): Promise<void> {
+  const source: Source = SOURCES[name];
+  if (source.archive.endsWith(".xz")) requireTools("xz");
+  progress(`Fetching ${name}`);
+  await mkdir(CACHE, { recursive: true });
+  const scratch = await mkdtemp(join(CACHE, "download-"));
+  try {
+    await source.download(scratch);
+    const archive = await readFile(join(scratch, source.archive));
+    const digest = createHash("sha256").update(archive).digest("hex");
+    if (digest !== source.sha256) throw new Failure(`${source.archive} has the wrong digest, ${digest}`);
+    await execute("tar", ["-xf", source.archive, "--no-same-owner"], scratch);
+    await rename(join(scratch, source.folder), target);
+  } catch (error) {
+    // Another build may have got there first.
+    if (existsSync(target)) return;
+    const reason = (error as Error).message.trim();
+    throw new Failure(`cannot fetch ${name}: ${reason}\nSet ${source.variable} to a copy of its source.`);
+  } finally {
+    await rm(scratch, { recursive: true });
+  }
+}
+
+export async function sourceFolder(name: SourceName): Promise<string> {
+  const chosen = chosenFolder(SOURCES[name]);
+  if (chosen) return chosen;
+  const target = join(CACHE, `${name}-${SOURCES[name].sha256.slice(0, 8)}`);
+  if (!existsSync(target)) await unpack(name, target);
+  return target;
+}

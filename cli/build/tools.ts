@@ -1,0 +1,61 @@
+import { execFile, spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { promisify } from "node:util";
+import { Failure, progress } from "../errors.js";
+
+/** The Debian packages that bring each program. */
+const PACKAGES = {
+  cc: ["gcc", "libc6-dev"],
+  xz: ["xz-utils"],
+  ip: ["iproute2"],
+  tshark: ["tshark"],
+} as const;
+
+export type Tool = keyof typeof PACKAGES;
+
+export function isOnPath(program: string): boolean {
+  const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin", "/sbin"];
+  return folders.some((folder) => existsSync(join(folder, program)));
+}
+
+export const isRoot = (): boolean => process.getuid?.() === 0;
+
+export function missingPackages(tools: readonly Tool[]): string[] {
+  return [...new Set(tools.filter((tool) => !isOnPath(tool)).flatMap((tool) => PACKAGES[tool]))];
+}
+
+export function installCommand(packages: readonly string[]): string {
+  return `sudo apt-get install ${packages.join(" ")}`;
+}
+
+/** Fails with the command that installs what is missing. */
+export function requireTools(...tools: Tool[]): void {
+  const packages = missingPackages(tools);
+  if (packages.length === 0) return;
+  const absent = tools.filter((tool) => !isOnPath(tool));
+  throw new Failure(`${absent.join(", ")} not found. On Debian: ${installCommand(packages)}`);
+}
+
+/** Installs what is missing if that is in our power, and does nothing otherwise. */
+export function installTools(tools: readonly Tool[]): void {
+  const packages = missingPackages(tools);
+  if (packages.length === 0 || !isRoot() || !isOnPath("apt-get")) return;
+  progress(`Installing ${packages.join(" ")}`);
+  const env = { ...process.env, DEBIAN_FRONTEND: "noninteractive" };
+  for (const words of [["update"], ["install", "-y", "--no-install-recommends", ...packages]]) {
+    const { status, stderr } = spawnSync("apt-get", ["-qq", ...words], { env, encoding: "utf8" });
+    // One unreachable repository fails the update, yet the others may have all we need.
+    if (status !== 0 && words[0] !== "update") throw new Failure(`apt-get failed:\n${stderr}`);
+  }
+}
+
+/** Runs a program to its end and returns what it printed. */
+export async function execute(program: string, args: readonly string[], cwd?: string): Promise<string> {
+  try {
+    return (await promisify(execFile)(program, args, { cwd, maxBuffer: 1 << 28 })).stdout;
+  } catch (error) {
+    const { stderr, message } = error as Error & { stderr?: string };
+    throw new Failure(`${program} failed:\n${stderr ? stderr : message}`);
+  }
+}

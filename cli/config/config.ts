@@ -1,0 +1,38 @@
+// The configuration file of one node.
+
+import { dirname, resolve } from "node:path";
+import { z } from "zod";
+import { CAPACITY_LIMITS, PROFILES, isProfile } from "../build/profiles.js";
+import { type InterfaceConfig, interfaceSchema } from "./interface.js";
+import { readToml } from "./toml.js";
+import { NAME, converted, table } from "./values.js";
+
+export interface Config {
+  /** A profile, or the path of a .wasm file. */
+  module: string;
+  interface: Record<string, InterfaceConfig>;
+}
+
+export function moduleSchema(folder: string): z.ZodType<string> {
+  return converted(z.string(), `${PROFILES.join(", ")} or the path of a .wasm file`, (name) => {
+    if (isProfile(name)) return name;
+    return /\.wasm$/i.test(name) ? resolve(folder, name) : undefined;
+  })
+    .default("gateway")
+    .describe("A profile, or the path of a .wasm file; `gateway` by default");
+}
+
+export function interfacesSchema(each: z.ZodType<InterfaceConfig>): z.ZodType<Record<string, InterfaceConfig>> {
+  const { max } = CAPACITY_LIMITS.interfaces;
+  const rule = `must have 1 to ${max} tables, such as [interface.lan]`;
+  return z.record(NAME, each, rule).refine((all) => Object.keys(all).length >= 1 && Object.keys(all).length <= max, rule);
+}
+
+/** Paths in it are relative to `folder`. */
+export function configSchema(folder: string): z.ZodType<Config> {
+  return table({ module: moduleSchema(folder), interface: interfacesSchema(interfaceSchema()) });
+}
+
+export function readConfig(path: string): Config {
+  return readToml(path, configSchema(dirname(path)));
+}

@@ -1,0 +1,26 @@
+import { readFileSync, statSync } from "node:fs";
+import { InputError, fileError } from "../errors.js";
+
+const MIB = 1 << 20;
+
+/** A file that the user named. A limit keeps a wrong name from costing much. */
+export function readInput(path: string, limitInMib: number): Buffer {
+  try {
+    if (statSync(path).size <= limitInMib * MIB) return readFileSync(path);
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+  throw new InputError(`${path} is larger than ${limitInMib} MiB`);
+}
+
+/** UTF-16 shows in its mark or, as our files begin with ASCII, in a zero byte. */
+function encodingOf([first, second]: Uint8Array): string {
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
+  return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : "utf-8";
+}
+
+/** Text as editors save it: with or without a byte-order mark, in UTF-8 or UTF-16, any line ends. */
+export function readText(path: string): string {
+  const bytes = readInput(path, 1);
+  return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, "\n");
+}

@@ -1,0 +1,152 @@
+// Generated from abi/ by `npm run generate`. Do not edit.
+// clang-format off
+#ifndef MCGATE_ABI_H
+#define MCGATE_ABI_H
+
+#include <stdbool.h>
+#include "mcgate_types.h"
+
+#define MCG_MANIFEST_SECTION "mcgate"
+
+enum mcg_packet_flag {
+  MCG_PACKET_ROUTER_ALERT = 1, // Carries the Router Alert option
+  MCG_PACKET_ON_LINK = 2, // From an address in one of the interface's prefixes; `send` ignores it
+};
+
+struct mcg_manifest {
+  uint32_t abi; // The oldest ABI version that the module runs on
+  uint32_t memory; // Bytes of linear memory that it uses
+  uint32_t inbox; // Where the host writes arguments and reads results
+  uint32_t inbox_size; // Bytes at `inbox`
+  uint32_t fuel; // Loop iterations that one call may take
+  uint32_t interfaces; // How many interfaces it serves
+  uint32_t roles; // One bit for each Role that it supports
+};
+
+struct mcg_link_info {
+  struct mcg_address address; // Ours: IPv4, or IPv6 link-local; zero while there is none
+  uint32_t state; // A LinkState
+  uint32_t mtu; // Largest IP packet
+  uint32_t spare0; // Zero
+  uint32_t spare1; // Zero
+};
+
+struct mcg_packet {
+  struct mcg_address source; // IP source
+  struct mcg_address destination; // IP destination
+  uint32_t length; // Bytes of payload, which follows this struct
+  uint32_t protocol; // IP protocol
+  uint32_t hop_limit; // TTL or hop limit
+  uint32_t flags; // PacketFlag bits
+  uint32_t spare0; // Zero
+  uint32_t spare1; // Zero
+};
+
+struct mcg_filter {
+  struct mcg_address group; // The group
+  uint32_t exclude; // 1 for EXCLUDE mode, 0 for INCLUDE
+  uint32_t count; // Distinct sources, which follow packed at the family's size
+};
+
+struct mcg_registration {
+  struct mcg_address group; // The group
+  struct mcg_address source; // One of the interface's addresses
+  uint32_t started; // 1 if it is transmitting already
+};
+
+struct mcg_membership_row {
+  struct mcg_address group; // The group
+  struct mcg_address source; // Zero in the group's own row
+  uint32_t link; // The link
+  uint32_t exclude; // 1 if the group is in EXCLUDE mode
+  uint32_t version; // The group's compatibility mode, as an IGMP or MLD version
+  uint32_t timer; // Milliseconds left on the group or source timer; 0 if it is stopped
+};
+
+enum mcg_export {
+  MCG_EXPORT_SEED,
+  MCG_EXPORT_CONFIGURE,
+  MCG_EXPORT_LISTEN,
+  MCG_EXPORT_RECEIVE,
+  MCG_EXPORT_POLL,
+  MCG_EXPORT_PUBLISH,
+  MCG_EXPORT_LIST,
+  MCG_EXPORT_COUNT
+};
+
+// Name, number of parameters, whether it is required.
+#define MCG_EXPORTS(X) \
+  X(seed, 2, true) \
+  X(configure, 3, true) \
+  X(listen, 3, true) \
+  X(receive, 2, true) \
+  X(poll, 1, true) \
+  X(publish, 3, false) \
+  X(list, 3, false)
+
+// Name, number of parameters.
+#define MCG_IMPORTS(X) \
+  X(send, 2) \
+  X(claim, 3) \
+  X(subscribe, 3) \
+  X(event, 5) \
+  X(drop, 2)
+
+// Each returns false if an argument is out of bounds, which is a trap.
+bool mcg_import_send(uint32_t link, uint32_t packet);
+bool mcg_import_claim(uint32_t link, uint32_t protocol, uint32_t type);
+bool mcg_import_subscribe(uint32_t link, uint32_t group, uint32_t on);
+bool mcg_import_event(uint32_t link, uint32_t kind, uint32_t group, uint32_t address, uint32_t value);
+bool mcg_import_drop(uint32_t link, uint32_t reason);
+
+// RANGE's last argument is a value that is allowed besides.
+#define MCG_SETTING_RULES(RANGE, OUTSIDE, BELOW, DIFFERS) \
+  RANGE(role, 0U, 5U, 0U) \
+  RANGE(igmp_version, 1U, 3U, 1U) \
+  RANGE(mld_version, 1U, 2U, 1U) \
+  RANGE(robustness, 1U, 7U, 1U) \
+  RANGE(query_interval, 1000U, 31744000U, 1000U) \
+  RANGE(query_response_interval, 100U, 3174400U, 100U) \
+  BELOW(query_response_interval, query_interval) \
+  RANGE(unsolicited_report_interval, 1U, 60000U, 1U) \
+  RANGE(older_report_interval, 1U, 60000U, 1U) \
+  RANGE(older_querier_timeout, 1000U, 86400000U, 0U) \
+  RANGE(require_router_alert, 0U, 1U, 0U) \
+  RANGE(accept_off_link, 0U, 1U, 0U) \
+  RANGE(startup_query_interval, 100U, 31744000U, 0U) \
+  RANGE(startup_query_count, 1U, 255U, 0U) \
+  RANGE(last_member_interval, 100U, 3174400U, 100U) \
+  RANGE(last_member_count, 1U, 15U, 0U) \
+  RANGE(older_hosts, 0U, 1U, 0U) \
+  RANGE(mrd, 0U, 1U, 0U) \
+  RANGE(advertisement_interval, 4000U, 180000U, 4000U) \
+  RANGE(advertisement_jitter, 1U, 180000U, 0U) \
+  BELOW(advertisement_jitter, advertisement_interval) \
+  RANGE(initial_advertisement_interval, 500U, 180000U, 500U) \
+  RANGE(initial_advertisements, 1U, 255U, 1U) \
+  RANGE(neighbor_dead_interval, 1000U, 3600000U, 0U) \
+  RANGE(max_message_rate, 4U, 1000U, 4U) \
+  RANGE(pad_short_messages, 0U, 1U, 0U) \
+  RANGE(msnip, 0U, 1U, 0U) \
+  RANGE(msnip_router_advertisement, 0U, 1U, 0U) \
+  RANGE(msnip_startup_hold, 0U, 86400000U, 4294967295U) \
+  RANGE(msnip_drop_held, 0U, 1U, 0U) \
+  RANGE(msnip_solicitation_interval, 1000U, 9000000U, 1000U) \
+  RANGE(msnip_initial_interval, 10U, 60000U, 10U) \
+  RANGE(msnip_report_interval, 10U, 60000U, 10U) \
+  RANGE(msnip_igmp_solicitation, 35U, 255U, 35U) \
+  OUTSIDE(msnip_igmp_solicitation, 48U, 50U) \
+  RANGE(msnip_igmp_report, 35U, 255U, 35U) \
+  OUTSIDE(msnip_igmp_report, 48U, 50U) \
+  DIFFERS(msnip_igmp_report, msnip_igmp_solicitation) \
+  RANGE(msnip_icmp_solicitation, 100U, 254U, 100U) \
+  OUTSIDE(msnip_icmp_solicitation, 128U, 161U) \
+  RANGE(msnip_icmp_report, 100U, 254U, 100U) \
+  OUTSIDE(msnip_icmp_report, 128U, 161U) \
+  DIFFERS(msnip_icmp_report, msnip_icmp_solicitation) \
+  RANGE(msnip_nd_option, 6U, 255U, 6U) \
+  RANGE(msnip_mrd_option, 3U, 255U, 3U) \
+  RANGE(msnip_range_option, 3U, 255U, 3U) \
+  DIFFERS(msnip_range_option, msnip_mrd_option)
+
+#endif

@@ -1,0 +1,119 @@
+#include "mcg_engine.h"
+
+#include "mcg_arena.h"
+#include "mcg_options.h"
+#include "mcg_wasm3_options.h"
+
+// The public header has no way to cap linear memory below one page.
+#include "m3_env.h"
+
+static IM3Runtime runtime;
+static IM3Function functions[MCG_EXPORT_COUNT];
+static IM3Global meter;
+static M3TaggedValue full_meter;
+
+static const char bad_import[] = "bad import";
+
+// wasm3 gives each argument a 64-bit slot.
+#define ARGUMENTS_1 (uint32_t) slots[0]
+#define ARGUMENTS_2 ARGUMENTS_1, (uint32_t)slots[1]
+#define ARGUMENTS_3 ARGUMENTS_2, (uint32_t)slots[2]
+#define ARGUMENTS_4 ARGUMENTS_3, (uint32_t)slots[3]
+#define ARGUMENTS_5 ARGUMENTS_4, (uint32_t)slots[4]
+
+#define ADAPTER(name, count) \
+  static const void *call_##name(IM3Runtime caller, IM3ImportContext context, uint64_t *slots, void *memory) { \
+    (void)caller, (void)context, (void)memory; \
+    return mcg_import_##name(ARGUMENTS_##count) ? m3Err_none : bad_import; \
+  }
+MCG_IMPORTS(ADAPTER)
+
+static bool link_imports(IM3Module module) {
+  static const char *const signatures[] = {"v()", "v(i)", "v(ii)", "v(iii)", "v(iiii)", "v(iiiii)"};
+  static const struct {
+    const char *name;
+    unsigned count;
+    M3RawCall call;
+  } imports[] = {
+#define IMPORT(name, count) {#name, count, call_##name},
+      MCG_IMPORTS(IMPORT)};
+
+  for (size_t i = 0; i < sizeof imports / sizeof *imports; i++) {
+    M3Result error = m3_LinkRawFunction(module, "host", imports[i].name, signatures[imports[i].count], imports[i].call);
+    if (error && error != m3Err_functionLookupFailed)
+      return false;
+  }
+  return true;
+}
+
+static bool find_exports(void) {
+  static const struct {
+    const char *name;
+    uint8_t count;
+    bool required;
+  } exports[] = {
+#define EXPORT(name, count, required) {#name, count, required},
+      MCG_EXPORTS(EXPORT)};
+
+  for (size_t i = 0; i < MCG_EXPORT_COUNT; i++) {
+    IM3Function function = NULL;
+    if (m3_FindFunction(&function, runtime, exports[i].name) == m3Err_none) {
+      if (m3_GetArgCount(function) != exports[i].count || m3_GetRetCount(function) != 1)
+        return false;
+    } else if (exports[i].required) {
+      return false;
+    }
+    functions[i] = function;
+  }
+  return true;
+}
+
+static bool instantiate(const uint8_t *bytes, size_t size, const struct mcg_manifest *manifest) {
+  IM3Environment environment = m3_NewEnvironment();
+  IM3Module module;
+  runtime = m3_NewRuntime(environment, MCG_WASM_STACK_SIZE, NULL);
+  runtime->memoryLimit = manifest->memory;
+  if (m3_ParseModule(environment, &module, bytes, (uint32_t)size) || m3_LoadModule(runtime, module))
+    return false;
+
+  full_meter = (M3TaggedValue){.type = c_m3Type_i32, .value.i32 = manifest->fuel};
+  meter = m3_FindGlobal(module, "fuel");
+  // All of it is compiled now, so that memory cannot run out in the middle of a packet.
+  return m3_GetMemorySize(runtime) >= manifest->memory && link_imports(module) &&
+         !m3_CompileModule(module) && !m3_SetGlobal(meter, &full_meter) && !m3_RunStart(module) &&
+         find_exports();
+}
+
+enum mcg_status mcg_engine_load(const uint8_t *module, size_t size, const struct mcg_manifest *manifest) {
+  jmp_buf exhausted;
+  volatile enum mcg_status status = MCG_ERR_NO_MEMORY;
+  mcg_arena_open(&exhausted);
+  if (setjmp(exhausted) == 0)
+    status = instantiate(module, size, manifest) ? MCG_OK : MCG_ERR_BAD_MODULE;
+  mcg_arena_open(NULL);
+  return status;
+}
+
+uint8_t *mcg_engine_memory(void) {
+  uint32_t size;
+  return m3_GetMemory(runtime, &size, 0);
+}
+
+bool mcg_engine_has(enum mcg_export function) {
+  return functions[function] != NULL;
+}
+
+enum mcg_trap mcg_engine_call(enum mcg_export function, const uint32_t arguments[3], int32_t *result) {
+  const void *given[] = {&arguments[0], &arguments[1], &arguments[2]};
+  const void *wanted[] = {result};
+  IM3Function callee = functions[function];
+  m3_SetGlobal(meter, &full_meter);
+  M3Result error = m3_Call(callee, m3_GetArgCount(callee), given);
+  if (!error && !m3_GetResults(callee, 1, wanted))
+    return MCG_TRAP_NONE;
+  if (error == bad_import)
+    return MCG_TRAP_BAD_IMPORT;
+  M3TaggedValue left;
+  m3_GetGlobal(meter, &left);
+  return left.value.i32 == 0 ? MCG_TRAP_OUT_OF_FUEL : MCG_TRAP_FAULT;
+}

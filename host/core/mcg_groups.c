@@ -1,0 +1,134 @@
+#include "mcg_groups.h"
+
+#include <string.h>
+
+#include "mcg_mac.h"
+
+struct mcg_group mcg_groups[MCG_GROUP_SLOTS];
+struct mcg_group *mcg_group_buckets[1 << MCG_GROUP_BITS];
+
+static unsigned requested_groups;
+
+struct mcg_group *mcg_group_find(unsigned link, const struct mcg_address *address) {
+  struct mcg_group *group = *mcg_group_bucket(address);
+  while (group && (group->link != link || !mcg_equal(&group->address, address)))
+    group = group->next;
+  return group;
+}
+
+bool mcg_group_wants(const struct mcg_group *group, const struct mcg_address *source) {
+  // Owners in EXCLUDE mode, less those that exclude this source.
+  int willing = mcg_group_wants_all(group);
+  for (const struct mcg_source *each = group->sources; each; each = each->next) {
+    if (mcg_is_unspecified(&each->address))
+      willing++;
+    else if (!mcg_equal(&each->address, source))
+      continue;
+    else if (each->excluded)
+      willing--;
+    else
+      return true;
+  }
+  return willing > 0;
+}
+
+// Callers keep to their share of the slots, so one is always free.
+static struct mcg_group *add(unsigned link, const struct mcg_address *address) {
+  struct mcg_group *group = mcg_groups;
+  while (group->used)
+    group++;
+  struct mcg_group **bucket = mcg_group_bucket(address);
+  *group = (struct mcg_group){.next = *bucket, .address = *address, .link = (uint8_t)link, .used = true};
+  *bucket = group;
+  return group;
+}
+
+static void discard(struct mcg_group *group) {
+  struct mcg_group **place = mcg_group_bucket(&group->address);
+  while (*place != group)
+    place = &(*place)->next;
+  *place = group->next;
+  group->used = false;
+  mcg_mac_close(group);
+}
+
+enum mcg_status mcg_group_request(unsigned link, const struct mcg_address *address, struct mcg_group **found) {
+  struct mcg_group *group = mcg_group_find(link, address);
+  if (!(group && group->requested) && requested_groups == MCG_MAX_GROUPS)
+    return MCG_ERR_GROUPS_FULL;
+  if (!group) {
+    group = add(link, address);
+    if (!mcg_mac_open(group)) {
+      discard(group);
+      return MCG_ERR_FILTER_REFUSED;
+    }
+  }
+  requested_groups += !group->requested;
+  group->requested = true;
+  *found = group;
+  return MCG_OK;
+}
+
+void mcg_group_release(struct mcg_group *group) {
+  if (group->joins != 0 || group->sources)
+    return;
+  requested_groups -= group->requested;
+  group->requested = false;
+  if (!group->permanent && !group->subscribed && !group->inherited)
+    discard(group);
+}
+
+bool mcg_group_subscribe(unsigned link, const struct mcg_address *address, bool on) {
+  struct mcg_group *group = mcg_group_find(link, address);
+  if (on && !(group && (group->subscribed || group->inherited))) {
+    unsigned count = 0;
+    MCG_EACH_GROUP(each) {
+      count += each->link == link && (each->subscribed || each->inherited);
+    }
+    if (count == MCG_MAX_OWN_GROUPS)
+      return false;
+    if (!group) {
+      group = add(link, address);
+      mcg_mac_open(group);
+    }
+  }
+  if (group) {
+    group->subscribed = on;
+    mcg_group_release(group);
+  }
+  return true;
+}
+
+void mcg_groups_begin_replay(void) {
+  MCG_EACH_GROUP(group) {
+    group->inherited |= group->subscribed;
+    group->subscribed = false;
+  }
+}
+
+void mcg_groups_end_replay(void) {
+  MCG_EACH_GROUP(group) {
+    group->inherited = false;
+    mcg_group_release(group);
+  }
+}
+
+void mcg_groups_add_all_nodes(unsigned interface) {
+  static const uint8_t all_nodes[2][16] = {{224, 0, 0, 1}, {0xff, 0x02, [15] = 1}};
+  for (unsigned family = 0; family < 2; family++) {
+    struct mcg_address address;
+    memcpy(&address, all_nodes[family], sizeof address);
+    struct mcg_group *group = add(mcg_link_of(interface, family), &address);
+    // No driver is known yet, and so none has refused it.
+    group->permanent = group->in_filter = true;
+  }
+}
+
+void mcg_groups_remove_interface(unsigned interface) {
+  MCG_EACH_GROUP(group) {
+    if (mcg_interface_of(group->link) != interface)
+      continue;
+    group->permanent = group->subscribed = group->inherited = false;
+    mcg_group_release(group);
+  }
+}

@@ -1,0 +1,86 @@
+// The groups that this node listens to. Delivery reads this table, and needs no module.
+#ifndef MCG_GROUPS_H
+#define MCG_GROUPS_H
+
+#include "mcg_address.h"
+#include "mcg_options.h"
+
+// One source in one owner's filter. An unspecified address marks the owner's EXCLUDE mode.
+struct mcg_source {
+  struct mcg_source *next;
+  const void *owner;
+  struct mcg_address address;
+  bool excluded;
+  // Whether it is part of the filter as it stands, and of the one that is being drafted.
+  bool current, drafted;
+  // The running module has taken the filter.
+  bool offered;
+};
+
+struct mcg_group {
+  struct mcg_group *next;
+  struct mcg_address address;
+  // An owner's sources are neighbours.
+  struct mcg_source *sources;
+  // Joins without an owner, as lwIP's own calls make them.
+  uint16_t joins;
+  uint8_t link;
+  bool used : 1;
+  // The running module has taken those joins.
+  bool offered : 1;
+  // All-hosts or all-nodes, which never leave.
+  bool permanent : 1;
+  // The module listens to it; an earlier module did.
+  bool subscribed : 1, inherited : 1;
+  // It counts against MCG_MAX_GROUPS.
+  bool requested : 1;
+  // The driver took its address, as opposed to passing all.
+  bool in_filter : 1;
+};
+
+#define MCG_GROUP_SLOTS (MCG_MAX_GROUPS + MCG_MAX_LINKS * (1 + MCG_MAX_OWN_GROUPS))
+#define MCG_GROUP_BITS MCG_HASH_BITS(MCG_MAX_GROUPS)
+
+extern struct mcg_group mcg_groups[MCG_GROUP_SLOTS];
+extern struct mcg_group *mcg_group_buckets[1 << MCG_GROUP_BITS];
+
+// The hash leaves the link out, so one bucket has an address's entries for all links.
+static inline struct mcg_group **mcg_group_bucket(const struct mcg_address *address) {
+  return &mcg_group_buckets[mcg_hash(address->words[0] ^ address->words[3], MCG_GROUP_BITS)];
+}
+
+static inline struct mcg_group *mcg_group_find_ipv4(unsigned link, uint32_t address) {
+  struct mcg_group *group = mcg_group_buckets[mcg_hash(address, MCG_GROUP_BITS)];
+  while (group && (group->address.words[0] != address || group->link != link))
+    group = group->next;
+  return group;
+}
+
+struct mcg_group *mcg_group_find(unsigned link, const struct mcg_address *address);
+
+static inline bool mcg_group_wants_all(const struct mcg_group *group) {
+  return group->joins != 0 || group->permanent;
+}
+
+// RFC 3376 section 3.2
+bool mcg_group_wants(const struct mcg_group *group, const struct mcg_address *source);
+
+// Finds or adds the entry for an application's request, and opens the MAC filter.
+enum mcg_status mcg_group_request(unsigned link, const struct mcg_address *address, struct mcg_group **group);
+// Removes the entry if nothing needs it any more.
+void mcg_group_release(struct mcg_group *group);
+
+// For the module's own groups. False if it asks for too many.
+bool mcg_group_subscribe(unsigned link, const struct mcg_address *address, bool on);
+// Between these a new module subscribes afresh. Only then is the rest closed, so there is no gap.
+void mcg_groups_begin_replay(void);
+void mcg_groups_end_replay(void);
+
+void mcg_groups_add_all_nodes(unsigned interface);
+void mcg_groups_remove_interface(unsigned interface);
+
+#define MCG_EACH_GROUP(group) \
+  for (struct mcg_group *group = mcg_groups; (group) < mcg_groups + MCG_GROUP_SLOTS; (group)++) \
+    if ((group)->used)
+
+#endif

@@ -1,0 +1,85 @@
+// The functions that a module calls. None trusts its arguments.
+
+#include <string.h>
+
+#include "mcg_channels.h"
+#include "mcg_groups.h"
+#include "mcg_interfaces.h"
+#include "mcg_module.h"
+#include "mcg_port.h"
+
+#define IGMP 2
+#define ICMPV6 58
+// Type, code and checksum.
+#define SHORTEST_MESSAGE 4
+
+static bool is_link(uint32_t link) {
+  return link < MCG_MAX_LINKS && mcg_module_serves(link);
+}
+
+// A module's timers can outlast an interface. What they then do has no effect.
+static bool is_present(uint32_t link) {
+  return mcg_interfaces[mcg_interface_of(link)].used;
+}
+
+static bool is_protocol(uint32_t link, uint32_t protocol) {
+  return protocol == (mcg_is_ipv6(link) ? ICMPV6 : IGMP);
+}
+
+static bool read_address(uint32_t link, uint32_t pointer, struct mcg_address *address) {
+  size_t size = mcg_address_size(link);
+  const uint8_t *bytes = mcg_module_bytes(pointer, (uint32_t)size);
+  *address = mcg_unspecified;
+  if (bytes && pointer != 0)
+    memcpy(address, bytes, size);
+  return bytes != NULL;
+}
+
+bool mcg_import_send(uint32_t link, uint32_t pointer) {
+  struct mcg_packet packet;
+  const uint8_t *header = mcg_module_bytes(pointer, sizeof packet);
+  if (!is_link(link) || !header)
+    return false;
+  memcpy(&packet, header, sizeof packet);
+  const uint8_t *payload = mcg_module_bytes(pointer + (uint32_t)sizeof packet, packet.length);
+  if (!payload || packet.length < SHORTEST_MESSAGE || !is_protocol(link, packet.protocol) || packet.hop_limit > UINT8_MAX)
+    return false;
+  read_address(link, pointer + (uint32_t)offsetof(struct mcg_packet, source), &packet.source);
+  read_address(link, pointer + (uint32_t)offsetof(struct mcg_packet, destination), &packet.destination);
+  if (is_present(link) && !mcg_port_send(link, &packet, payload))
+    mcg_count(link, MCG_DROP_SEND_FAILED);
+  return true;
+}
+
+bool mcg_import_claim(uint32_t link, uint32_t protocol, uint32_t type) {
+  if (!is_link(link) || !is_protocol(link, protocol) || type > UINT8_MAX)
+    return false;
+  mcg_interfaces[mcg_interface_of(link)].claims[mcg_is_ipv6(link)][type / 8] |= (uint8_t)(1U << (type % 8));
+  return true;
+}
+
+bool mcg_import_subscribe(uint32_t link, uint32_t pointer, uint32_t on) {
+  struct mcg_address group;
+  return is_link(link) && read_address(link, pointer, &group) && mcg_is_multicast(link, &group) &&
+         (!is_present(link) || mcg_group_subscribe(link, &group, on != 0));
+}
+
+bool mcg_import_event(uint32_t link, uint32_t kind, uint32_t group_pointer, uint32_t address_pointer, uint32_t value) {
+  struct mcg_address group, address;
+  // The kinds before `group-added` are the host's own.
+  if (!is_link(link) || kind < MCG_EVENT_GROUP_ADDED || kind >= MCG_EVENT_KIND_COUNT ||
+      !read_address(link, group_pointer, &group) || !read_address(link, address_pointer, &address))
+    return false;
+  if (kind == MCG_EVENT_SOURCE_START || kind == MCG_EVENT_SOURCE_STOP)
+    mcg_channels_set_started(link, &group, &address, kind == MCG_EVENT_SOURCE_START);
+  if (is_present(link))
+    mcg_port_event(link, (enum mcg_event_kind)kind, group_pointer ? &group : NULL, address_pointer ? &address : NULL, value);
+  return true;
+}
+
+bool mcg_import_drop(uint32_t link, uint32_t reason) {
+  if (!is_link(link) || reason == MCG_DROP_NONE || reason >= MCG_DROP_COUNT)
+    return false;
+  mcg_count(link, (enum mcg_drop)reason);
+  return true;
+}

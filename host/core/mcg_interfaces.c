@@ -1,0 +1,137 @@
+#include "mcg_interfaces.h"
+
+#include <string.h>
+
+#include "mcg_address.h"
+#include "mcg_channels.h"
+#include "mcg_groups.h"
+#include "mcg_mac.h"
+#include "mcg_module.h"
+#include "mcg_port.h"
+#include "mcg_requests.h"
+
+enum news { CHANGED = 1, ANNOUNCE = 2 };
+
+struct mcg_interface mcg_interfaces[MCG_MAX_INTERFACES];
+static bool has_news;
+
+static const struct mcg_settings default_settings = MCG_DEFAULT_SETTINGS;
+
+static void note(unsigned link, unsigned news) {
+  mcg_interfaces[mcg_interface_of(link)].news[mcg_is_ipv6(link)] |= (uint8_t)news;
+  has_news = true;
+}
+
+static void note_both(unsigned interface, unsigned news) {
+  note(mcg_link_of(interface, false), news);
+  note(mcg_link_of(interface, true), news);
+}
+
+int mcg_interface_add(bool is_ieee802) {
+  for (unsigned index = 0; index < MCG_MAX_INTERFACES; index++) {
+    struct mcg_interface *interface = &mcg_interfaces[index];
+    if (interface->used)
+      continue;
+    memset(interface, 0, sizeof *interface);
+    interface->settings = default_settings;
+    interface->used = true;
+    interface->is_ieee802 = is_ieee802;
+    mcg_groups_add_all_nodes(index);
+    note_both(index, CHANGED);
+    return (int)index;
+  }
+  return -1;
+}
+
+void mcg_interface_remove(unsigned index) {
+  struct mcg_interface *interface = &mcg_interfaces[index];
+  interface->removed = true;
+  memset(interface->links, 0, sizeof interface->links);
+  // With these the module gives up all that it keeps for the interface.
+  interface->settings = default_settings;
+  interface->settings.mrd = 0;
+  note_both(index, CHANGED);
+}
+
+void mcg_link_set(unsigned link, const struct mcg_link_info *info, bool announce) {
+  struct mcg_link_info *known = &mcg_interfaces[mcg_interface_of(link)].links[mcg_is_ipv6(link)];
+  bool is_new = known->state != MCG_LINK_UP || !mcg_equal(&known->address, &info->address);
+  if (info->state == MCG_LINK_UP && (announce || is_new))
+    note(link, ANNOUNCE);
+  if (memcmp(known, info, sizeof *info) != 0)
+    note(link, CHANGED);
+  *known = *info;
+}
+
+static bool supports(uint32_t role) {
+  return mcg_module_manifest()->roles >> role & 1;
+}
+
+enum mcg_status mcg_interface_configure(unsigned index, const struct mcg_settings *settings) {
+  if (mcg_module_manifest()) {
+    if (!mcg_module_serves(mcg_link_of(index, false)))
+      return MCG_ERR_INTERFACES_FULL;
+    if (!supports(settings->role))
+      return MCG_ERR_UNSUPPORTED;
+  }
+  mcg_interfaces[index].settings = *settings;
+  mcg_mac_update_pass_all(index);
+  note_both(index, CHANGED);
+  return MCG_OK;
+}
+
+static void tell_module(unsigned link, bool announce) {
+  struct mcg_interface *interface = &mcg_interfaces[mcg_interface_of(link)];
+  memset(interface->claims[mcg_is_ipv6(link)], 0, sizeof interface->claims[0]);
+  if (!mcg_module_serves(link))
+    return;
+  struct mcg_link_info *info = mcg_module_inbox();
+  struct mcg_settings *settings = (struct mcg_settings *)(info + 1);
+  *info = interface->links[mcg_is_ipv6(link)];
+  *settings = interface->settings;
+  if (!supports(settings->role))
+    settings->role = MCG_ROLE_HOST;
+  mcg_module_request(MCG_EXPORT_CONFIGURE, link, announce);
+}
+
+bool mcg_interfaces_changed(void) {
+  return has_news;
+}
+
+void mcg_interfaces_update(void) {
+  if (!has_news)
+    return;
+  has_news = false;
+  for (unsigned index = 0; index < MCG_MAX_INTERFACES; index++) {
+    struct mcg_interface *interface = &mcg_interfaces[index];
+    bool was_removed = interface->removed;
+    for (unsigned family = 0; family < 2; family++) {
+      unsigned news = interface->news[family];
+      interface->news[family] = 0;
+      if (news)
+        tell_module(mcg_link_of(index, family), news & ANNOUNCE);
+    }
+    if (was_removed) {
+      mcg_channels_remove_interface(index);
+      mcg_requests_remove_interface(index);
+      mcg_groups_remove_interface(index);
+      interface->used = interface->removed = false;
+    }
+  }
+}
+
+void mcg_interfaces_replay(void) {
+  mcg_groups_begin_replay();
+  for (unsigned index = 0; index < MCG_MAX_INTERFACES && mcg_module_manifest(); index++) {
+    const struct mcg_interface *interface = &mcg_interfaces[index];
+    unsigned link = mcg_link_of(index, false);
+    if (!interface->used)
+      continue;
+    if (interface->settings.role != MCG_ROLE_HOST && !(mcg_module_serves(link) && supports(interface->settings.role)))
+      mcg_port_event(link, MCG_EVENT_REQUEST_REFUSED, NULL, NULL, mcg_module_serves(link) ? MCG_ERR_UNSUPPORTED : MCG_ERR_INTERFACES_FULL);
+    tell_module(link, false);
+    tell_module(mcg_link_of(index, true), false);
+  }
+  if (mcg_module_manifest())
+    mcg_groups_end_replay();
+}

@@ -1,0 +1,46 @@
+// The interfaces: their settings, the state of their two links, and their drop counters.
+#ifndef MCG_INTERFACES_H
+#define MCG_INTERFACES_H
+
+#include "mcg_abi.h"
+#include "mcg_options.h"
+
+struct mcg_interface {
+  struct mcg_settings settings;
+  struct mcg_link_info links[2];
+  uint32_t drops[MCG_DROP_COUNT];
+  // For each family, a bit for each type of message that the module wants.
+  uint8_t claims[2][32];
+  // For each family, what the module has yet to be told.
+  uint8_t news[2];
+  bool used;
+  // Gone from the stack, and still to be cleared away.
+  bool removed;
+  // Groups share an address filter entry if they share an IEEE 802 address.
+  bool is_ieee802;
+};
+
+extern struct mcg_interface mcg_interfaces[MCG_MAX_INTERFACES];
+
+// These three may be called at any time. They take effect in mcg_interfaces_update.
+// The index of a new interface, with default settings and both links down; -1 if there is no room.
+int mcg_interface_add(bool is_ieee802);
+void mcg_interface_remove(unsigned interface);
+// A link that comes up or changes its address reports its groups again, as does `announce`.
+void mcg_link_set(unsigned link, const struct mcg_link_info *info, bool announce);
+
+enum mcg_status mcg_interface_configure(unsigned interface, const struct mcg_settings *settings);
+
+bool mcg_interfaces_changed(void);
+void mcg_interfaces_update(void);
+void mcg_interfaces_replay(void);
+
+static inline void mcg_count(unsigned link, enum mcg_drop reason) {
+  mcg_interfaces[link / 2].drops[reason]++;
+}
+
+static inline bool mcg_is_claimed(unsigned link, uint8_t type) {
+  return mcg_interfaces[link / 2].claims[link % 2][type / 8] >> (type % 8) & 1;
+}
+
+#endif

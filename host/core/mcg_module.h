@@ -1,0 +1,40 @@
+// Keeps a module running: loads it, calls it, and restarts it with every request replayed.
+#ifndef MCG_MODULE_H
+#define MCG_MODULE_H
+
+#include <stddef.h>
+
+#include "mcg_abi.h"
+
+// Everything that changes the core's state runs between these two. Entering fails from inside an
+// event handler or a driver that the core has called. Leaving runs what is due and arms the timer.
+bool mcg_enter(void);
+void mcg_leave(void);
+
+// Runs what is due, unless a call that will do so is under way.
+void mcg_module_wake(void);
+
+// Replaces the module. If the new one cannot start, the old one comes back. NULL stops it.
+enum mcg_status mcg_module_replace(const uint8_t *bytes, size_t size);
+
+// NULL while no module runs.
+const struct mcg_manifest *mcg_module_manifest(void);
+
+// Whether a module runs and has room for the link.
+bool mcg_module_serves(unsigned link);
+
+// These need a running module.
+void *mcg_module_inbox(void);
+// NULL unless all of the bytes are in linear memory.
+const uint8_t *mcg_module_bytes(uint32_t pointer, uint32_t size);
+
+// False if the module trapped, or returned more than `most`. It is then stopped until we leave.
+bool mcg_module_call(enum mcg_export function, uint32_t first, uint32_t second, int32_t most, int32_t *result);
+
+// For a function that returns a Status.
+enum mcg_status mcg_module_request(enum mcg_export function, unsigned link, int32_t argument);
+
+// Copies the row at `*cursor`, which starts at 0, and moves on. MCG_ERR_NOT_FOUND ends the table.
+enum mcg_status mcg_module_list(enum mcg_table table, uint32_t *cursor, void *row, size_t size);
+
+#endif

@@ -1,0 +1,56 @@
+// The host's capacities. Define any of them for the compiler, or in the file that
+// MCG_OPTIONS_FILE names. The module has capacities of its own, and the smaller limit applies.
+#ifndef MCG_OPTIONS_H
+#define MCG_OPTIONS_H
+
+#ifdef MCG_OPTIONS_FILE
+#include MCG_OPTIONS_FILE
+#endif
+
+#ifndef MCG_MAX_INTERFACES
+#define MCG_MAX_INTERFACES 4
+#endif
+
+// Groups that applications join, counted once for each interface.
+#ifndef MCG_MAX_GROUPS
+#define MCG_MAX_GROUPS 64
+#endif
+
+// Sources in all source filters. A filter in EXCLUDE mode takes one more.
+#ifndef MCG_MAX_SOURCES
+#define MCG_MAX_SOURCES 128
+#endif
+
+// Groups that the module's own protocols listen to, for each interface and family.
+#ifndef MCG_MAX_OWN_GROUPS
+#define MCG_MAX_OWN_GROUPS 4
+#endif
+
+// Channels that `msnip_drop_held` registers for applications that know nothing of MSNIP.
+#ifndef MCG_MAX_IMPLICIT_CHANNELS
+#define MCG_MAX_IMPLICIT_CHANNELS 4
+#endif
+
+// Channels that a configuration's `publish` lists can hold.
+#ifndef MCG_MAX_CONFIGURED_CHANNELS
+#define MCG_MAX_CONFIGURED_CHANNELS 16
+#endif
+
+// Bytes of the arena for wasm3's value stack.
+#ifndef MCG_WASM_STACK_SIZE
+#define MCG_WASM_STACK_SIZE 1536
+#endif
+
+#if MCG_MAX_INTERFACES < 1 || MCG_MAX_INTERFACES > 32
+#error "MCG_MAX_INTERFACES must be from 1 to 32"
+#endif
+#if MCG_MAX_GROUPS < 1 || MCG_MAX_SOURCES < 1 || MCG_MAX_IMPLICIT_CHANNELS < 1
+#error "MCG_MAX_GROUPS, MCG_MAX_SOURCES and MCG_MAX_IMPLICIT_CHANNELS must be at least 1"
+#endif
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "mcgate shares structs with WebAssembly, and so needs a little-endian processor"
+#endif
+
+#define MCG_MAX_LINKS (2 * MCG_MAX_INTERFACES)
+
+#endif

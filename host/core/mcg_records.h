@@ -1,0 +1,61 @@
+// Generated from abi/ by `npm run generate`. Do not edit.
+// clang-format off
+#ifndef MCGATE_RECORDS_H
+#define MCGATE_RECORDS_H
+
+#include "mcgate_types.h"
+
+struct mcg_record {
+  uint32_t size; // Bytes of data
+  uint32_t kind; // What the other fields mean
+  uint32_t link; // Twice the interface's index, plus one for IPv6
+  uint32_t value; // A number
+  struct mcg_address group; // A group or destination
+  struct mcg_address address; // A source or an address of ours
+};
+
+enum mcg_record_kind {
+  MCG_RECORD_INTERFACE = 0, // Names the interface with the text in the data
+  MCG_RECORD_SETTINGS = 1, // The data is its Settings
+  MCG_RECORD_ADDRESS = 2, // Gives it `address`, with a prefix of length `value`
+  MCG_RECORD_DHCP = 3, // Has it ask for an IPv4 address
+  MCG_RECORD_JOIN = 4, // Joins `group`, from `address` alone if that is not zero
+  MCG_RECORD_PUBLISH = 5, // Registers `group` with MSNIP, from `address` if that is not zero
+};
+
+enum mcg_console {
+  MCG_CONSOLE_DEVICE = 256, // Makes an interface with MTU `value`. The data is a MAC address and the link's text
+  MCG_CONSOLE_MODULE = 257, // Runs the module in the data
+  MCG_CONSOLE_AWAIT_READY = 258, // Asks for `ready` once every address is usable
+  MCG_CONSOLE_CAPTURE = 259, // Asks for every `frame`
+  MCG_CONSOLE_UNDO = 260, // Takes back the configuration record in the data
+  MCG_CONSOLE_FILTER = 261, // Sets the filter of owner `value` / 2, EXCLUDE if odd, to the addresses in the data
+  MCG_CONSOLE_BLOCK = 262, // Blocks `address` for owner `value` / 2 if `value` is odd, and unblocks it otherwise
+  MCG_CONSOLE_CARRIER = 263, // Sets the link state to `value`
+  MCG_CONSOLE_ENABLE = 264, // Sets the administrative state to `value`
+  MCG_CONSOLE_BIND = 265, // Asks for each `datagram` to UDP port `value`
+  MCG_CONSOLE_SEND = 266, // Sends the data to `group`. `value` is the UDP port, plus 65536 times the hop limit
+  MCG_CONSOLE_LIST = 267, // Asks for each `row` of Table `value`
+  MCG_CONSOLE_COUNT_DROPS = 268, // Asks for `drops`
+  MCG_CONSOLE_MEASURE = 269, // Asks for `usage`
+  MCG_CONSOLE_SHUT_DOWN = 270, // Takes the interfaces down in order, and ends
+  MCG_CONSOLE_RESULT = 271, // `value` is a Status. The data may be text that explains it
+  MCG_CONSOLE_EVENT = 272, // `value` is an EventKind, and the data is the event's value
+  MCG_CONSOLE_READY = 273, // `value` is 0, or 1 if `address` is a duplicate
+  MCG_CONSOLE_FRAME = 274, // The data was sent (`value` 1) or received (0)
+  MCG_CONSOLE_DATAGRAM = 275, // The data arrived for `group` from `address`
+  MCG_CONSOLE_ROW = 276, // The data is a row of the table
+  MCG_CONSOLE_DROPS = 277, // The data is a count for each Drop
+  MCG_CONSOLE_USAGE = 278, // The data is the arena's peak in bytes, then what else the board measures
+  MCG_CONSOLE_INJECT = 279, // Receives the data, in pieces of `value` bytes
+  MCG_CONSOLE_ADVANCE = 280, // Lets `value` milliseconds pass
+  MCG_CONSOLE_STALL = 281, // Moves the clock by `value` and runs nothing
+  MCG_CONSOLE_CLOCK = 282, // What follows happened at time `value`
+  MCG_CONSOLE_DEADLINE = 283, // The module is next due in `value` milliseconds, or with -1 never
+  MCG_CONSOLE_FAULT = 284, // Sets how the driver misbehaves
+  MCG_CONSOLE_MAC_FILTER = 285, // The driver was asked to add (`value` 1) or remove `group`, or all if that is zero
+  MCG_CONSOLE_MDNS = 286, // Starts lwIP's mDNS responder, with the host name in the data
+  MCG_CONSOLE_REMOVE_DEVICE = 287, // Undoes a `device`
+};
+
+#endif

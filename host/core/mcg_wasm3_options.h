@@ -1,0 +1,13 @@
+// How wasm3 is built. Its structs depend on these, so every file that sees them includes this first.
+#ifndef MCG_WASM3_OPTIONS_H
+#define MCG_WASM3_OPTIONS_H
+
+#define d_m3HasFloat 0
+#define d_m3NoFloatDynamic 0
+#define d_m3CodePageAlignSize 1024
+#define d_m3MaxFunctionStackHeight 128
+#define d_m3MaxConstantTableSize 32
+#define d_m3MaxDuplicateFunctionImpl 1
+#define d_m3VerboseErrorMessages 0
+
+#endif

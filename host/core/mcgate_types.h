@@ -1,0 +1,170 @@
+// Generated from abi/ by `npm run generate`. Do not edit.
+// clang-format off
+#ifndef MCGATE_TYPES_H
+#define MCGATE_TYPES_H
+
+#include <stdint.h>
+
+#define MCG_ABI_VERSION 1
+#define MCG_MAX_FILTER_SOURCES 64
+#define MCG_MAX_SSM_PREFIXES 4
+#define MCG_FOREVER 0xffffffffU
+
+enum mcg_role {
+  MCG_ROLE_HOST = 0, // Listens and publishes
+  MCG_ROLE_QUERIER = 1, // Also queries, advertises itself and serves MSNIP sources
+  MCG_ROLE_UPSTREAM = 2, // The side of a gateway that faces the wider network
+  MCG_ROLE_DOWNSTREAM = 3, // A querier whose members count for sources on the other downstream interfaces
+  MCG_ROLE_ROUTER = 4, // Belongs to the profile's routing protocol
+  MCG_ROLE_OBSERVER = 5, // Keeps a router's tables and sends nothing
+};
+
+enum mcg_link_state {
+  MCG_LINK_DOWN = 0, // Nothing can be sent
+  MCG_LINK_UP = 1, // In service
+  MCG_LINK_CLOSING = 2, // About to go down; a last message can still be sent
+};
+
+enum mcg_status {
+  MCG_OK = 0, // Done
+  MCG_ERR_INVALID = 1, // An argument is not a group, a source or an address of this interface
+  MCG_ERR_GROUPS_FULL = 2, // No room for another group
+  MCG_ERR_SOURCES_FULL = 3, // No room for the request's sources
+  MCG_ERR_CHANNELS_FULL = 4, // No room for another published channel
+  MCG_ERR_INTERFACES_FULL = 5, // No room for another interface
+  MCG_ERR_SSM_NEEDS_SOURCE = 6, // A group in the SSM range can only be joined with sources to include
+  MCG_ERR_NOT_FOUND = 7, // No such join or registration
+  MCG_ERR_UNSUPPORTED = 8, // The module's profile lacks this role or call
+  MCG_ERR_BUSY = 9, // Called while the module is running, from an event handler or a driver
+  MCG_ERR_FILTER_REFUSED = 10, // The driver took neither the address nor pass-all
+  MCG_ERR_BAD_SETTINGS = 11, // A setting is outside its range
+  MCG_ERR_BAD_MODULE = 12, // Not an mcgate module, or it trapped while starting
+  MCG_ERR_NEWER_ABI = 13, // The module needs a newer host
+  MCG_ERR_NO_MEMORY = 14, // The module does not fit the arena
+};
+
+enum mcg_drop {
+  MCG_DROP_NONE = 0, // Accepted
+  MCG_DROP_BAD_IP_HEADER = 1, // The IP header or one of its options is malformed
+  MCG_DROP_BAD_CHECKSUM = 2, // Wrong IP, IGMP or ICMPv6 checksum
+  MCG_DROP_FRAGMENT = 3, // A fragment of a control message
+  MCG_DROP_TOO_LONG = 4, // Larger than the module's packet buffer
+  MCG_DROP_TRUNCATED = 5, // Shorter than its format or its own counts require
+  MCG_DROP_UNHANDLED_TYPE = 6, // An IGMP type that this interface has no use for
+  MCG_DROP_BAD_GROUP = 7, // The group field holds no multicast address
+  MCG_DROP_BAD_SOURCE = 8, // A source list holds a multicast or unspecified address
+  MCG_DROP_BAD_OPTION = 9, // A malformed Router Advertisement or option
+  MCG_DROP_BAD_TTL = 10, // The TTL or hop limit is not the prescribed one
+  MCG_DROP_NO_ROUTER_ALERT = 11, // Router Alert is required and missing
+  MCG_DROP_OFF_LINK = 12, // The sender's address is not on this link
+  MCG_DROP_UNSPECIFIED_SOURCE = 13, // Sent from the unspecified address
+  MCG_DROP_BAD_DESTINATION = 14, // Sent to the wrong address for its type
+  MCG_DROP_UNKNOWN_RECORD = 15, // A record of an unknown type; the rest of the message applies
+  MCG_DROP_SSM_ANY_SOURCE = 16, // An any-source report or record for a group in the SSM range
+  MCG_DROP_OLDER_HOST = 17, // An older report while `older_hosts` is off
+  MCG_DROP_GROUPS_FULL = 18, // A reported group found no room
+  MCG_DROP_SOURCES_FULL = 19, // A reported source found no room
+  MCG_DROP_ROUTERS_FULL = 20, // A multicast router found no room
+  MCG_DROP_PUBLISHERS_FULL = 21, // An MSNIP source was answered but found no room to be remembered
+  MCG_DROP_NOTICES_FULL = 22, // An unsolicited MSNIP report found no room
+  MCG_DROP_NO_MODULE = 23, // Arrived while no module was running
+  MCG_DROP_BUSY = 24, // Arrived while the module was running, from inside a driver's output
+  MCG_DROP_SEND_FAILED = 25, // The stack or the driver refused a control message
+  MCG_DROP_HELD = 26, // A datagram of ours that MSNIP holds, with `msnip_drop_held`
+};
+
+enum mcg_event_kind {
+  MCG_EVENT_MODULE_STARTED = 0, // A module is running and has been given every request
+  MCG_EVENT_MODULE_TRAPPED = 1, // The module failed and will be restarted; `value` is a Trap
+  MCG_EVENT_REQUEST_REFUSED = 2, // A new module refused a standing request; `value` is a Status
+  MCG_EVENT_GROUP_ADDED = 3, // The link wants the group: from `source`, or without one from any source
+  MCG_EVENT_GROUP_REMOVED = 4, // The end of what `group-added` began
+  MCG_EVENT_SOURCE_BLOCKED = 5, // Every any-source member of the group excludes `source`
+  MCG_EVENT_SOURCE_UNBLOCKED = 6, // The end of what `source-blocked` began
+  MCG_EVENT_SOURCE_START = 7, // A published channel may transmit
+  MCG_EVENT_SOURCE_STOP = 8, // A published channel has no receiver
+  MCG_EVENT_QUERIER_ELECTED = 9, // `address` is now the querier; `value` is 1 if that is this node
+  MCG_EVENT_VERSION_CHANGED = 10, // The listener now speaks IGMP or MLD version `value`
+  MCG_EVENT_VERSION_MISMATCH = 11, // `address` queries with another version, `value`
+  MCG_EVENT_ROUTER_ADDED = 12, // `address` is a multicast router
+  MCG_EVENT_ROUTER_REMOVED = 13, // `address` has stopped advertising
+  MCG_EVENT_MSNIP_MISMATCH = 14, // The router at `address` lacks MSNIP or has another SSM range
+};
+
+enum mcg_trap {
+  MCG_TRAP_NONE = 0, // The call returned
+  MCG_TRAP_FAULT = 1, // An illegal instruction or memory access, or a stack overflow
+  MCG_TRAP_OUT_OF_FUEL = 2, // The loop meter ran out
+  MCG_TRAP_BAD_IMPORT = 3, // A pointer, length or index given to the host was out of bounds
+  MCG_TRAP_BAD_RESULT = 4, // An export returned a value outside its range
+};
+
+enum mcg_table {
+  MCG_TABLE_MEMBERSHIPS = 0, // The querier's groups, each followed by its sources
+};
+
+#define MCG_STATUS_COUNT 15
+#define MCG_STATUS_NAMES "ok", "invalid", "groups-full", "sources-full", "channels-full", "interfaces-full", "ssm-needs-source", "not-found", "unsupported", "busy", "filter-refused", "bad-settings", "bad-module", "newer-abi", "no-memory"
+
+#define MCG_DROP_COUNT 27
+#define MCG_DROP_NAMES "none", "bad-ip-header", "bad-checksum", "fragment", "too-long", "truncated", "unhandled-type", "bad-group", "bad-source", "bad-option", "bad-ttl", "no-router-alert", "off-link", "unspecified-source", "bad-destination", "unknown-record", "ssm-any-source", "older-host", "groups-full", "sources-full", "routers-full", "publishers-full", "notices-full", "no-module", "busy", "send-failed", "held"
+
+#define MCG_EVENT_KIND_COUNT 15
+#define MCG_EVENT_KIND_NAMES "module-started", "module-trapped", "request-refused", "group-added", "group-removed", "source-blocked", "source-unblocked", "source-start", "source-stop", "querier-elected", "version-changed", "version-mismatch", "router-added", "router-removed", "msnip-mismatch"
+
+// In network order. IPv4 is the first word, and the rest are zero.
+struct mcg_address {
+  uint32_t words[4];
+};
+
+// A length of zero marks an unused slot.
+struct mcg_prefix {
+  uint8_t bytes[4];
+  uint32_t length;
+};
+
+struct mcg_settings {
+  uint32_t role; // What the node does on this interface
+  uint32_t igmp_version; // Newest IGMP version spoken; a querier uses exactly this one
+  uint32_t mld_version; // The same for MLD
+  uint32_t robustness; // Robustness Variable of IGMP, MLD and MSNIP
+  uint32_t query_interval; // Between general queries, in milliseconds
+  uint32_t query_response_interval; // Time given to answer, in milliseconds
+  uint32_t unsolicited_report_interval; // Longest gap between repeats, in milliseconds
+  uint32_t older_report_interval; // The same in older versions, in milliseconds
+  uint32_t older_querier_timeout; // How long an older version lasts, in milliseconds
+  uint32_t require_router_alert; // Drop IGMPv2 and IGMPv3 without Router Alert
+  uint32_t accept_off_link; // Accept IGMP reports and queriers from any subnet
+  struct mcg_prefix ssm_range[MCG_MAX_SSM_PREFIXES]; // IPv4 source-specific range; IPv6 has ff3x::/32
+  uint32_t startup_query_interval; // Between the first queries, in milliseconds
+  uint32_t startup_query_count; // Number of those queries
+  uint32_t last_member_interval; // Between queries after a leave, in milliseconds
+  uint32_t last_member_count; // Number of those queries
+  uint32_t older_hosts; // Accept IGMPv1, IGMPv2 and MLDv1 reports as a router
+  uint32_t mrd; // Multicast Router Discovery, on which MSNIP depends
+  uint32_t advertisement_interval; // Between advertisements, in milliseconds
+  uint32_t advertisement_jitter; // Largest random change to that interval, in milliseconds
+  uint32_t initial_advertisement_interval; // Longest gap at start, in milliseconds
+  uint32_t initial_advertisements; // Number of advertisements at start
+  uint32_t neighbor_dead_interval; // Silence that ends a router, in milliseconds
+  uint32_t max_message_rate; // MRD messages a second, both families together
+  uint32_t pad_short_messages; // Pad 4- and 6-byte messages to the 8 that Linux bridges demand
+  uint32_t msnip; // MSNIP; when off, published channels start at once
+  uint32_t msnip_router_advertisement; // Send the IPv6 option, in an advertisement of lifetime 0
+  uint32_t msnip_startup_hold; // Wait for a router before flooding, in milliseconds
+  uint32_t msnip_drop_held; // Drop our own datagrams while their channel is held
+  uint32_t msnip_solicitation_interval; // Between solicitations, in milliseconds
+  uint32_t msnip_initial_interval; // Between the first solicitations, in milliseconds
+  uint32_t msnip_report_interval; // Between repeats of TRANSMIT and HOLD, in milliseconds
+  uint32_t msnip_igmp_solicitation; // IGMP type of the solicitation
+  uint32_t msnip_igmp_report; // IGMP type of the report
+  uint32_t msnip_icmp_solicitation; // ICMPv6 type of the solicitation
+  uint32_t msnip_icmp_report; // ICMPv6 type of the report
+  uint32_t msnip_nd_option; // Neighbor Discovery type of the operation option
+  uint32_t msnip_mrd_option; // MRD type of the operation option
+  uint32_t msnip_range_option; // MRD type of the SSM range option
+};
+
+#define MCG_DEFAULT_SETTINGS {0U, 3U, 2U, 2U, 125000U, 10000U, 1000U, 10000U, 0U, 0U, 0U, {{{232, 0, 0, 0}, 8}}, 0U, 0U, 1000U, 0U, 1U, 1U, 20000U, 0U, 2000U, 3U, 0U, 10U, 1U, 1U, 1U, 2000U, 0U, 60000U, 1000U, 1000U, 240U, 241U, 200U, 201U, 253U, 253U, 254U}
+
+#endif

@@ -1,0 +1,185 @@
+// The calls of mcgate.h, in the core's terms.
+
+#include "mcg_lwip.h"
+
+#include "mcg_arena.h"
+#include "mcg_channels.h"
+#include "mcg_interfaces.h"
+#include "mcg_module.h"
+#include "mcg_port.h"
+#include "mcg_requests.h"
+#include "mcg_settings.h"
+
+static struct mcg_options current;
+
+void mcg_port_event(unsigned link, enum mcg_event_kind kind, const struct mcg_address *group, const struct mcg_address *address, uint32_t value) {
+  struct mcg_event event = {.kind = kind, .value = value};
+  ip_addr_t group_ip, address_ip;
+  if (link != MCG_NO_LINK) {
+    event.netif = mcg_netifs[mcg_interface_of(link)];
+    event.ipv6 = mcg_is_ipv6(link);
+  }
+  if (!current.on_event || (link != MCG_NO_LINK && !event.netif))
+    return;
+  if (group) {
+    mcg_address_to_ip(&group_ip, group, link);
+    event.group = &group_ip;
+  }
+  if (address) {
+    mcg_address_to_ip(&address_ip, address, link);
+    event.address = &address_ip;
+  }
+  current.on_event(current.context, &event);
+}
+
+static enum mcg_status leave_with(enum mcg_status status) {
+  mcg_leave();
+  return status;
+}
+
+enum mcg_status mcg_start(const struct mcg_options *options) {
+  LWIP_ASSERT_CORE_LOCKED();
+  if (!options || !options->module || !options->arena)
+    return MCG_ERR_INVALID;
+  if (!mcg_enter())
+    return MCG_ERR_BUSY;
+  mcg_module_replace(NULL, 0);
+  current = *options;
+  mcg_arena_use(current.arena, current.arena_size);
+  mcg_netifs_watch();
+  return leave_with(mcg_module_replace(current.module, current.module_size));
+}
+
+enum mcg_status mcg_load(const void *module, size_t size) {
+  LWIP_ASSERT_CORE_LOCKED();
+  if (!module || !current.arena)
+    return MCG_ERR_INVALID;
+  return mcg_enter() ? leave_with(mcg_module_replace(module, size)) : MCG_ERR_BUSY;
+}
+
+enum mcg_status mcg_stop(void) {
+  LWIP_ASSERT_CORE_LOCKED();
+  if (!mcg_enter())
+    return MCG_ERR_BUSY;
+  current = (struct mcg_options){0};
+  return leave_with(mcg_module_replace(NULL, 0));
+}
+
+enum mcg_status mcg_configure(struct netif *netif, const struct mcg_settings *settings, const char **bad_key) {
+  if (!settings)
+    return MCG_ERR_INVALID;
+  const char *fault = mcg_settings_fault(settings);
+  if (bad_key)
+    *bad_key = fault;
+  if (fault)
+    return MCG_ERR_BAD_SETTINGS;
+  unsigned link;
+  enum mcg_status status = mcg_netif_enter(netif, false, &link);
+  if (status != MCG_OK)
+    return status;
+  status = mcg_interface_configure(mcg_interface_of(link), settings);
+  if (status == MCG_OK)
+    mcg_output_watch(mcg_interface_of(link), settings->msnip_drop_held);
+  return leave_with(status);
+}
+
+static bool is_same_family(const ip_addr_t *group, const ip_addr_t *others, size_t count) {
+  if (!group || (count > 0 && !others))
+    return false;
+  for (size_t i = 0; i < count; i++) {
+    if (IP_IS_V6_VAL(others[i]) != IP_IS_V6_VAL(*group))
+      return false;
+  }
+  return true;
+}
+
+struct edit {
+  const void *owner;
+  enum mcg_filter_mode mode;
+  enum mcg_draft_start start;
+  void (*apply)(struct mcg_draft *draft, const struct mcg_address *source);
+};
+
+static enum mcg_status edit_filter(struct edit edit, struct netif *netif, const ip_addr_t *group, const ip_addr_t *sources, size_t count) {
+  if (count > MCG_MAX_FILTER_SOURCES)
+    return MCG_ERR_SOURCES_FULL;
+  if (!is_same_family(group, sources, count))
+    return MCG_ERR_INVALID;
+  unsigned link;
+  enum mcg_status status = mcg_netif_enter(netif, IP_IS_V6_VAL(*group), &link);
+  if (status != MCG_OK)
+    return status;
+  struct mcg_address address;
+  mcg_address_from_ip(&address, group);
+  struct mcg_draft draft = mcg_draft_begin(edit.owner, link, &address, edit.mode == MCG_EXCLUDE, edit.start);
+  for (size_t i = 0; i < count; i++) {
+    mcg_address_from_ip(&address, &sources[i]);
+    edit.apply(&draft, &address);
+  }
+  return leave_with(mcg_draft_commit(&draft));
+}
+
+enum mcg_status mcg_set_filter(const void *owner, struct netif *netif, const ip_addr_t *group, enum mcg_filter_mode mode, const ip_addr_t *sources, size_t count) {
+  return edit_filter((struct edit){owner, mode, MCG_DRAFT_EMPTY, mcg_draft_add}, netif, group, sources, count);
+}
+
+enum mcg_status mcg_join_source(const void *owner, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source) {
+  return edit_filter((struct edit){owner, MCG_INCLUDE, MCG_DRAFT_AMEND, mcg_draft_add}, netif, group, source, 1);
+}
+
+enum mcg_status mcg_leave_source(const void *owner, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source) {
+  return edit_filter((struct edit){owner, MCG_INCLUDE, MCG_DRAFT_AMEND, mcg_draft_remove}, netif, group, source, 1);
+}
+
+enum mcg_status mcg_block_source(const void *owner, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source) {
+  return edit_filter((struct edit){owner, MCG_EXCLUDE, MCG_DRAFT_AMEND, mcg_draft_add}, netif, group, source, 1);
+}
+
+enum mcg_status mcg_unblock_source(const void *owner, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source) {
+  return edit_filter((struct edit){owner, MCG_EXCLUDE, MCG_DRAFT_AMEND, mcg_draft_remove}, netif, group, source, 1);
+}
+
+enum mcg_status mcg_publish(struct mcg_channel *channel, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source, mcg_channel_fn callback, void *context) {
+  if (!channel || !is_same_family(group, source, source != NULL) || mcg_channel_is_registered(channel))
+    return MCG_ERR_INVALID;
+  unsigned link;
+  enum mcg_status status = mcg_netif_enter(netif, IP_IS_V6_VAL(*group), &link);
+  if (status != MCG_OK)
+    return status;
+  *channel = (struct mcg_channel){.callback = callback, .context = context, .link = (uint8_t)link};
+  mcg_address_from_ip(&channel->group, group);
+  mcg_address_from_ip(&channel->source, source);
+  bool is_ours = mcg_is_unspecified(&channel->source) || mcg_netif_has_address(link, &channel->source);
+  return leave_with(is_ours ? mcg_channel_add(channel) : MCG_ERR_INVALID);
+}
+
+enum mcg_status mcg_unpublish(struct mcg_channel *channel) {
+  LWIP_ASSERT_CORE_LOCKED();
+  return mcg_enter() ? leave_with(mcg_channel_remove(channel)) : MCG_ERR_BUSY;
+}
+
+uint32_t mcg_drops(const struct netif *netif, enum mcg_drop reason) {
+  unsigned interface = netif ? mcg_index_of(netif) : MCG_NO_INTERFACE;
+  bool exists = interface != MCG_NO_INTERFACE && (unsigned)reason < MCG_DROP_COUNT;
+  return exists ? mcg_interfaces[interface].drops[reason] : 0;
+}
+
+size_t mcg_arena_needed(void) {
+  return mcg_arena_peak();
+}
+
+enum mcg_status mcg_next_membership(uint32_t *cursor, struct mcg_membership *membership) {
+  LWIP_ASSERT_CORE_LOCKED();
+  if (!mcg_enter())
+    return MCG_ERR_BUSY;
+  struct mcg_membership_row row;
+  enum mcg_status status = mcg_module_list(MCG_TABLE_MEMBERSHIPS, cursor, &row, sizeof row);
+  if (status == MCG_OK && row.link >= MCG_MAX_LINKS)
+    status = MCG_ERR_BAD_MODULE;
+  if (status == MCG_OK) {
+    *membership = (struct mcg_membership){.netif = mcg_netifs[mcg_interface_of(row.link)], .mode = row.exclude ? MCG_EXCLUDE : MCG_INCLUDE, .version = row.version, .timer = row.timer};
+    mcg_address_to_ip(&membership->group, &row.group, row.link);
+    mcg_address_to_ip(&membership->source, &row.source, row.link);
+  }
+  return leave_with(status);
+}

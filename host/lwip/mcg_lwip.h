@@ -1,0 +1,86 @@
+// What the files of the lwIP binding share.
+#ifndef MCG_LWIP_H
+#define MCG_LWIP_H
+
+#include "mcgate.h"
+
+#include "mcg_abi.h"
+#include "mcg_address.h"
+#include "mcg_options.h"
+
+#if LWIP_IPV4 && !LWIP_IGMP
+#error "mcgate needs LWIP_IGMP 1 in lwipopts.h"
+#endif
+#if LWIP_IPV6 && !LWIP_IPV6_MLD
+#error "mcgate needs LWIP_IPV6_MLD 1 in lwipopts.h"
+#endif
+#if !LWIP_NETIF_EXT_STATUS_CALLBACK
+#error "mcgate needs LWIP_NETIF_EXT_STATUS_CALLBACK 1 in lwipopts.h"
+#endif
+#if !LWIP_TIMERS
+#error "mcgate needs LWIP_TIMERS 1 in lwipopts.h"
+#endif
+#ifndef LWIP_HOOK_FILENAME
+#error "mcgate needs LWIP_HOOK_FILENAME \"mcgate_hooks.h\" in lwipopts.h"
+#endif
+#ifndef LWIP_RAND
+#error "mcgate needs LWIP_RAND() in lwipopts.h or arch/cc.h"
+#endif
+
+#define MCG_NO_INTERFACE MCG_MAX_INTERFACES
+
+// By interface index; NULL where there is none.
+extern struct netif *mcg_netifs[MCG_MAX_INTERFACES];
+
+static inline unsigned mcg_index_of(const struct netif *netif) {
+  unsigned index = 0;
+  while (index < MCG_MAX_INTERFACES && mcg_netifs[index] != netif)
+    index++;
+  return index;
+}
+
+// Gives the netif an interface if it has none, and brings the core's view of it up to date.
+unsigned mcg_netif_attach(struct netif *netif);
+void mcg_netif_announce(struct netif *netif, bool ipv6);
+void mcg_netifs_watch(void);
+bool mcg_netif_is_loopback(const struct netif *netif);
+bool mcg_netif_has_address(unsigned link, const struct mcg_address *address);
+bool mcg_netif_is_on_link(unsigned link, const struct mcg_address *address);
+
+// Enters the core for a request about one link. On MCG_OK the caller must leave.
+enum mcg_status mcg_netif_enter(struct netif *netif, bool ipv6, unsigned *link);
+
+// Gives the driver its addresses if its callbacks are new.
+void mcg_driver_check(unsigned interface);
+void mcg_driver_forget(unsigned interface);
+
+// Puts our check of outgoing datagrams in front of the netif's output, or takes it away.
+void mcg_output_watch(unsigned interface, bool on);
+// The netif's own output, past that check.
+err_t mcg_output(unsigned link, struct pbuf *p, const struct mcg_address *next_hop);
+
+// Zero for a message whose own checksum is right.
+uint16_t mcg_message_checksum(unsigned link, const struct mcg_packet *packet, const void *message);
+
+void mcg_address_from_ip(struct mcg_address *address, const ip_addr_t *ip);
+void mcg_address_to_ip(ip_addr_t *ip, const struct mcg_address *address, unsigned link);
+
+#if LWIP_IPV4
+struct ip_hdr;
+
+// The lengths and the checksum of a header whose first 20 bytes are there.
+enum mcg_drop mcg_check_ip4(const struct pbuf *p, const struct netif *netif);
+void mcg_set_ip4_checksum(struct ip_hdr *ip, const struct netif *netif);
+
+static inline struct mcg_address mcg_address_from_ip4(const ip4_addr_t *ip) {
+  return (struct mcg_address){{ip->addr}};
+}
+#endif
+
+#if LWIP_IPV6
+static inline struct mcg_address mcg_address_from_ip6(const ip6_addr_t *ip) {
+  return (struct mcg_address){{ip->addr[0], ip->addr[1], ip->addr[2], ip->addr[3]}};
+}
+#endif
+
+#endif

@@ -1,0 +1,170 @@
+// Follows lwIP's interfaces: their coming and going, their state and their addresses.
+
+#include "mcg_lwip.h"
+
+#include "lwip/ip.h"
+
+#include "mcg_interfaces.h"
+#include "mcg_module.h"
+#include "mcg_port.h"
+
+struct netif *mcg_netifs[MCG_MAX_INTERFACES];
+
+bool mcg_netif_is_loopback(const struct netif *netif) {
+  return netif->name[0] == 'l' && netif->name[1] == 'o';
+}
+
+static struct mcg_link_info describe(const struct netif *netif, bool ipv6, enum mcg_link_state state) {
+  struct mcg_link_info info = {.mtu = netif->mtu};
+  bool exists = false;
+#if LWIP_IPV4
+  if (!ipv6) {
+    exists = netif->flags & NETIF_FLAG_IGMP;
+    info.address = mcg_address_from_ip4(netif_ip4_addr(netif));
+  }
+#endif
+#if LWIP_IPV6
+  for (int slot = LWIP_IPV6_NUM_ADDRESSES - 1; ipv6 && slot >= 0; slot--) {
+    uint8_t slot_state = netif_ip6_addr_state(netif, slot);
+    exists |= !ip6_addr_isinvalid(slot_state);
+    if (ip6_addr_isvalid(slot_state) && ip6_addr_islinklocal(netif_ip6_addr(netif, slot)))
+      info.address = mcg_address_from_ip6(netif_ip6_addr(netif, slot));
+    info.mtu = netif_mtu6(netif);
+  }
+#endif
+  // To lwIP an MTU of zero means no limit.
+  if (info.mtu == 0)
+    info.mtu = UINT16_MAX;
+  info.state = exists && netif_is_up(netif) && netif_is_link_up(netif) ? state : MCG_LINK_DOWN;
+  return info;
+}
+
+static void update(unsigned interface, enum mcg_link_state state) {
+  for (unsigned family = 0; family < 2; family++) {
+    struct mcg_link_info info = describe(mcg_netifs[interface], family, state);
+    mcg_link_set(mcg_link_of(interface, family), &info, false);
+  }
+}
+
+unsigned mcg_netif_attach(struct netif *netif) {
+  unsigned interface = mcg_index_of(netif);
+  if (interface == MCG_NO_INTERFACE) {
+    int added = mcg_interface_add(netif->flags & (NETIF_FLAG_ETHARP | NETIF_FLAG_ETHERNET));
+    if (added < 0)
+      return MCG_NO_INTERFACE;
+    interface = (unsigned)added;
+    mcg_netifs[interface] = netif;
+    mcg_netifs_watch();
+  }
+  mcg_driver_check(interface);
+  update(interface, MCG_LINK_UP);
+  return interface;
+}
+
+enum mcg_status mcg_netif_enter(struct netif *netif, bool ipv6, unsigned *link) {
+  LWIP_ASSERT_CORE_LOCKED();
+  if (!netif)
+    return MCG_ERR_INVALID;
+  if (!mcg_enter())
+    return MCG_ERR_BUSY;
+  unsigned interface = mcg_netif_attach(netif);
+  if (interface == MCG_NO_INTERFACE) {
+    mcg_leave();
+    return MCG_ERR_INTERFACES_FULL;
+  }
+  mcg_interfaces_update();
+  *link = mcg_link_of(interface, ipv6);
+  return MCG_OK;
+}
+
+void mcg_netif_announce(struct netif *netif, bool ipv6) {
+  unsigned interface = mcg_index_of(netif);
+  if (interface == MCG_NO_INTERFACE)
+    return;
+  mcg_driver_check(interface);
+  struct mcg_link_info info = describe(netif, ipv6, MCG_LINK_UP);
+  mcg_link_set(mcg_link_of(interface, ipv6), &info, true);
+  mcg_module_wake();
+}
+
+// lwIP calls while the interface can still send, so a router can say that it is going.
+static void close_links(unsigned interface) {
+  update(interface, MCG_LINK_CLOSING);
+  mcg_module_wake();
+  if (mcg_netifs[interface])
+    update(interface, MCG_LINK_DOWN);
+}
+
+static void detach(unsigned interface) {
+  mcg_output_watch(interface, false);
+  mcg_driver_forget(interface);
+  mcg_netifs[interface] = NULL;
+  mcg_interface_remove(interface);
+}
+
+static void on_netif_change(struct netif *netif, netif_nsc_reason_t reason, const netif_ext_callback_args_t *args) {
+  unsigned interface = mcg_index_of(netif);
+  bool is_removed = reason & LWIP_NSC_NETIF_REMOVED;
+  bool goes_down = is_removed || ((reason & LWIP_NSC_STATUS_CHANGED) && !args->status_changed.state);
+  if (interface == MCG_NO_INTERFACE) {
+    if (!(reason & LWIP_NSC_NETIF_ADDED) || !(netif->flags & (NETIF_FLAG_IGMP | NETIF_FLAG_MLD6)) || mcg_netif_is_loopback(netif))
+      return;
+    mcg_netif_attach(netif);
+  } else if (goes_down) {
+    close_links(interface);
+    if (is_removed && mcg_netifs[interface])
+      detach(interface);
+  } else if (reason == LWIP_NSC_STATUS_CHANGED) {
+    // netif_set_up goes on to report the groups, which brings the links up. Not so without an address.
+    mcg_driver_check(interface);
+    struct mcg_link_info info = describe(netif, false, MCG_LINK_UP);
+    if (mcg_is_unspecified(&info.address))
+      mcg_link_set(mcg_link_of(interface, false), &info, false);
+  } else {
+    mcg_netif_attach(netif);
+  }
+  mcg_module_wake();
+}
+
+void mcg_netifs_watch(void) {
+  static netif_ext_callback_t callback;
+  if (!callback.callback_fn)
+    netif_add_ext_callback(&callback, on_netif_change);
+}
+
+// With `same_subnet` false, only the address itself matches.
+static bool matches(unsigned link, const struct mcg_address *address, bool same_subnet) {
+  const struct netif *netif = mcg_netifs[mcg_interface_of(link)];
+  const uint32_t *words = address->words;
+#if LWIP_IPV4
+  if (!mcg_is_ipv6(link)) {
+    uint32_t ours = netif_ip4_addr(netif)->addr;
+    return ours != 0 && ((ours ^ words[0]) & (same_subnet ? netif_ip4_netmask(netif)->addr : ~0U)) == 0;
+  }
+#endif
+#if LWIP_IPV6
+  for (int slot = 0; slot < LWIP_IPV6_NUM_ADDRESSES; slot++) {
+    const uint32_t *ours = netif_ip6_addr(netif, slot)->addr;
+    // lwIP's prefixes are all 64 bits long.
+    if (!ip6_addr_isinvalid(netif_ip6_addr_state(netif, slot)) && ours[0] == words[0] && ours[1] == words[1] &&
+        (same_subnet || (ours[2] == words[2] && ours[3] == words[3])))
+      return true;
+  }
+#endif
+  return false;
+}
+
+bool mcg_netif_has_address(unsigned link, const struct mcg_address *address) {
+  return matches(link, address, false);
+}
+
+bool mcg_netif_is_on_link(unsigned link, const struct mcg_address *address) {
+  return matches(link, address, true);
+}
+
+void mcg_port_source(unsigned link, const struct mcg_address *group, struct mcg_address *source) {
+  struct netif *netif = mcg_netifs[mcg_interface_of(link)];
+  ip_addr_t destination;
+  mcg_address_to_ip(&destination, group, link);
+  mcg_address_from_ip(source, netif ? ip_netif_get_local_ip(netif, &destination) : NULL);
+}

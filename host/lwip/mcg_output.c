@@ -1,0 +1,189 @@
+// Sends the module's messages, and watches the applications' own datagrams where settings ask it.
+
+#include "mcg_lwip.h"
+
+#include <string.h>
+
+#include "lwip/inet_chksum.h"
+#include "lwip/ip.h"
+
+#include "mcg_channels.h"
+#include "mcg_interfaces.h"
+#include "mcg_port.h"
+
+#define CHECKSUM_OFFSET 2
+// Internetwork Control (RFC 3376 section 4).
+#define IGMP_PRECEDENCE 0xc0
+
+// The netifs' own output functions, while ours stand in front.
+static struct {
+#if LWIP_IPV4
+  netif_output_fn ip4;
+#endif
+#if LWIP_IPV6
+  netif_output_ip6_fn ip6;
+#endif
+} outputs[MCG_MAX_INTERFACES];
+
+uint16_t mcg_message_checksum(unsigned link, const struct mcg_packet *packet, const void *message) {
+  uint16_t length = (uint16_t)packet->length;
+  uint32_t sum = (uint16_t)~inet_chksum(message, length);
+  if (mcg_is_ipv6(link)) {
+    // The pseudo-header. The destination follows the source in the struct as it does there.
+    sum += (uint16_t)~inet_chksum(packet, 2 * sizeof packet->source);
+    sum += (uint32_t)lwip_htons(length) + lwip_htons((uint16_t)packet->protocol);
+    sum = FOLD_U32T(sum);
+    sum = FOLD_U32T(sum);
+  }
+  return (uint16_t)~sum;
+}
+
+err_t mcg_output(unsigned link, struct pbuf *p, const struct mcg_address *next_hop) {
+  unsigned interface = mcg_interface_of(link);
+  struct netif *netif = mcg_netifs[interface];
+#if LWIP_IPV4
+  if (!mcg_is_ipv6(link))
+    return (outputs[interface].ip4 ? outputs[interface].ip4 : netif->output)(netif, p, &(ip4_addr_t){next_hop->words[0]});
+#endif
+#if LWIP_IPV6
+  ip_addr_t ip;
+  mcg_address_to_ip(&ip, next_hop, link);
+  if (mcg_is_ipv6(link))
+    return (outputs[interface].ip6 ? outputs[interface].ip6 : netif->output_ip6)(netif, p, ip_2_ip6(&ip));
+#endif
+  return ERR_IF;
+}
+
+#if LWIP_IPV4
+void mcg_set_ip4_checksum(struct ip_hdr *ip, const struct netif *netif) {
+  IPH_CHKSUM_SET(ip, 0);
+  (void)netif;
+#if CHECKSUM_GEN_IP
+  IF__NETIF_CHECKSUM_ENABLED(netif, NETIF_CHECKSUM_GEN_IP) {
+    IPH_CHKSUM_SET(ip, inet_chksum(ip, IPH_HL_BYTES(ip)));
+  }
+#endif
+}
+
+static void write_ip4_header(const struct pbuf *p, const struct mcg_packet *packet, const struct netif *netif) {
+  static const uint8_t router_alert[] = {148, 4, 0, 0};
+  struct ip_hdr *ip = p->payload;
+  size_t size = p->tot_len - packet->length;
+  memset(ip, 0, IP_HLEN);
+  memcpy((uint8_t *)ip + IP_HLEN, router_alert, size - IP_HLEN);
+  IPH_VHL_SET(ip, 4, size / 4);
+  IPH_TOS_SET(ip, IGMP_PRECEDENCE);
+  IPH_LEN_SET(ip, lwip_htons(p->tot_len));
+  // What is never fragmented needs no identification (RFC 6864 section 4.1).
+  IPH_OFFSET_SET(ip, PP_HTONS(IP_DF));
+  IPH_TTL_SET(ip, (uint8_t)packet->hop_limit);
+  IPH_PROTO_SET(ip, (uint8_t)packet->protocol);
+  ip->src.addr = packet->source.words[0];
+  ip->dest.addr = packet->destination.words[0];
+  mcg_set_ip4_checksum(ip, netif);
+}
+#endif
+
+#if LWIP_IPV6
+static void write_ip6_header(const struct pbuf *p, const struct mcg_packet *packet) {
+  const uint8_t hop_by_hop[] = {(uint8_t)packet->protocol, 0, IP6_ROUTER_ALERT_OPTION, 2, 0, 0, IP6_PADN_OPTION, 0};
+  struct ip6_hdr *ip = p->payload;
+  size_t extension_size = p->tot_len - packet->length - IP6_HLEN;
+  memcpy((uint8_t *)ip + IP6_HLEN, hop_by_hop, extension_size);
+  IP6H_VTCFL_SET(ip, 6, 0, 0);
+  IP6H_PLEN_SET(ip, (uint16_t)(p->tot_len - IP6_HLEN));
+  IP6H_NEXTH_SET(ip, extension_size ? IP6_NEXTH_HOPBYHOP : (uint8_t)packet->protocol);
+  IP6H_HOPLIM_SET(ip, (uint8_t)packet->hop_limit);
+  memcpy(&ip->src, &packet->source, sizeof ip->src);
+  memcpy(&ip->dest, &packet->destination, sizeof ip->dest);
+}
+#endif
+
+// Hardware that inserts ICMPv6 checksums wants the field left zero. None does IGMP's.
+static bool needs_checksum(unsigned link, const struct netif *netif) {
+  (void)netif;
+#if CHECKSUM_GEN_ICMP6
+  IF__NETIF_CHECKSUM_ENABLED(netif, NETIF_CHECKSUM_GEN_ICMP6) {
+    return true;
+  }
+#endif
+  return !mcg_is_ipv6(link);
+}
+
+bool mcg_port_send(unsigned link, const struct mcg_packet *packet, const uint8_t *payload) {
+  const struct netif *netif = mcg_netifs[mcg_interface_of(link)];
+  const struct mcg_link_info *info = &mcg_interfaces[mcg_interface_of(link)].links[mcg_is_ipv6(link)];
+  if (!netif || info->state == MCG_LINK_DOWN)
+    return false;
+  // The module has heard its own message already.
+  if (mcg_netif_has_address(link, &packet->destination))
+    return true;
+  bool alerts = packet->flags & MCG_PACKET_ROUTER_ALERT;
+  uint32_t header_size = mcg_is_ipv6(link) ? 40U + 8U * alerts : 20U + 4U * alerts;
+  if (header_size + packet->length > info->mtu)
+    return false;
+  struct pbuf *p = pbuf_alloc(PBUF_LINK, (uint16_t)(header_size + packet->length), PBUF_RAM);
+  if (!p)
+    return false;
+
+  uint8_t *message = memcpy((uint8_t *)p->payload + header_size, payload, packet->length);
+  memset(message + CHECKSUM_OFFSET, 0, sizeof(uint16_t));
+  if (needs_checksum(link, netif)) {
+    uint16_t checksum = mcg_message_checksum(link, packet, message);
+    memcpy(message + CHECKSUM_OFFSET, &checksum, sizeof checksum);
+  }
+#if LWIP_IPV4
+  if (!mcg_is_ipv6(link))
+    write_ip4_header(p, packet, netif);
+#endif
+#if LWIP_IPV6
+  if (mcg_is_ipv6(link))
+    write_ip6_header(p, packet);
+#endif
+  err_t result = mcg_output(link, p, &packet->destination);
+  pbuf_free(p);
+  return result == ERR_OK;
+}
+
+// A held datagram is dropped as the network would drop it: the sender sees success.
+static err_t watch(unsigned link, struct pbuf *p, const struct mcg_address *source, const struct mcg_address *next_hop) {
+  if (mcg_is_multicast(link, next_hop) && mcg_channels_hold(link, next_hop, source)) {
+    mcg_count(link, MCG_DROP_HELD);
+    return ERR_OK;
+  }
+  return mcg_output(link, p, next_hop);
+}
+
+#if LWIP_IPV4
+static err_t watch_ip4(struct netif *netif, struct pbuf *p, const ip4_addr_t *next_hop) {
+  const struct ip_hdr *ip = p->payload;
+  return watch(mcg_link_of(mcg_index_of(netif), false), p, &(struct mcg_address){{ip->src.addr}}, &(struct mcg_address){{next_hop->addr}});
+}
+#endif
+
+#if LWIP_IPV6
+static err_t watch_ip6(struct netif *netif, struct pbuf *p, const ip6_addr_t *next_hop) {
+  struct mcg_address source, to = mcg_address_from_ip6(next_hop);
+  memcpy(&source, &((const struct ip6_hdr *)p->payload)->src, sizeof source);
+  return watch(mcg_link_of(mcg_index_of(netif), true), p, &source, &to);
+}
+#endif
+
+#define SWAP_OUTPUT(field, saved, ours) \
+  if (on && !(saved)) { \
+    (saved) = (field); \
+    (field) = (ours); \
+  } else if (!on && (field) == (ours)) { \
+    (field) = (saved); \
+    (saved) = NULL; \
+  }
+
+void mcg_output_watch(unsigned interface, bool on) {
+  struct netif *netif = mcg_netifs[interface];
+#if LWIP_IPV4
+  SWAP_OUTPUT(netif->output, outputs[interface].ip4, watch_ip4)
+#endif
+#if LWIP_IPV6
+  SWAP_OUTPUT(netif->output_ip6, outputs[interface].ip6, watch_ip6)
+#endif
+}

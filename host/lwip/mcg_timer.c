@@ -1,0 +1,68 @@
+// Time and chance. One lwIP timeout is armed for the module's next deadline, or none.
+
+#include "mcg_lwip.h"
+
+#include "lwip/sys.h"
+#include "lwip/tcpip.h"
+#include "lwip/timeouts.h"
+
+#include "mcg_module.h"
+#include "mcg_port.h"
+
+static bool armed;
+static uint32_t deadline;
+
+uint32_t mcg_port_now(void) {
+  return sys_now();
+}
+
+uint32_t mcg_port_random(void) {
+  // Many ports' LWIP_RAND starts alike on every device, and a fleet must not answer in step.
+  uint32_t entropy = (uint32_t)LWIP_RAND();
+  for (unsigned interface = 0; interface < MCG_MAX_INTERFACES; interface++) {
+    const struct netif *netif = mcg_netifs[interface];
+    for (unsigned i = 0; netif && i < netif->hwaddr_len; i++)
+      entropy = entropy * 31 + netif->hwaddr[i];
+  }
+  return entropy;
+}
+
+static void on_timeout(void *unused) {
+  (void)unused;
+  armed = false;
+  mcg_module_wake();
+}
+
+#if !NO_SYS && LWIP_TCPIP_CORE_LOCKING
+static void do_nothing(void *unused) {
+  (void)unused;
+}
+
+// A thread that holds the core lock can arm a timeout while the tcpip thread sleeps past it.
+// If the mailbox is full, that thread is about to wake anyway.
+static void wake_tcpip_thread(void) {
+  static struct tcpip_callback_msg *message;
+  if (!message)
+    message = tcpip_callbackmsg_new(do_nothing, NULL);
+  if (message)
+    tcpip_callbackmsg_trycallback(message);
+}
+#else
+static void wake_tcpip_thread(void) {}
+#endif
+
+void mcg_port_wake_after(int32_t milliseconds) {
+  uint32_t time = sys_now() + (uint32_t)milliseconds;
+  if (armed && milliseconds >= 0 && time == deadline)
+    return;
+  if (armed)
+    sys_untimeout(on_timeout, NULL);
+  armed = milliseconds >= 0;
+  deadline = time;
+  if (!armed)
+    return;
+  bool is_first = !NO_SYS && (uint32_t)milliseconds < sys_timeouts_sleeptime();
+  sys_timeout((uint32_t)milliseconds, on_timeout, NULL);
+  if (is_first)
+    wake_tcpip_thread();
+}

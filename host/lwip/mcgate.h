@@ -1,0 +1,121 @@
+// mcgate for lwIP. Like lwIP's raw API, every call belongs in the tcpip thread or under the core
+// lock. lwIP's own igmp_* and mld6_* calls and its socket options need nothing from here.
+#ifndef MCGATE_H
+#define MCGATE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "lwip/ip_addr.h"
+#include "lwip/netif.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#include "mcgate_channel.h"
+#include "mcgate_names.h"
+#include "mcgate_types.h"
+
+// --- The module
+
+// Each pointer is NULL where it does not apply, and lasts for the call only.
+struct mcg_event {
+  enum mcg_event_kind kind;
+  struct netif *netif;
+  bool ipv6;
+  const ip_addr_t *group;
+  // A source or a router.
+  const ip_addr_t *address;
+  uint32_t value;
+};
+
+// It runs in the middle of the module's work: calls that change anything give MCG_ERR_BUSY.
+typedef void (*mcg_event_fn)(void *context, const struct mcg_event *event);
+
+// Later releases add fields at the end, for which zero keeps today's behaviour.
+struct mcg_options {
+  // The bytes of a .wasm file, which must stay in place. Flash will do.
+  const void *module;
+  size_t module_size;
+  // All the memory that wasm3 and the module get.
+  void *arena;
+  size_t arena_size;
+  mcg_event_fn on_event;
+  void *context;
+};
+
+// Call after lwip_init. Groups may be joined and interfaces added before or after.
+enum mcg_status mcg_start(const struct mcg_options *options);
+
+// Replaces the module; joins and registrations carry over. On failure the old module runs on.
+enum mcg_status mcg_load(const void *module, size_t size);
+
+// Ends the module and frees the arena for other use. Joined groups are still delivered.
+enum mcg_status mcg_stop(void);
+
+// --- Interfaces
+
+// Start from MCG_DEFAULT_SETTINGS. On MCG_ERR_BAD_SETTINGS `*bad_key`, if given, names the setting.
+enum mcg_status mcg_configure(struct netif *netif, const struct mcg_settings *settings, const char **bad_key);
+
+// A driver's switch that lets every multicast frame in. A router's interface needs it if the
+// driver filters, and any interface falls back on it when the driver refuses an address.
+typedef err_t (*mcg_pass_all_fn)(struct netif *netif, bool pass);
+enum mcg_status mcg_set_pass_all(struct netif *netif, mcg_pass_all_fn pass_all);
+
+// For a driver that has lost its filter, as after a reset: it is given every address again.
+enum mcg_status mcg_reload_mac_filter(struct netif *netif);
+
+// --- Source filters (RFC 3678)
+//
+// `owner` is any pointer that tells one socket or task from another. Each owner has one filter for
+// each interface and group, and the interface receives what any of them wants.
+
+enum mcg_filter_mode { MCG_INCLUDE, MCG_EXCLUDE };
+
+// At most MCG_MAX_FILTER_SOURCES. INCLUDE with none leaves the group. A failure changes nothing.
+enum mcg_status mcg_set_filter(const void *owner, struct netif *netif, const ip_addr_t *group, enum mcg_filter_mode mode, const ip_addr_t *sources, size_t count);
+
+// One source more or less in an INCLUDE filter.
+enum mcg_status mcg_join_source(const void *owner, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source);
+enum mcg_status mcg_leave_source(const void *owner, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source);
+
+// One source more or less in an EXCLUDE filter. The first block joins the group.
+enum mcg_status mcg_block_source(const void *owner, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source);
+enum mcg_status mcg_unblock_source(const void *owner, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source);
+
+// --- Publishing (MSNIP)
+
+// A channel begins stopped; the callback may run before this returns. With a NULL source it follows
+// the interface's own address. `channel` stays in place until it is withdrawn or the interface goes.
+enum mcg_status mcg_publish(struct mcg_channel *channel, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source, mcg_channel_fn callback, void *context);
+enum mcg_status mcg_unpublish(struct mcg_channel *channel);
+
+// --- Looking inside
+
+// Counts since the interface was added, for both families. They wrap.
+uint32_t mcg_drops(const struct netif *netif, enum mcg_drop reason);
+
+// Bytes of the arena that the running module needs.
+size_t mcg_arena_needed(void);
+
+// A row of a router's table: a group's own, with an unspecified source, and then its sources'.
+struct mcg_membership {
+  struct netif *netif;
+  ip_addr_t group, source;
+  enum mcg_filter_mode mode;
+  // The group's compatibility mode, as an IGMP or MLD version.
+  unsigned version;
+  // Milliseconds left; 0 for a stopped timer.
+  uint32_t timer;
+};
+
+// Start with `*cursor` at 0. MCG_ERR_NOT_FOUND follows the last row.
+enum mcg_status mcg_next_membership(uint32_t *cursor, struct mcg_membership *membership);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,69 @@
+import ipaddr from "ipaddr.js";
+
+/** Four or sixteen bytes, in network order. */
+export type Address = Uint8Array;
+
+export interface Prefix {
+  address: Address;
+  length: number;
+}
+
+export const isIpv6 = (address: Address): boolean => address.length === 16;
+export const addressSize = (ipv6: boolean): number => (ipv6 ? 16 : 4);
+export const unspecified = (ipv6: boolean): Address => new Uint8Array(addressSize(ipv6));
+export const isUnspecified = (address: Address): boolean => address.every((byte) => byte === 0);
+export const sameAddress = (a: Address, b: Address): boolean => Buffer.compare(a, b) === 0;
+
+export function isMulticast(address: Address): boolean {
+  const first = address[0] ?? 0;
+  return isIpv6(address) ? first === 0xff : first >> 4 === 0xe;
+}
+
+export const isSource = (address: Address): boolean => !isMulticast(address) && !isUnspecified(address);
+
+export function isLinkLocal(address: Address): boolean {
+  return isIpv6(address) && address[0] === 0xfe && (address[1] ?? 0) >> 6 === 2;
+}
+
+/** Undefined for anything else, the short, octal and zoned forms included. */
+export function tryAddress(text: string): Address | undefined {
+  const isValid = ipaddr.IPv4.isValidFourPartDecimal(text) || (!text.includes("%") && ipaddr.IPv6.isValid(text));
+  return isValid ? Uint8Array.from(ipaddr.parse(text).toByteArray()) : undefined;
+}
+
+export function parseAddress(text: string): Address {
+  const address = tryAddress(text);
+  if (!address) throw new TypeError(`${JSON.stringify(text)} is not an IP address`);
+  return address;
+}
+
+/** An IPv6 address without a length is taken to be in a /64. */
+export function tryPrefix(text: string): Prefix | undefined {
+  const [, head = "", bits] = /^([^/]*)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
+  const address = tryAddress(head);
+  if (!address || (bits === undefined && !isIpv6(address))) return undefined;
+  const length = Number(bits ?? 64);
+  return length <= address.length * 8 ? { address, length } : undefined;
+}
+
+export function parsePrefix(text: string): Prefix {
+  const prefix = tryPrefix(text);
+  if (!prefix) throw new TypeError(`${JSON.stringify(text)} is not an address with a prefix length`);
+  return prefix;
+}
+
+/** In canonical form (RFC 5952). */
+export function formatAddress(address: Address): string {
+  return isIpv6(address) ? new ipaddr.IPv6([...address]).toRFC5952String() : address.join(".");
+}
+
+export function covers({ address: bits, length }: Prefix, address: Address): boolean {
+  if (bits.length !== address.length) return false;
+  return bits.every((byte, at) => (byte ^ (address[at] ?? 0)) >> (8 - Math.min(Math.max(length - at * 8, 0), 8)) === 0);
+}
+
+/** The IEEE 802 address of a group (RFC 1112 section 6.4, RFC 2464 section 7). */
+export function macOf(group: Address): Uint8Array {
+  if (isIpv6(group)) return Uint8Array.of(0x33, 0x33, ...group.subarray(12));
+  return Uint8Array.of(0x01, 0x00, 0x5e, (group[1] ?? 0) & 0x7f, ...group.subarray(2));
+}

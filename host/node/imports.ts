@@ -1,0 +1,74 @@
+// The functions that a module calls. None trusts its arguments.
+
+import { structs } from "../../abi/definition.js";
+import { type Address, addressSize, isMulticast } from "./address.js";
+import type { RawEvent } from "./events.js";
+import { type Imports, type Instance, demand } from "./instance.js";
+import type { Link } from "./interface.js";
+import { ICMPV6, IGMP, type IpPacket } from "./ip.js";
+import { DROPS, EVENT_KINDS, PACKET_FLAGS, decodeStruct, sizeOf } from "./structs.js";
+
+/** Type, code and checksum. */
+export const SHORTEST_MESSAGE = 4;
+export const PACKET_SIZE = sizeOf(structs.Packet);
+
+export interface Effects {
+  instance(): Instance | undefined;
+  links(): readonly Link[];
+  send(link: Link, packet: IpPacket): void;
+  event(event: RawEvent & { link: Link }): void;
+}
+
+export const controlProtocol = (link: Link): number => (link.ipv6 ? ICMPV6 : IGMP);
+
+export function createImports(effects: Effects): Imports {
+  function linkAt(id: number): Link {
+    const link = effects.links()[id];
+    demand(link);
+    return link;
+  }
+
+  function bytesAt(pointer: number, size: number): Uint8Array {
+    const instance = effects.instance();
+    demand(instance);
+    return instance.bytes(pointer, size).slice();
+  }
+
+  const addressAt = (link: Link, pointer: number): Address => bytesAt(pointer, addressSize(link.ipv6));
+
+  return {
+    send(id, pointer) {
+      const link = linkAt(id);
+      const { source, destination, length, protocol, hopLimit, flags } = decodeStruct(structs.Packet, bytesAt(pointer, PACKET_SIZE));
+      demand(length >= SHORTEST_MESSAGE && protocol === controlProtocol(link) && hopLimit <= 0xff);
+      effects.send(link, {
+        source: source.subarray(0, addressSize(link.ipv6)),
+        destination: destination.subarray(0, addressSize(link.ipv6)),
+        protocol,
+        hopLimit,
+        routerAlert: (flags & PACKET_FLAGS["router-alert"]) !== 0,
+        payload: bytesAt(pointer + PACKET_SIZE, length),
+      });
+    },
+    claim(id, protocol, type) {
+      demand(protocol === controlProtocol(linkAt(id)) && type >= 0 && type <= 0xff);
+      linkAt(id).claims.add(type);
+    },
+    // Simulated links have no MAC filter to open.
+    subscribe(id, pointer) {
+      demand(isMulticast(addressAt(linkAt(id), pointer)));
+    },
+    event(id, index, group, address, value) {
+      const link = linkAt(id);
+      const kind = EVENT_KINDS[index];
+      // The kinds before this one are the host's own.
+      demand(kind && index >= EVENT_KINDS.indexOf("group-added"));
+      effects.event({ kind, link, group: group ? addressAt(link, group) : undefined, address: address ? addressAt(link, address) : undefined, value });
+    },
+    drop(id, index) {
+      const reason = DROPS[index];
+      demand(reason && reason !== "none");
+      linkAt(id).count(reason);
+    },
+  };
+}

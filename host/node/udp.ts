@@ -1,0 +1,43 @@
+import { type Address, formatAddress } from "./address.js";
+import { type IpPacket, UDP, asBuffer, payloadChecksum, writeIp } from "./ip.js";
+
+const HEADER = 8;
+const CHECKSUM = 6;
+
+export interface OutgoingDatagram {
+  group: string;
+  port: number;
+  data: Uint8Array;
+  /** 1 by default, which no gateway forwards. */
+  hopLimit?: number;
+}
+
+export interface Datagram {
+  interface: string;
+  group: string;
+  source: string;
+  port: number;
+  data: Uint8Array;
+}
+
+export function writeDatagram(source: Address, destination: Address, { port, data, hopLimit = 1 }: OutgoingDatagram): Uint8Array {
+  const payload = Buffer.concat([Buffer.alloc(HEADER), data]);
+  payload.writeUInt16BE(port, 0);
+  payload.writeUInt16BE(port, 2);
+  payload.writeUInt16BE(payload.length, 4);
+  return writeIp({ source, destination, protocol: UDP, hopLimit, routerAlert: false, payload }, CHECKSUM);
+}
+
+/** Undefined for anything but sound UDP. */
+export function readDatagram(name: string, packet: IpPacket): Datagram | undefined {
+  const payload = asBuffer(packet.payload);
+  if (packet.protocol !== UDP || payload.length < HEADER) return undefined;
+  if (payload.readUInt16BE(CHECKSUM) !== 0 && payloadChecksum(packet) !== 0) return undefined;
+  return {
+    interface: name,
+    group: formatAddress(packet.destination),
+    source: formatAddress(packet.source),
+    port: payload.readUInt16BE(2),
+    data: payload.subarray(HEADER),
+  };
+}

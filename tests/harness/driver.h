@@ -1,0 +1,25 @@
+// The test board's driver. A link is "ethernet", or "ip" for bare packets with no neighbours to find.
+#ifndef DRIVER_H
+#define DRIVER_H
+
+#include "console.h"
+
+// The data of a `fault` record.
+struct driver_faults {
+  // Addresses that the filter takes before it refuses.
+  uint32_t slots;
+  // lwIP's two callbacks are installed; ours is; ours fails.
+  uint32_t has_filter, has_pass_all, refuses_pass_all;
+  // The filter is emptied, and the driver asks for it to be loaded again.
+  uint32_t restarts;
+  uint32_t refuses_output;
+  // Counts down to the one allocation that fails.
+  uint32_t failing_allocation;
+};
+
+extern struct driver_faults driver_faults;
+
+void driver_inject(const struct mcg_record *record);
+enum mcg_status driver_misbehave(const struct mcg_record *record);
+
+#endif

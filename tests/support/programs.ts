@@ -1,0 +1,55 @@
+// The C programs that the tests run, all under AddressSanitizer and UndefinedBehaviorSanitizer.
+
+import { join } from "node:path";
+import { HOSTED_FILES, desktopProgram } from "../../cli/build/desktop.js";
+import { type Program, cFiles, inProject } from "../../cli/build/native.js";
+import { ROOT } from "../../cli/build/paths.js";
+import { type LwipVersion, stack } from "../../cli/build/stack.js";
+
+// wasm3 needs its tail calls, and so optimisation.
+const SANITIZED = {
+  compiler: "cc",
+  flags: ["-O2", "-g1", "-fsanitize=address"],
+  ourFlags: ["-fsanitize=undefined", "-fno-sanitize-recover=all"],
+};
+
+async function harness(version: LwipVersion): Promise<Program> {
+  const base = await stack(version);
+  const folder = join(ROOT, "tests/harness");
+  return {
+    ...SANITIZED,
+    title: `the test board on lwIP ${version}`,
+    includes: [folder, ...base.includes],
+    systemIncludes: base.systemIncludes,
+    ours: [...base.ours, ...HOSTED_FILES, ...cFiles(folder)],
+    theirs: [...base.theirs, ...cFiles(join(base.lwip, "src/apps/mdns"))],
+  };
+}
+
+async function threaded(version: LwipVersion): Promise<Program> {
+  const base = await stack(version);
+  return {
+    ...SANITIZED,
+    title: `the socket test on lwIP ${version}`,
+    includes: [join(ROOT, "tests/threaded"), ...base.includes],
+    systemIncludes: base.systemIncludes,
+    ours: [...base.ours, ...inProject("tests/threaded").flatMap(cFiles)],
+    theirs: [...base.theirs, ...cFiles(join(base.lwip, "src/api"))],
+    linkFlags: ["-pthread"],
+  };
+}
+
+async function desktop(): Promise<Program> {
+  const program = await desktopProgram();
+  return { ...program, ...SANITIZED, title: "the desktop board with sanitizers" };
+}
+
+export const PROGRAMS = {
+  "harness-2.2.1": () => harness("2.2.1"),
+  "harness-2.1.3": () => harness("2.1.3"),
+  "threaded-2.2.1": () => threaded("2.2.1"),
+  "threaded-2.1.3": () => threaded("2.1.3"),
+  desktop,
+} satisfies Record<string, () => Promise<Program>>;
+
+export type ProgramName = keyof typeof PROGRAMS;
