@@ -1,12 +1,22 @@
 // Settings in words, for error messages and the reference page.
 
 import { enums } from "./definition.js";
-import { DEFAULT_SSM_RANGE, FOREVER, MAX_SSM_PREFIXES, type Setting, type SettingKey, settings, specialValue } from "./settings.js";
+import {
+  DEFAULT_SSM_RANGE,
+  FOREVER,
+  MAX_SSM_PREFIXES,
+  type Setting,
+  type SettingKey,
+  settings,
+  specialValue,
+} from "./settings.js";
 
 const ROLES = Object.keys(enums.Role);
 
 export function formatDuration(milliseconds: number): string {
-  return milliseconds % 1000 === 0 || milliseconds > 1000 ? `${milliseconds / 1000}s` : `${milliseconds}ms`;
+  return milliseconds % 1000 === 0 || milliseconds > 1000
+    ? `${milliseconds / 1000}s`
+    : `${milliseconds}ms`;
 }
 
 export function formatSetting(key: SettingKey, value: number): string {

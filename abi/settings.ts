@@ -43,7 +43,8 @@ const numeric =
 const count = numeric("count");
 const duration = numeric("duration");
 const code = numeric("code");
-const toggle = (value: boolean, doc: string): Typed<"switch"> => numeric("switch")(+value, 0, 1, doc);
+const toggle = (value: boolean, doc: string): Typed<"switch"> =>
+  numeric("switch")(+value, 0, 1, doc);
 
 export const settings = {
   role: numeric("role")(0, 0, 5, "What the node does on this interface"),

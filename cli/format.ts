@@ -11,7 +11,9 @@ export const jsonTime = (milliseconds: number): number => Math.round(millisecond
 
 export function clockTime(milliseconds: number): string {
   const date = new Date(milliseconds);
-  return Number.isNaN(date.getTime()) ? String(milliseconds / 1000) : date.toISOString().replace("T", " ").slice(0, -1);
+  return Number.isNaN(date.getTime())
+    ? String(milliseconds / 1000)
+    : date.toISOString().replace("T", " ").slice(0, -1);
 }
 
 export function eventText(event: NodeEvent): string {
@@ -31,8 +33,18 @@ export function eventText(event: NodeEvent): string {
 
 export function columns(rows: readonly (readonly (string | number)[])[]): string {
   const cells = rows.map((row) => row.map((cell) => printable(String(cell))));
-  const widths = cells.reduce<number[]>((widest, row) => row.map((cell, at) => Math.max(cell.length, widest[at] ?? 0)), []);
-  return cells.map((row) => row.map((cell, at) => cell.padEnd(widths[at] ?? 0)).join("  ").trimEnd()).join("\n");
+  const widths = cells.reduce<number[]>(
+    (widest, row) => row.map((cell, at) => Math.max(cell.length, widest[at] ?? 0)),
+    [],
+  );
+  return cells
+    .map((row) =>
+      row
+        .map((cell, at) => cell.padEnd(widths[at] ?? 0))
+        .join("  ")
+        .trimEnd(),
+    )
+    .join("\n");
 }
 
 function filterText({ mode, sources }: Membership): string {
@@ -52,5 +64,9 @@ export function membershipTable(memberships: readonly Membership[]): string {
 }
 
 export function dropsText(drops: DropCounts): string {
-  return Object.entries(drops).map(([reason, count]) => `${count} ${reason}`).join(", ") || "none";
+  return (
+    Object.entries(drops)
+      .map(([reason, count]) => `${count} ${reason}`)
+      .join(", ") || "none"
+  );
 }

@@ -9,15 +9,26 @@ import { ROOT } from "./build/paths.js";
 import { CAPACITY_LIMITS, PROFILES } from "./build/profiles.js";
 import { Failure } from "./errors.js";
 
-const { version, description } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")) as Record<"version" | "description", string>;
+const { version, description } = JSON.parse(
+  readFileSync(join(ROOT, "package.json"), "utf8"),
+) as Record<"version" | "description", string>;
 
-const program = new Command("mcgate").description(description).version(version).showHelpAfterError("Add --help for usage.").exitOverride();
+const program = new Command("mcgate")
+  .description(description)
+  .version(version)
+  .showHelpAfterError("Add --help for usage.")
+  .exitOverride();
 
 function command(usage: string, summary: string, example: string): Command {
-  return program.command(usage).description(summary).addHelpText("after", `\nExample:\n  mcgate ${example}`);
+  return program
+    .command(usage)
+    .description(summary)
+    .addHelpText("after", `\nExample:\n  mcgate ${example}`);
 }
 
-function lazily<Args extends unknown[]>(load: () => Promise<(...args: Args) => Promise<void> | void>): (...args: unknown[]) => Promise<void> {
+function lazily<Args extends unknown[]>(
+  load: () => Promise<(...args: Args) => Promise<void> | void>,
+): (...args: unknown[]) => Promise<void> {
   return async (...args) => (await load())(...(args as Args));
 }
 
@@ -28,14 +39,25 @@ function wholeNumber(least: number, most: number): (text: string) => number {
   };
 }
 
-const boardOption = (summary: string): Option => new Option("--board <board>", summary).choices(BOARD_NAMES);
+const boardOption = (summary: string): Option =>
+  new Option("--board <board>", summary).choices(BOARD_NAMES);
 
-command("demo", "show a sensor that sends only while someone listens, on real wasm3 and lwIP", "demo").action(
-  lazily(async () => (await import("./commands/demo.js")).demo),
-);
+command(
+  "demo",
+  "show a sensor that sends only while someone listens, on real wasm3 and lwIP",
+  "demo",
+).action(lazily(async () => (await import("./commands/demo.js")).demo));
 
-const build = command("build", "build modules with chosen capacities, or a board's firmware", "build --profile gateway --groups 256")
-  .addOption(new Option("--profile <profile...>", "all of them by default, or gateway for a board").choices(PROFILES))
+const build = command(
+  "build",
+  "build modules with chosen capacities, or a board's firmware",
+  "build --profile gateway --groups 256",
+)
+  .addOption(
+    new Option("--profile <profile...>", "all of them by default, or gateway for a board").choices(
+      PROFILES,
+    ),
+  )
   .addOption(boardOption("build this board's firmware too"))
   .option("-o, --out <folder>", "where the results go", "build")
   .action(lazily(async () => (await import("./commands/build.js")).build));
@@ -49,12 +71,18 @@ command("run <config>", "run one node until interrupted", "run gateway.toml --js
   .option("--pcap <file>", "save every frame sent and received")
   .action(lazily(async () => (await import("./commands/run.js")).run));
 
-command("replay <capture>", "show what a router would learn from a capture; - is standard input", "replay lan.pcapng")
+command(
+  "replay <capture>",
+  "show what a router would learn from a capture; - is standard input",
+  "replay lan.pcapng",
+)
   .option("--json", "print one JSON object")
   .action(lazily(async () => (await import("./commands/replay.js")).replay));
 
 // A reader that has had enough, such as head, is no failure.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : 1));
+process.stdout.on("error", (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === "EPIPE" ? 0 : 1),
+);
 
 try {
   await program.parseAsync();

@@ -11,7 +11,14 @@ import {
   structs,
 } from "../definition.js";
 import { configurationRecords, consoleRecords, CONSOLE_BASE, RECORD } from "../records.js";
-import { FOREVER, MAX_SSM_PREFIXES, type Setting, type SettingKey, settingEntries, specialValue } from "../settings.js";
+import {
+  FOREVER,
+  MAX_SSM_PREFIXES,
+  type Setting,
+  type SettingKey,
+  settingEntries,
+  specialValue,
+} from "../settings.js";
 import { NOTICE, snake } from "./names.js";
 
 const upper = (name: string): string => snake(name).toUpperCase();
@@ -24,7 +31,11 @@ const PREFIXES: Record<string, string> = {
   RecordKind: "RECORD",
 };
 
-function enumeration(name: string, members: Record<string, string>, value: (index: number) => number): string {
+function enumeration(
+  name: string,
+  members: Record<string, string>,
+  value: (index: number) => number,
+): string {
   const lines = Object.entries(members).map(([key, doc], index) => {
     const constant = key === "ok" ? "OK" : `${PREFIXES[name] ?? upper(name)}_${upper(key)}`;
     return `  MCG_${constant} = ${value(index)}, // ${doc}`;
@@ -44,7 +55,8 @@ function names(name: keyof typeof enums): string {
 
 function struct(name: string, fields: Fields): string {
   const lines = Object.entries(fields).map(
-    ([field, [type, doc]]) => `  ${type === "u32" ? "uint32_t" : "struct mcg_address"} ${snake(field)}; // ${doc}`,
+    ([field, [type, doc]]) =>
+      `  ${type === "u32" ? "uint32_t" : "struct mcg_address"} ${snake(field)}; // ${doc}`,
   );
   return `struct mcg_${snake(name)} {\n${lines.join("\n")}\n};`;
 }
@@ -72,8 +84,8 @@ function settingRule([key, setting]: [SettingKey, Setting]): string[] {
 
 /** What applications see. */
 export function cTypes(): string {
-  const defaults = settingEntries.map(
-    ([, { type, default: value }]) => (type === "prefixes" ? "{{{232, 0, 0, 0}, 8}}" : `${value}U`),
+  const defaults = settingEntries.map(([, { type, default: value }]) =>
+    type === "prefixes" ? "{{{232, 0, 0, 0}, 8}}" : `${value}U`,
   );
   return header("MCGATE_TYPES_H", [
     "#include <stdint.h>",
@@ -102,14 +114,19 @@ export function cAbi(): string {
     `enum mcg_export {\n${exported.map(([name]) => `  MCG_EXPORT_${upper(name)},\n`).join("")}  MCG_EXPORT_COUNT\n};`,
     `// Name, number of parameters, whether it is required.\n${macro(
       "MCG_EXPORTS(X)",
-      exported.map(([name, { params }]) => `X(${name}, ${params.length}, ${!OPTIONAL_EXPORTS.includes(name)})`),
+      exported.map(
+        ([name, { params }]) => `X(${name}, ${params.length}, ${!OPTIONAL_EXPORTS.includes(name)})`,
+      ),
     )}`,
     `// Name, number of parameters.\n${macro(
       "MCG_IMPORTS(X)",
       imported.map(([name, { params }]) => `X(${name}, ${params.length})`),
     )}`,
     `// Each returns false if an argument is out of bounds, which is a trap.\n${imported
-      .map(([name, { params }]) => `bool mcg_import_${name}(${params.map((each) => `uint32_t ${snake(each)}`).join(", ")});`)
+      .map(
+        ([name, { params }]) =>
+          `bool mcg_import_${name}(${params.map((each) => `uint32_t ${snake(each)}`).join(", ")});`,
+      )
       .join("\n")}`,
     `// RANGE's last argument is a value that is allowed besides.\n${macro(
       "MCG_SETTING_RULES(RANGE, OUTSIDE, BELOW, DIFFERS)",

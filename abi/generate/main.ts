@@ -31,7 +31,8 @@ for (const [name, generate] of Object.entries(FILES)) {
   const filepath = join(ROOT, name);
   const current = existsSync(filepath) ? readFileSync(filepath, "utf8") : "";
   let text = generate(current);
-  if (!name.endsWith(".h")) text = await format(text, { ...(await resolveConfig(filepath)), filepath });
+  if (!name.endsWith(".h"))
+    text = await format(text, { ...(await resolveConfig(filepath)), filepath });
   if (text === current) continue;
   if (process.argv.includes("--check")) {
     console.error(`${name} is out of date: run npm run generate`);

@@ -1,4 +1,13 @@
-import { type Fields, type Signature, OPTIONAL_EXPORTS, enums, flags, hostImports, moduleExports, structs } from "../definition.js";
+import {
+  type Fields,
+  type Signature,
+  OPTIONAL_EXPORTS,
+  enums,
+  flags,
+  hostImports,
+  moduleExports,
+  structs,
+} from "../definition.js";
 import { describeDefault, describeRange } from "../describe.js";
 import { settingEntries } from "../settings.js";
 
@@ -26,7 +35,10 @@ export function layout(fields: Fields): string {
   return table(["Offset", "Field", "Type", "Holds"], rows);
 }
 
-export function members(docs: Record<string, string>, value = (index: number): number => index): string {
+export function members(
+  docs: Record<string, string>,
+  value = (index: number): number => index,
+): string {
   const rows = Object.entries(docs).map(([name, doc], index) => [value(index), code(name), doc]);
   return table(["Value", "Name", "Meaning"], rows);
 }
@@ -48,6 +60,11 @@ export function abiReference(): string {
 }
 
 export function settingsReference(): string {
-  const rows = settingEntries.map(([key, { doc }]) => [code(key), describeDefault(key), describeRange(key), doc]);
+  const rows = settingEntries.map(([key, { doc }]) => [
+    code(key),
+    describeDefault(key),
+    describeRange(key),
+    doc,
+  ]);
   return table(["Key", "Default", "Allowed", "Meaning"], rows);
 }

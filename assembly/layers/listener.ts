@@ -21,7 +21,8 @@ export function enter(time: u32, linkId: u32): void {
 }
 
 export function seed(time: u32, entropy: u32): u32 {
-  seedRandom(entropy ^ time);
+  setClock(time);
+  seedRandom(entropy);
   return 0;
 }
 

@@ -67,7 +67,8 @@ export class Listener extends Task {
     if (this.v1QuerierTimer != STOPPED) version = Version.V1;
     if (version == this.version) return;
 
-    if (this.version) link.emit(EventKind.VersionChanged, null, null, versionNumber(version));
+    if (this.version && link.isUp)
+      link.emit(EventKind.VersionChanged, null, null, versionNumber(version));
     this.version = version;
     this.responseTimer = STOPPED;
     for (let group = groups.after(null); group; group = groups.after(group)) group.cancel();

@@ -68,7 +68,7 @@ export class Discovery extends Task {
   }
 
   configure(): void {
-    allSnoopers.listen(link.mrd);
+    allSnoopers.listen(link.mrd && link.isUp);
     if (link.mrd) {
       claim(mrdType(Mrd.Advertisement));
       claim(mrdType(Mrd.Termination));

@@ -50,8 +50,8 @@ export class Querier extends Task {
   }
 
   configure(): void {
-    allRouters.listen(link.isRouter);
-    reportRouters.listen(link.isRouter);
+    allRouters.listen(link.isRouter && link.isUp);
+    reportRouters.listen(link.isRouter && link.isUp);
     if (link.keepsMemberships) {
       claim(reportType());
       claim(leaveType());

@@ -38,13 +38,16 @@ bool hosted_read(void) {
 }
 
 enum mcg_status hosted_run(const struct mcg_record *record) {
-  static uint8_t arena[PLENTY];
-  static void *running;
-  void *module = malloc(record->size + 1U);
+  static void *arena, *running;
+  size_t arena_size = record->value != 0 ? record->value : PLENTY;
+  if (!running) {
+    free(arena);
+    arena = malloc(arena_size);
+  }
+  void *module = arena ? malloc(record->size + 1U) : NULL;
   if (!module)
     return MCG_ERR_NO_MEMORY;
   memcpy(module, mcg_record_data(record), record->size);
-  size_t arena_size = record->value != 0 && record->value < PLENTY ? record->value : PLENTY;
   enum mcg_status status = console_run(module, record->size, arena, arena_size);
   free(status == MCG_OK ? running : module);
   if (status == MCG_OK)

@@ -13,6 +13,9 @@ interface Board {
 export const BOARDS: Record<BoardName, Board> = {
   desktop: {
     build: async () => ({ "mcgate-node": await buildDesktop() }),
-    launch: async (config) => ({ module: await namedModule(config.module), command: [await buildDesktop()] }),
+    launch: async (config) => ({
+      module: await namedModule(config.module),
+      command: [await buildDesktop()],
+    }),
   },
 };

@@ -16,9 +16,14 @@ import { type BoardRecord, type ReadRecord, encodeRecord, linkId } from "./recor
 export type Step = [key: string, record: BoardRecord];
 
 /** The same from run to run, and locally administered. */
-export function macOfInterface(name: string, { mac, link, ipv4, ipv6 }: InterfaceConfig): Uint8Array {
+export function macOfInterface(
+  name: string,
+  { mac, link, ipv4, ipv6 }: InterfaceConfig,
+): Uint8Array {
   if (mac) return Buffer.from(mac.replaceAll(":", ""), "hex");
-  const digest = createHash("sha256").update(JSON.stringify([name, link, ipv4, ipv6])).digest();
+  const digest = createHash("sha256")
+    .update(JSON.stringify([name, link, ipv4, ipv6]))
+    .digest();
   return Uint8Array.of(0x02, ...digest.subarray(0, 5));
 }
 
@@ -34,8 +39,18 @@ export function addressesOf(name: string, config: InterfaceConfig): string[] {
   return [...(ipv4 && ipv4 !== "dhcp" ? [ipv4] : []), ...derived, ...(ipv6 || [])];
 }
 
-export function deviceRecord(index: number, mac: Uint8Array, link: string, mtu: number): BoardRecord {
-  return { kind: "device", link: linkId(index), value: mtu, data: Buffer.concat([mac, Buffer.from(link)]) };
+export function deviceRecord(
+  index: number,
+  mac: Uint8Array,
+  link: string,
+  mtu: number,
+): BoardRecord {
+  return {
+    kind: "device",
+    link: linkId(index),
+    value: mtu,
+    data: Buffer.concat([mac, Buffer.from(link)]),
+  };
 }
 
 export function addressRecord(index: number, text: string): BoardRecord {
@@ -43,12 +58,24 @@ export function addressRecord(index: number, text: string): BoardRecord {
   return { kind: "address", link: linkId(index, isIpv6(address)), address, value: length };
 }
 
-export function channelRecord(kind: BoardRecord["kind"], index: number, channel: Channel): BoardRecord {
+export function channelRecord(
+  kind: BoardRecord["kind"],
+  index: number,
+  channel: Channel,
+): BoardRecord {
   const group = parseAddress(channel.group);
-  return { kind, link: linkId(index, isIpv6(group)), group, address: channel.source ? parseAddress(channel.source) : undefined };
+  return {
+    kind,
+    link: linkId(index, isIpv6(group)),
+    group,
+    address: channel.source ? parseAddress(channel.source) : undefined,
+  };
 }
 
-export function sendRecord(index: number, { group, port, data, hopLimit = 1 }: OutgoingDatagram): BoardRecord {
+export function sendRecord(
+  index: number,
+  { group, port, data, hopLimit = 1 }: OutgoingDatagram,
+): BoardRecord {
   return { ...channelRecord("send", index, { group }), value: port + (hopLimit << 16), data };
 }
 
@@ -64,25 +91,46 @@ export function configurationSteps(config: Config): { setUp: Step[]; requests: S
     const key = `interface.${name}`;
     const link = linkId(index);
     setUp.push([key, { kind: "interface", link, data: Buffer.from(name) }]);
-    setUp.push([`${key}.role ${each.settings.role}`, { kind: "settings", link, data: encodeSettings(each.settings) }]);
-    for (const address of addressesOf(name, each)) setUp.push([`${key} address ${address}`, addressRecord(index, address)]);
+    setUp.push([
+      `${key}.role ${each.settings.role}`,
+      { kind: "settings", link, data: encodeSettings(each.settings) },
+    ]);
+    for (const address of addressesOf(name, each))
+      setUp.push([`${key} address ${address}`, addressRecord(index, address)]);
     if (each.ipv4 === "dhcp") requests.push([`${key}.ipv4 dhcp`, { kind: "dhcp", link }]);
     for (const kind of ["join", "publish"] as const) {
-      for (const channel of each[kind]) requests.push([`${key}.${kind} ${formatChannel(channel)}`, channelRecord(kind, index, channel)]);
+      for (const channel of each[kind])
+        requests.push([
+          `${key}.${kind} ${formatChannel(channel)}`,
+          channelRecord(kind, index, channel),
+        ]);
     }
   }
   return { setUp, requests };
 }
 
-export function eventOf({ link, value, group, address, data }: ReadRecord, names: readonly string[]): HostEvent {
+export function eventOf(
+  { link, value, group, address, data }: ReadRecord,
+  names: readonly string[],
+): HostEvent {
   const kind = EVENT_KINDS[value];
   if (!kind) throw new Error(`unknown kind of event, ${value}`);
-  const place = link === undefined ? undefined : { name: names[link >> 1] ?? "", ipv6: link % 2 === 1 };
+  const place =
+    link === undefined ? undefined : { name: names[link >> 1] ?? "", ipv6: link % 2 === 1 };
   return describeEvent({ kind, link: place, group, address, value: asBuffer(data).readUInt32LE() });
 }
 
-export function datagramOf({ link = 0, value, group, address, data }: ReadRecord, names: readonly string[]): Datagram {
-  return { interface: names[link >> 1] ?? "", group: formatAddress(group), source: formatAddress(address), port: value, data };
+export function datagramOf(
+  { link = 0, value, group, address, data }: ReadRecord,
+  names: readonly string[],
+): Datagram {
+  return {
+    interface: names[link >> 1] ?? "",
+    group: formatAddress(group),
+    source: formatAddress(address),
+    port: value,
+    data,
+  };
 }
 
 export function wordsOf({ data }: ReadRecord): number[] {

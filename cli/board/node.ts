@@ -8,8 +8,22 @@ import { STATUSES } from "../../host/node/structs.js";
 import type { Datagram } from "../../host/node/udp.js";
 import type { Config } from "../config/config.js";
 import { Failure, InputError } from "../errors.js";
-import { type Step, configurationSteps, datagramOf, deviceRecord, eventOf, macOfInterface, undoRecord } from "./messages.js";
-import { type BoardRecord, type ReadRecord, RecordReader, encodeRecord, linkId } from "./records.js";
+import {
+  type Step,
+  configurationSteps,
+  datagramOf,
+  deviceRecord,
+  eventOf,
+  macOfInterface,
+  undoRecord,
+} from "./messages.js";
+import {
+  type BoardRecord,
+  type ReadRecord,
+  RecordReader,
+  encodeRecord,
+  linkId,
+} from "./records.js";
 
 const SHUTDOWN_PATIENCE = 3000;
 
@@ -67,8 +81,12 @@ export class BoardNode extends EventEmitter<Events> {
         else reject(error);
         this.failure = error;
       };
-      this.child.on("error", (error) => { end(error.message, false); });
-      this.child.on("close", (status, signal) => { end(signal ?? `status ${status ?? 0}`, status === 0); });
+      this.child.on("error", (error) => {
+        end(error.message, false);
+      });
+      this.child.on("close", (status, signal) => {
+        end(signal ?? `status ${status ?? 0}`, status === 0);
+      });
     });
     this.ended.catch(() => undefined);
   }
@@ -90,12 +108,17 @@ export class BoardNode extends EventEmitter<Events> {
     if (this.listenerCount("frame") > 0) await this.ask({ kind: "capture", value: 1 });
     await this.carryOut([["module", { kind: "module", data: this.launch.module }]]);
     for (const [index, [name, each]] of Object.entries(this.config.interface).entries()) {
-      await this.ask(deviceRecord(index, macOfInterface(name, each), each.link ?? "", each.mtu)).catch((error: unknown) => {
-        throw error instanceof Refusal ? new Failure(`interface.${name}: cannot open ${each.link ?? ""}: ${explainLink(error)}`) : error;
+      await this.ask(
+        deviceRecord(index, macOfInterface(name, each), each.link ?? "", each.mtu),
+      ).catch((error: unknown) => {
+        throw error instanceof Refusal
+          ? new Failure(`interface.${name}: cannot open ${each.link ?? ""}: ${explainLink(error)}`)
+          : error;
       });
     }
     await this.carryOut(setUp);
-    for (const index of this.names.keys()) await this.ask({ kind: "enable", link: linkId(index), value: 1 });
+    for (const index of this.names.keys())
+      await this.ask({ kind: "enable", link: linkId(index), value: 1 });
     await this.carryOut(requests);
     this.joins = requests.map(([, record]) => record).filter(({ kind }) => kind === "join");
     await this.ask({ kind: "await-ready" });
@@ -110,7 +133,9 @@ export class BoardNode extends EventEmitter<Events> {
       this.child.stdin?.end();
     }
     const timer = setTimeout(() => this.child.kill("SIGKILL"), SHUTDOWN_PATIENCE);
-    await this.ended.finally(() => { clearTimeout(timer); });
+    await this.ended.finally(() => {
+      clearTimeout(timer);
+    });
   }
 
   private async carryOut(steps: Step[]): Promise<void> {
@@ -135,7 +160,9 @@ export class BoardNode extends EventEmitter<Events> {
       this.emit("event", { event: "ready" });
       return;
     }
-    this.failure = new Failure(`interface.${this.names[link >> 1] ?? ""}: another node has the address ${formatAddress(address)}`);
+    this.failure = new Failure(
+      `interface.${this.names[link >> 1] ?? ""}: another node has the address ${formatAddress(address)}`,
+    );
     this.stop().catch(() => undefined);
   }
 
@@ -150,5 +177,7 @@ export class BoardNode extends EventEmitter<Events> {
 
 function explainLink({ detail }: Refusal): string {
   const needsPrivilege = /not permitted|permission denied/i.test(detail);
-  return needsPrivilege ? `${detail}. It needs root, or a tap device made for you: sudo ip tuntap add NAME mode tap user $USER` : detail;
+  return needsPrivilege
+    ? `${detail}. It needs root, or a tap device made for you: sudo ip tuntap add NAME mode tap user $USER`
+    : detail;
 }

@@ -6,7 +6,12 @@ import { stack } from "./stack.js";
 import { requireTools } from "./tools.js";
 
 /** A process has memory to spare, so the module's capacities are the only limit in practice. */
-export const HOSTED_CAPACITIES = ["-DMCG_MAX_INTERFACES=32", "-DMCG_MAX_GROUPS=1024", "-DMCG_MAX_SOURCES=4096", "-DMCG_MAX_CONFIGURED_CHANNELS=1024"];
+export const HOSTED_CAPACITIES = [
+  "-DMCG_MAX_INTERFACES=32",
+  "-DMCG_MAX_GROUPS=1024",
+  "-DMCG_MAX_SOURCES=4096",
+  "-DMCG_MAX_CONFIGURED_CHANNELS=1024",
+];
 
 export const HOSTED_FILES = inProject("boards/common/console.c", "boards/common/hosted.c");
 

@@ -1,7 +1,14 @@
 // Finds modules: files that the user names, or profiles, which are built once and kept in the cache.
 
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readFileSync, readdirSync, renameSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  readdirSync,
+  renameSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import { Refusal } from "../../host/node/errors.js";
 import { compileModule } from "../../host/node/instance.js";
@@ -12,17 +19,30 @@ import { CACHE, ROOT } from "./paths.js";
 import { type Profile, isProfile } from "./profiles.js";
 
 /** Everything that decides a module's bytes. */
-const INGREDIENTS = ["asconfig.json", "package.json", "abi/definition.ts", "cli/build/module.ts", "cli/build/meter.ts"];
+const INGREDIENTS = [
+  "asconfig.json",
+  "package.json",
+  "abi/definition.ts",
+  "cli/build/module.ts",
+  "cli/build/meter.ts",
+];
 
 function fingerprint(profile: Profile, { capacities, entry }: ModuleOptions): string {
-  const sources = readdirSync(join(ROOT, "assembly"), { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".ts"));
-  const files = [...INGREDIENTS, ...sources.sort().map((name) => `assembly/${name}`)].map((name) => join(ROOT, name));
+  const sources = readdirSync(join(ROOT, "assembly"), { recursive: true, encoding: "utf8" }).filter(
+    (name) => name.endsWith(".ts"),
+  );
+  const files = [...INGREDIENTS, ...sources.sort().map((name) => `assembly/${name}`)].map((name) =>
+    join(ROOT, name),
+  );
   const hash = createHash("sha256").update(JSON.stringify(capacities ?? {}));
   for (const file of entry ? [...files, entry] : files) hash.update(readFileSync(file));
   return `${profile}-${hash.digest("hex").slice(0, 16)}.wasm`;
 }
 
-export async function profileModule(profile: Profile, options: ModuleOptions = {}): Promise<Uint8Array> {
+export async function profileModule(
+  profile: Profile,
+  options: ModuleOptions = {},
+): Promise<Uint8Array> {
   const file = join(CACHE, "modules", fingerprint(profile, options));
   if (!existsSync(file)) {
     progress(`Compiling the ${profile} module`);
@@ -43,7 +63,9 @@ export async function namedModule(name: string): Promise<Uint8Array> {
   try {
     compileModule(bytes);
   } catch (error) {
-    throw error instanceof Refusal ? new InputError(`${name} is no mcgate module for this release: ${error.detail}`) : error;
+    throw error instanceof Refusal
+      ? new InputError(`${name} is no mcgate module for this release: ${error.detail}`)
+      : error;
   }
   return bytes;
 }

@@ -26,7 +26,15 @@ export interface Program {
   linkInputs?: string[];
 }
 
-const WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wconversion", "-Wstrict-prototypes", "-Wvla", "-Werror"];
+const WARNINGS = [
+  "-Wall",
+  "-Wextra",
+  "-Wshadow",
+  "-Wconversion",
+  "-Wstrict-prototypes",
+  "-Wvla",
+  "-Werror",
+];
 
 export function cFiles(folder: string): string[] {
   return readdirSync(folder)
@@ -36,11 +44,16 @@ export function cFiles(folder: string): string[] {
 
 export const inProject = (...paths: string[]): string[] => paths.map((path) => join(ROOT, path));
 
-const digest = (parts: unknown): string => createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 16);
+const digest = (parts: unknown): string =>
+  createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 16);
 
 /** Changes whenever one of the files does. */
 function stamp(files: string[]): string {
-  return digest(files.map((file) => statSync(file, { throwIfNoEntry: false })).map((stat) => [stat?.size, stat?.ctimeMs]));
+  return digest(
+    files
+      .map((file) => statSync(file, { throwIfNoEntry: false }))
+      .map((stat) => [stat?.size, stat?.ctimeMs]),
+  );
 }
 
 function dependencies(makefile: string): string[] {
@@ -80,7 +93,10 @@ async function compile(compiler: string, { object, args }: Unit): Promise<void> 
   await writeFile(`${object}.stamp`, stamp(dependencies(`${object}.d`)));
 }
 
-export async function inParallel<T>(items: readonly T[], work: (item: T) => Promise<void>): Promise<void> {
+export async function inParallel<T>(
+  items: readonly T[],
+  work: (item: T) => Promise<void>,
+): Promise<void> {
   const queue = items.values();
   const worker = async (): Promise<void> => {
     for (const item of queue) await work(item);
@@ -90,11 +106,13 @@ export async function inParallel<T>(items: readonly T[], work: (item: T) => Prom
 
 /** Returns the linked file, which is in the cache. */
 export async function buildProgram(program: Program): Promise<string> {
-  const unitOf = (isOurs: boolean) => (source: string): Unit => {
-    const args = [...compilerArguments(program, isOurs), source];
-    const name = `${basename(source, ".c")}-${digest([program.compiler, args])}.o`;
-    return { object: join(CACHE, "objects", name), args };
-  };
+  const unitOf =
+    (isOurs: boolean) =>
+    (source: string): Unit => {
+      const args = [...compilerArguments(program, isOurs), source];
+      const name = `${basename(source, ".c")}-${digest([program.compiler, args])}.o`;
+      return { object: join(CACHE, "objects", name), args };
+    };
   // The longest compilations, which are third-party, start first.
   const units = [...program.theirs.map(unitOf(false)), ...program.ours.map(unitOf(true))];
   const stale = units.filter((unit) => !isFresh(unit));
@@ -103,10 +121,20 @@ export async function buildProgram(program: Program): Promise<string> {
   await inParallel(stale, (unit) => compile(program.compiler, unit));
 
   const objects = units.map((unit) => unit.object);
-  const args = [...program.flags, ...(program.ourFlags ?? []), ...objects, "-Wl,--gc-sections", ...(program.linkFlags ?? [])];
+  const args = [
+    ...program.flags,
+    ...(program.ourFlags ?? []),
+    ...objects,
+    "-Wl,--gc-sections",
+    ...(program.linkFlags ?? []),
+  ];
   const linked = join(CACHE, "programs", digest([program.compiler, args]));
   const inputs = stamp([...objects, ...(program.linkInputs ?? [])]);
-  if (!existsSync(linked) || !existsSync(`${linked}.stamp`) || readFileSync(`${linked}.stamp`, "utf8") !== inputs) {
+  if (
+    !existsSync(linked) ||
+    !existsSync(`${linked}.stamp`) ||
+    readFileSync(`${linked}.stamp`, "utf8") !== inputs
+  ) {
     await mkdir(dirname(linked), { recursive: true });
     await execute(program.compiler, [...args, "-o", `${linked}.${process.pid}`]);
     await rename(`${linked}.${process.pid}`, linked);

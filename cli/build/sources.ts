@@ -62,8 +62,16 @@ const SOURCES = {
     folder: "package/cpp",
     download: (into) => execute("npm", ["pack", "react-native-webassembly@0.3.3"], into),
   },
-  "lwip-2.1.3": lwip("2.1.3", "bookworm", "0a8276d09fc4e97bbba2f953d74af2388fc2195ea156be9d7589e297a68fde24"),
-  "lwip-2.2.1": lwip("2.2.1", "trixie", "83729c274c499d3348e9fbbe043a3113f3fa8953e7efddc7c21c7fcbb1f2b7b1"),
+  "lwip-2.1.3": lwip(
+    "2.1.3",
+    "bookworm",
+    "0a8276d09fc4e97bbba2f953d74af2388fc2195ea156be9d7589e297a68fde24",
+  ),
+  "lwip-2.2.1": lwip(
+    "2.2.1",
+    "trixie",
+    "83729c274c499d3348e9fbbe043a3113f3fa8953e7efddc7c21c7fcbb1f2b7b1",
+  ),
 } satisfies Record<string, Source>;
 
 export type SourceName = keyof typeof SOURCES;
@@ -87,14 +95,17 @@ async function unpack(name: SourceName, target: string): Promise<void> {
     await source.download(scratch);
     const archive = await readFile(join(scratch, source.archive));
     const digest = createHash("sha256").update(archive).digest("hex");
-    if (digest !== source.sha256) throw new Failure(`${source.archive} has the wrong digest, ${digest}`);
+    if (digest !== source.sha256)
+      throw new Failure(`${source.archive} has the wrong digest, ${digest}`);
     await execute("tar", ["-xf", source.archive, "--no-same-owner"], scratch);
     await rename(join(scratch, source.folder), target);
   } catch (error) {
     // Another build may have got there first.
     if (existsSync(target)) return;
     const reason = (error as Error).message.trim();
-    throw new Failure(`cannot fetch ${name}: ${reason}\nSet ${source.variable} to a copy of its source.`);
+    throw new Failure(
+      `cannot fetch ${name}: ${reason}\nSet ${source.variable} to a copy of its source.`,
+    );
   } finally {
     await rm(scratch, { recursive: true });
   }

@@ -13,19 +13,27 @@ const REPLACED = ["igmp.c", "mld6.c", "timeouts.c"];
 /** They only include third-party files. */
 const WRAPPERS = ["mcg_wasm3.c", "mcg_timeouts.c"];
 
-export type Stack = Pick<Program, "includes" | "systemIncludes" | "ours" | "theirs"> & { lwip: string };
+export type Stack = Pick<Program, "includes" | "systemIncludes" | "ours" | "theirs"> & {
+  lwip: string;
+};
 
 export async function stack(version: LwipVersion = "2.2.1"): Promise<Stack> {
   const wasm3 = await sourceFolder("wasm3");
   const lwip = await sourceFolder(`lwip-${version}`);
   const host = [...cFiles(join(ROOT, "host/core")), ...cFiles(join(ROOT, "host/lwip"))];
   const isWrapper = (file: string): boolean => WRAPPERS.includes(basename(file));
-  const core = ["core", "core/ipv4", "core/ipv6"].flatMap((folder) => cFiles(join(lwip, "src", folder)));
+  const core = ["core", "core/ipv4", "core/ipv6"].flatMap((folder) =>
+    cFiles(join(lwip, "src", folder)),
+  );
   return {
     lwip,
     includes: inProject("boards/common", "host/core", "host/lwip"),
     systemIncludes: [wasm3, join(lwip, "src/include")],
     ours: host.filter((file) => !isWrapper(file)),
-    theirs: [...host.filter(isWrapper), ...core.filter((file) => !REPLACED.includes(basename(file))), join(lwip, "src/netif/ethernet.c")],
+    theirs: [
+      ...host.filter(isWrapper),
+      ...core.filter((file) => !REPLACED.includes(basename(file))),
+      join(lwip, "src/netif/ethernet.c"),
+    ],
   };
 }

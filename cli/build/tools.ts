@@ -51,7 +51,11 @@ export function installTools(tools: readonly Tool[]): void {
 }
 
 /** Runs a program to its end and returns what it printed. */
-export async function execute(program: string, args: readonly string[], cwd?: string): Promise<string> {
+export async function execute(
+  program: string,
+  args: readonly string[],
+  cwd?: string,
+): Promise<string> {
   try {
     return (await promisify(execFile)(program, args, { cwd, maxBuffer: 1 << 28 })).stdout;
   } catch (error) {

@@ -35,7 +35,8 @@ const LINK_TYPES: Record<number, string> = {
   276: "Linux cooked v2",
 };
 
-export const linkTypeName = (type: number): string => (LINK_TYPES[type] ? `${type} (${LINK_TYPES[type]})` : String(type));
+export const linkTypeName = (type: number): string =>
+  LINK_TYPES[type] ? `${type} (${LINK_TYPES[type]})` : String(type);
 
 const IP_ETHERTYPES = [0x0800, 0x86dd];
 const VLAN_ETHERTYPES = [0x8100, 0x88a8, 0x9100];
@@ -52,26 +53,37 @@ export interface Located {
 
 type Locator = (frame: Buffer) => Located | undefined;
 
-const wordAt = (frame: Buffer, at: number): number => (at + 2 <= frame.length ? frame.readUInt16BE(at) : -1);
+const wordAt = (frame: Buffer, at: number): number =>
+  at + 2 <= frame.length ? frame.readUInt16BE(at) : -1;
 
 function afterPpp(frame: Buffer, start: number, suffix: string): Located | undefined {
   const at = wordAt(frame, start) === 0xff03 ? start + 2 : start;
   // The protocol's first byte may be left out.
   const size = frame[at] === 0 ? 2 : 1;
-  return IP_PPP_PROTOCOLS.includes(frame[at + size - 1] ?? 0) ? { offset: at + size, suffix } : undefined;
+  return IP_PPP_PROTOCOLS.includes(frame[at + size - 1] ?? 0)
+    ? { offset: at + size, suffix }
+    : undefined;
 }
 
-function afterEthertype(frame: Buffer, type: number, offset: number, suffix = ""): Located | undefined {
+function afterEthertype(
+  frame: Buffer,
+  type: number,
+  offset: number,
+  suffix = "",
+): Located | undefined {
   for (; VLAN_ETHERTYPES.includes(type); type = wordAt(frame, offset + 2), offset += 4) {
     // VLAN 0 only carries a priority.
     const vlan = wordAt(frame, offset) & 0xfff;
     if (vlan !== 0) suffix += `.${vlan}`;
   }
-  if (type === PPPOE_SESSION) return afterPpp(frame, offset + PPPOE_HEADER, `${suffix}:ppp${wordAt(frame, offset + 2)}`);
+  if (type === PPPOE_SESSION)
+    return afterPpp(frame, offset + PPPOE_HEADER, `${suffix}:ppp${wordAt(frame, offset + 2)}`);
   return IP_ETHERTYPES.includes(type) ? { offset, suffix } : undefined;
 }
 
-const after = (offset: number): Locator => () => ({ offset, suffix: "" });
+const after =
+  (offset: number): Locator =>
+  () => ({ offset, suffix: "" });
 
 const LOCATORS: Record<number, Locator> = {
   0: after(4),
@@ -86,7 +98,13 @@ const LOCATORS: Record<number, Locator> = {
   113: (frame) => afterEthertype(frame, wordAt(frame, 14), 16),
   228: after(0),
   229: after(0),
-  276: (frame) => afterEthertype(frame, wordAt(frame, 0), 20, `:${wordAt(frame, 4) * 0x10000 + wordAt(frame, 6)}`),
+  276: (frame) =>
+    afterEthertype(
+      frame,
+      wordAt(frame, 0),
+      20,
+      `:${wordAt(frame, 4) * 0x10000 + wordAt(frame, 6)}`,
+    ),
 };
 
 /** Undefined for a link type that we do not read. */

@@ -4,7 +4,12 @@ import type { Drop } from "../../host/node/structs.js";
 import { profileModule } from "../build/modules.js";
 import { InputError } from "../errors.js";
 
-export const OBSERVER_CAPACITIES = { interfaces: 1, groups: 8192, sources: 16384, mtu: 65535 } as const;
+export const OBSERVER_CAPACITIES = {
+  interfaces: 1,
+  groups: 8192,
+  sources: 16384,
+  mtu: 65535,
+} as const;
 const MOST_LINKS = 1024;
 
 /** Protocol numbers behind which a control message may lie. */
@@ -12,7 +17,9 @@ const IPV4_CONTROL = 2;
 const IPV6_CONTROL = [0, 58, 60];
 
 function mayBeControl(packet: Uint8Array): boolean {
-  return (packet[0] ?? 0) >> 4 === 4 ? packet[9] === IPV4_CONTROL : IPV6_CONTROL.includes(packet[6] ?? -1);
+  return (packet[0] ?? 0) >> 4 === 4
+    ? packet[9] === IPV4_CONTROL
+    : IPV6_CONTROL.includes(packet[6] ?? -1);
 }
 
 /** A router on each link of a capture that keeps its tables, believes any subnet and sends nothing. */
@@ -27,7 +34,10 @@ export class Observer {
   ) {}
 
   static async create(onEvent: (time: number, event: HostEvent) => void): Promise<Observer> {
-    return new Observer(await profileModule("gateway", { capacities: OBSERVER_CAPACITIES }), onEvent);
+    return new Observer(
+      await profileModule("gateway", { capacities: OBSERVER_CAPACITIES }),
+      onEvent,
+    );
   }
 
   /** A packet that is stamped earlier than the one before counts as arriving with it. */
@@ -58,13 +68,17 @@ export class Observer {
   drops(): DropCounts {
     const total: DropCounts = {};
     for (const [link, host] of this.hosts) {
-      for (const [reason, count] of Object.entries(host.drops(link)) as [Drop, number][]) total[reason] = (total[reason] ?? 0) + count;
+      for (const [reason, count] of Object.entries(host.drops(link)) as [Drop, number][])
+        total[reason] = (total[reason] ?? 0) + count;
     }
     return total;
   }
 
   private addLink(link: string): Host {
-    if (this.hosts.size === MOST_LINKS) throw new InputError(`the capture has more than ${MOST_LINKS} links; filter it by VLAN first`);
+    if (this.hosts.size === MOST_LINKS)
+      throw new InputError(
+        `the capture has more than ${MOST_LINKS} links; filter it by VLAN first`,
+      );
     const host = new Host({
       module: this.module,
       interfaces: { [link]: { settings: { role: "observer", accept_off_link: true } } },
@@ -72,7 +86,8 @@ export class Observer {
       seed: 0,
       // The listener inside the observer is no part of the network.
       onEvent: (event) => {
-        if (event.event !== "module-started" && event.event !== "version-changed") this.onEvent(this.time, event);
+        if (event.event !== "module-started" && event.event !== "version-changed")
+          this.onEvent(this.time, event);
       },
     });
     this.hosts.set(link, host);

@@ -32,7 +32,10 @@ async function* chunksOf(path: string): AsyncGenerator<Buffer> {
  * Gives each IP packet of a capture to the handler, in constant memory; "-" is standard input.
  * It yields after each chunk, with the time of the last frame, so that output can keep up.
  */
-export async function* readPackets(path: string, onPacket: PacketHandler): AsyncGenerator<number | undefined> {
+export async function* readPackets(
+  path: string,
+  onPacket: PacketHandler,
+): AsyncGenerator<number | undefined> {
   const name = path === "-" ? "standard input" : path;
   const unsupported = new Set<number>();
   let hasSupported = false as boolean;
@@ -55,7 +58,8 @@ export async function* readPackets(path: string, onPacket: PacketHandler): Async
   }
   const isWhole = reader.end();
   const types = [...unsupported].map(linkTypeName).join(", ");
-  if (types && !hasSupported) throw new InputError(`${name} has link type ${types}, which mcgate cannot read`);
+  if (types && !hasSupported)
+    throw new InputError(`${name} has link type ${types}, which mcgate cannot read`);
   if (types) progress(`warning: frames of link type ${types} were skipped`);
   if (!isWhole) progress(`warning: ${name} ends in the middle of a packet`);
 }

@@ -19,13 +19,18 @@ interface Format {
   take(unit: Buffer): void;
 }
 
-const u16 = (bytes: Buffer, at: number, little: boolean): number => (little ? bytes.readUInt16LE(at) : bytes.readUInt16BE(at));
-const u32 = (bytes: Buffer, at: number, little: boolean): number => (little ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at));
+const u16 = (bytes: Buffer, at: number, little: boolean): number =>
+  little ? bytes.readUInt16LE(at) : bytes.readUInt16BE(at);
+const u32 = (bytes: Buffer, at: number, little: boolean): number =>
+  little ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
 
 const PCAP_HEADER = 24;
 const PCAP_RECORD = 16;
 /** Milliseconds in a unit of the timestamp's fraction, by magic number. */
-const PCAP_UNITS = new Map([[0xa1b2c3d4, 1e-3], [0xa1b23c4d, 1e-6]]);
+const PCAP_UNITS = new Map([
+  [0xa1b2c3d4, 1e-3],
+  [0xa1b23c4d, 1e-6],
+]);
 
 class Pcap implements Format {
   private from?: CaptureInterface;
@@ -38,12 +43,19 @@ class Pcap implements Format {
 
   sizeAt(bytes: Buffer, at: number): number | undefined {
     if (!this.from) return PCAP_HEADER;
-    return at + PCAP_RECORD <= bytes.length ? PCAP_RECORD + u32(bytes, at + 8, this.little) : undefined;
+    return at + PCAP_RECORD <= bytes.length
+      ? PCAP_RECORD + u32(bytes, at + 8, this.little)
+      : undefined;
   }
 
   take(unit: Buffer): void {
     const { from, little } = this;
-    if (from) this.onFrame(from, u32(unit, 0, little) * 1000 + u32(unit, 4, little) * this.unit, unit.subarray(PCAP_RECORD));
+    if (from)
+      this.onFrame(
+        from,
+        u32(unit, 0, little) * 1000 + u32(unit, 4, little) * this.unit,
+        unit.subarray(PCAP_RECORD),
+      );
     else this.from = { name: "if0", linkType: u32(unit, 20, little) & 0xffff };
   }
 }
@@ -81,20 +93,32 @@ class Pcapng implements Format {
     else if (type === BLOCKS.interface) this.addInterface(body);
     else if (type === BLOCKS.packet) this.takePacket(u32(body, 0, this.little), body);
     else if (type === BLOCKS.oldPacket) this.takePacket(u16(body, 0, this.little), body);
-    else if (type === BLOCKS.simplePacket) this.onFrame(this.interfaceAt(0), this.lastTime, body.subarray(4, 4 + u32(body, 0, this.little)));
+    else if (type === BLOCKS.simplePacket)
+      this.onFrame(
+        this.interfaceAt(0),
+        this.lastTime,
+        body.subarray(4, 4 + u32(body, 0, this.little)),
+      );
   }
 
   private addInterface(body: Buffer): void {
     const { little, interfaces } = this;
     if (interfaces.length === MOST_INTERFACES) throw new RangeError();
-    const added = { name: `if${interfaces.length}`, linkType: u16(body, 0, little), ticksPerSecond: 1e6, offset: 0 };
+    const added = {
+      name: `if${interfaces.length}`,
+      linkType: u16(body, 0, little),
+      ticksPerSecond: 1e6,
+      offset: 0,
+    };
     for (let at = 8, size = 0; at + 4 <= body.length; at += 4 + size + (-size & 3)) {
       size = u16(body, at + 2, little);
       const value = body.subarray(at + 4, at + 4 + size);
       const code = u16(body, at, little);
       if (code === OPTIONS.name) added.name = value.toString().replaceAll("\0", "") || added.name;
-      if (code === OPTIONS.resolution) added.ticksPerSecond = (value.readUInt8() & 0x80 ? 2 : 10) ** (value.readUInt8() & 0x7f);
-      if (code === OPTIONS.offset) added.offset = Number(little ? value.readBigInt64LE() : value.readBigInt64BE());
+      if (code === OPTIONS.resolution)
+        added.ticksPerSecond = (value.readUInt8() & 0x80 ? 2 : 10) ** (value.readUInt8() & 0x7f);
+      if (code === OPTIONS.offset)
+        added.offset = Number(little ? value.readBigInt64LE() : value.readBigInt64BE());
     }
     // A merged capture can have several of one name.
     if (interfaces.some(({ name }) => name === added.name)) added.name += `#${interfaces.length}`;
@@ -110,7 +134,10 @@ class Pcapng implements Format {
   private takePacket(index: number, body: Buffer): void {
     const from = this.interfaceAt(index);
     const unit = 1000 / from.ticksPerSecond;
-    this.lastTime = from.offset * 1000 + u32(body, 4, this.little) * 2 ** 32 * unit + u32(body, 8, this.little) * unit;
+    this.lastTime =
+      from.offset * 1000 +
+      u32(body, 4, this.little) * 2 ** 32 * unit +
+      u32(body, 8, this.little) * unit;
     this.onFrame(from, this.lastTime, body.subarray(20, 20 + u32(body, 12, this.little)));
   }
 }
@@ -144,7 +171,10 @@ export class CaptureReader {
 
   /** False if the file stops in the middle of a packet. */
   end(): boolean {
-    if (this.offset === 0) throw new InputError(`${this.name} is ${this.pending.length > 0 ? "too short to be a capture" : "empty"}`);
+    if (this.offset === 0)
+      throw new InputError(
+        `${this.name} is ${this.pending.length > 0 ? "too short to be a capture" : "empty"}`,
+      );
     return this.pending.length === 0;
   }
 

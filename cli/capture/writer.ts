@@ -8,7 +8,8 @@ function words(...values: number[]): Buffer {
   return Buffer.from(Uint32Array.from(values).buffer);
 }
 
-const padded = (bytes: Uint8Array): Buffer => Buffer.concat([bytes, Buffer.alloc(-bytes.length & 3)]);
+const padded = (bytes: Uint8Array): Buffer =>
+  Buffer.concat([bytes, Buffer.alloc(-bytes.length & 3)]);
 
 function block(type: number, ...body: Buffer[]): Buffer {
   const size = 12 + Buffer.concat(body).length;
@@ -43,8 +44,15 @@ export class CaptureWriter {
   write(index: number, time: number, frame: Uint8Array): void {
     const micros = Math.round(time * 1000);
     const unit = this.isClassic
-      ? Buffer.concat([words(Math.floor(micros / 1e6), micros % 1e6, frame.length, frame.length), frame])
-      : block(6, words(index, Math.floor(micros / 2 ** 32), micros % 2 ** 32, frame.length, frame.length), padded(frame));
+      ? Buffer.concat([
+          words(Math.floor(micros / 1e6), micros % 1e6, frame.length, frame.length),
+          frame,
+        ])
+      : block(
+          6,
+          words(index, Math.floor(micros / 2 ** 32), micros % 2 ** 32, frame.length, frame.length),
+          padded(frame),
+        );
     writeFileSync(this.file, unit);
   }
 

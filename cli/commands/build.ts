@@ -4,7 +4,13 @@ import { compileModule } from "../../host/node/instance.js";
 import { BOARDS } from "../board/boards.js";
 import type { BoardName } from "../board/names.js";
 import { profileModule } from "../build/modules.js";
-import { CAPACITY_LIMITS, type Capacities, MODULE_BUDGETS, PROFILES, type Profile } from "../build/profiles.js";
+import {
+  CAPACITY_LIMITS,
+  type Capacities,
+  MODULE_BUDGETS,
+  PROFILES,
+  type Profile,
+} from "../build/profiles.js";
 import { Failure, fileError } from "../errors.js";
 import { columns } from "../format.js";
 
@@ -25,7 +31,9 @@ function save(path: string, write: (path: string) => void): string {
 }
 
 export async function build(options: BuildOptions): Promise<void> {
-  const capacities: Capacities = Object.fromEntries(Object.entries(options).filter(([key]) => key in CAPACITY_LIMITS));
+  const capacities: Capacities = Object.fromEntries(
+    Object.entries(options).filter(([key]) => key in CAPACITY_LIMITS),
+  );
   const isDefault = Object.keys(capacities).length === 0;
   const profiles = options.profile ?? (options.board ? ["gateway" as const] : PROFILES);
   const rows: (string | number)[][] = [];
@@ -33,7 +41,9 @@ export async function build(options: BuildOptions): Promise<void> {
   let module: Uint8Array = new Uint8Array();
   for (const profile of profiles) {
     const bytes = (module = await profileModule(profile, { capacities }));
-    const path = save(join(options.out, "modules", `${profile}.wasm`), (file) => { writeFileSync(file, bytes); });
+    const path = save(join(options.out, "modules", `${profile}.wasm`), (file) => {
+      writeFileSync(file, bytes);
+    });
     rows.push([path, bytes.length, MODULE_BUDGETS[profile], compileModule(bytes).manifest.memory]);
     if (isDefault && bytes.length > MODULE_BUDGETS[profile]) oversized.push(profile);
   }
@@ -42,6 +52,10 @@ export async function build(options: BuildOptions): Promise<void> {
 
   if (!options.board) return;
   for (const [name, built] of Object.entries(await BOARDS[options.board].build(module))) {
-    console.log(save(join(options.out, options.board, name), (file) => { copyFileSync(built, file); }));
+    console.log(
+      save(join(options.out, options.board, name), (file) => {
+        copyFileSync(built, file);
+      }),
+    );
   }
 }

@@ -16,14 +16,16 @@ export async function replay(path: string, { json }: ReplayOptions): Promise<voi
   let output = "";
   let events = 0;
   const observer = await Observer.create((time, event) => {
-    if (json) output += `${events === 0 ? '{"events":[' : ","}\n${JSON.stringify({ time: jsonTime(time), ...event })}`;
+    if (json)
+      output += `${events === 0 ? '{"events":[' : ","}\n${JSON.stringify({ time: jsonTime(time), ...event })}`;
     else output += `${clockTime(time)} ${eventText(event)}\n`;
     events++;
   });
 
   function summary(): string {
     const [groups, dropped] = [observer.memberships(), observer.drops()];
-    if (!json) return `${events > 0 ? "\n" : ""}${membershipTable(groups)}\n\nDropped: ${dropsText(dropped)}\n`;
+    if (!json)
+      return `${events > 0 ? "\n" : ""}${membershipTable(groups)}\n\nDropped: ${dropsText(dropped)}\n`;
     return `${events === 0 ? '{"events":[' : "\n"}],${JSON.stringify({ groups, dropped }).slice(1)}\n`;
   }
 

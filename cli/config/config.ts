@@ -22,10 +22,14 @@ export function moduleSchema(folder: string): z.ZodType<string> {
     .describe("A profile, or the path of a .wasm file; `gateway` by default");
 }
 
-export function interfacesSchema(each: z.ZodType<InterfaceConfig>): z.ZodType<Record<string, InterfaceConfig>> {
+export function interfacesSchema(
+  each: z.ZodType<InterfaceConfig>,
+): z.ZodType<Record<string, InterfaceConfig>> {
   const { max } = CAPACITY_LIMITS.interfaces;
   const rule = `must have 1 to ${max} tables, such as [interface.lan]`;
-  return z.record(NAME, each, rule).refine((all) => Object.keys(all).length >= 1 && Object.keys(all).length <= max, rule);
+  return z
+    .record(NAME, each, rule)
+    .refine((all) => Object.keys(all).length >= 1 && Object.keys(all).length <= max, rule);
 }
 
 /** Paths in it are relative to `folder`. */

@@ -2,11 +2,36 @@
 
 import { z } from "zod";
 import { describeRange } from "../../abi/describe.js";
-import { FOREVER, type Setting, type SettingKey, settingEntries, specialValue } from "../../abi/settings.js";
-import { formatAddress, isIpv6, isLinkLocal, isMulticast, isSource, parseAddress, parsePrefix, tryPrefix } from "../../host/node/address.js";
+import {
+  FOREVER,
+  type Setting,
+  type SettingKey,
+  settingEntries,
+  specialValue,
+} from "../../abi/settings.js";
+import {
+  formatAddress,
+  isIpv6,
+  isLinkLocal,
+  isMulticast,
+  isSource,
+  parseAddress,
+  parsePrefix,
+  tryPrefix,
+} from "../../host/node/address.js";
 import { DEFAULT_SETTINGS, type Settings, settingFaults } from "../../host/node/settings.js";
 import { ROLES } from "../../host/node/structs.js";
-import { type Channel, channel, converted, durationInput, listOf, prefix, table, tryDuration, whole } from "./values.js";
+import {
+  type Channel,
+  channel,
+  converted,
+  durationInput,
+  listOf,
+  prefix,
+  table,
+  tryDuration,
+  whole,
+} from "./values.js";
 
 /** lwIP has a slot for each, and the link-local address takes one. */
 const MAX_IPV6_ADDRESSES = 4;
@@ -32,11 +57,15 @@ function settingSchema(key: SettingKey, { type, min, max }: Setting): z.ZodType 
     case "switch":
       return converted(z.boolean(), allowed, (value) => value);
     case "prefixes":
-      return listOf(prefix("an IPv4 multicast prefix", (address) => !isIpv6(address) && isMulticast(address)));
+      return listOf(
+        prefix("an IPv4 multicast prefix", (address) => !isIpv6(address) && isMulticast(address)),
+      );
     case "duration":
       return converted(durationInput, `a time from ${allowed}`, (value) => {
         const time = value === "forever" ? FOREVER : tryDuration(value);
-        return time !== undefined && ((time >= min && time <= max) || time === specialValue(key)) ? time : undefined;
+        return time !== undefined && ((time >= min && time <= max) || time === specialValue(key))
+          ? time
+          : undefined;
       });
     default:
       return converted(z.int(), allowed, (value) => value);
@@ -52,19 +81,39 @@ function readLink(text: string): string | undefined {
 
 function readIpv4(text: string): string | undefined {
   const read = tryPrefix(text);
-  if (read && !isIpv6(read.address) && isSource(read.address) && read.length > 0) return `${formatAddress(read.address)}/${read.length}`;
+  if (read && !isIpv6(read.address) && isSource(read.address) && read.length > 0)
+    return `${formatAddress(read.address)}/${read.length}`;
   return text.toLowerCase() === "dhcp" ? "dhcp" : undefined;
 }
 
-const ipv6Addresses = listOf(prefix('an IPv6 address in a /64, such as "2001:db8::2/64"', (address, length) => isIpv6(address) && isSource(address) && length === 64));
+const ipv6Addresses = listOf(
+  prefix(
+    'an IPv6 address in a /64, such as "2001:db8::2/64"',
+    (address, length) => isIpv6(address) && isSource(address) && length === 64,
+  ),
+);
 
 export const INTERFACE_KEYS = {
-  link: converted(z.string(), "tap:NAME, raw:NAME or udp:LOCALPORT,PEERPORT", readLink).optional().describe("What carries the frames: `tap:NAME`, `raw:NAME`, or `udp:LOCALPORT,PEERPORT` on loopback"),
+  link: converted(z.string(), "tap:NAME, raw:NAME or udp:LOCALPORT,PEERPORT", readLink)
+    .optional()
+    .describe(
+      "What carries the frames: `tap:NAME`, `raw:NAME`, or `udp:LOCALPORT,PEERPORT` on loopback",
+    ),
   mac: converted(z.string(), 'a unicast MAC address, such as "02:00:00:00:00:01"', (value) =>
-    /^[\da-f][02468ace]([:-][\da-f]{2}){5}$/i.test(value) ? value.toLowerCase().replaceAll("-", ":") : undefined,
-  ).optional().describe("Its MAC address; by default one is derived from the link and the addresses"),
+    /^[\da-f][02468ace]([:-][\da-f]{2}){5}$/i.test(value)
+      ? value.toLowerCase().replaceAll("-", ":")
+      : undefined,
+  )
+    .optional()
+    .describe("Its MAC address; by default one is derived from the link and the addresses"),
   mtu: whole(576, 9000).default(1500).describe("Largest IP packet; 1500 by default"),
-  ipv4: converted(z.string(), 'an address with its prefix length, such as "192.0.2.2/24", or "dhcp"', readIpv4).optional().describe('An address with its prefix length, or `"dhcp"`'),
+  ipv4: converted(
+    z.string(),
+    'an address with its prefix length, such as "192.0.2.2/24", or "dhcp"',
+    readIpv4,
+  )
+    .optional()
+    .describe('An address with its prefix length, or `"dhcp"`'),
   ipv6: z
     .unknown()
     .meta({ type: ["array", "string", "boolean"] })
@@ -75,33 +124,62 @@ export const INTERFACE_KEYS = {
       return [...new Set(result.data)];
     })
     .default([])
-    .describe("Addresses, each in a /64. The link-local one is derived from the MAC unless given. `false` turns IPv6 off"),
+    .describe(
+      "Addresses, each in a /64. The link-local one is derived from the MAC unless given. `false` turns IPv6 off",
+    ),
   join: listOf(channel).default([]).describe('Groups to receive: `"G"`, or `"S,G"` for one source'),
-  publish: listOf(channel).default([]).describe('MSNIP registrations: `"G"`, or `"S,G"` to pick one of our addresses'),
+  publish: listOf(channel)
+    .default([])
+    .describe('MSNIP registrations: `"G"`, or `"S,G"` to pick one of our addresses'),
 };
 
-const SETTING_KEYS = Object.fromEntries(settingEntries.map(([key, setting]) => [key, settingSchema(key, setting).optional().describe(setting.doc)]));
+const SETTING_KEYS = Object.fromEntries(
+  settingEntries.map(([key, setting]) => [
+    key,
+    settingSchema(key, setting).optional().describe(setting.doc),
+  ]),
+);
 
-export const hasLinkLocal = (addresses: readonly string[]): boolean => addresses.some((each) => isLinkLocal(parsePrefix(each).address));
+export const hasLinkLocal = (addresses: readonly string[]): boolean =>
+  addresses.some((each) => isLinkLocal(parsePrefix(each).address));
 
-function* faultsOf({ ipv6, mtu, join, publish, settings }: InterfaceConfig): Generator<[string, string]> {
+function* faultsOf({
+  ipv6,
+  mtu,
+  join,
+  publish,
+  settings,
+}: InterfaceConfig): Generator<[string, string]> {
   yield* settingFaults(settings);
   if (ipv6 && ipv6.length + Number(!hasLinkLocal(ipv6)) > MAX_IPV6_ADDRESSES) {
     yield ["ipv6", `may hold ${MAX_IPV6_ADDRESSES} addresses, the link-local one included`];
   }
   if (ipv6 && mtu < 1280) yield ["mtu", "must be at least 1280, unless ipv6 is false"];
   for (const [key, channels] of Object.entries({ join, publish })) {
-    if (!ipv6 && channels.some(({ group }) => isIpv6(parseAddress(group)))) yield [key, "has an IPv6 group, but ipv6 is false"];
+    if (!ipv6 && channels.some(({ group }) => isIpv6(parseAddress(group))))
+      yield [key, "has an IPv6 group, but ipv6 is false"];
   }
 }
 
-const distinct = <T>(items: T[]): T[] => [...new Map(items.map((item) => [JSON.stringify(item), item])).values()];
+const distinct = <T>(items: T[]): T[] => [
+  ...new Map(items.map((item) => [JSON.stringify(item), item])).values(),
+];
 
 export function interfaceSchema(keys = INTERFACE_KEYS): z.ZodType<InterfaceConfig> {
   return table({ ...SETTING_KEYS, ...keys }).transform((values, context) => {
     const { link, mac, mtu, ipv4, ipv6, join, publish, ...changes } = values;
-    const config = { link, mac, mtu, ipv4, ipv6, join: distinct(join), publish: distinct(publish), settings: { ...DEFAULT_SETTINGS, ...changes } };
-    for (const [key, message] of faultsOf(config)) context.addIssue({ code: "custom", path: [key], message });
+    const config = {
+      link,
+      mac,
+      mtu,
+      ipv4,
+      ipv6,
+      join: distinct(join),
+      publish: distinct(publish),
+      settings: { ...DEFAULT_SETTINGS, ...changes },
+    };
+    for (const [key, message] of faultsOf(config))
+      context.addIssue({ code: "custom", path: [key], message });
     return config;
   });
 }

@@ -11,7 +11,9 @@ const MOST_FAULTS_SHOWN = 20;
 type Path = readonly PropertyKey[];
 
 const keysOf = (dotted: string): string[] =>
-  [...dotted.matchAll(/"([^"]*)"|'([^']*)'|([\w-]+)/g)].map((match) => match[1] ?? match[2] ?? match[3] ?? "");
+  [...dotted.matchAll(/"([^"]*)"|'([^']*)'|([\w-]+)/g)].map(
+    (match) => match[1] ?? match[2] ?? match[3] ?? "",
+  );
 
 /** The line that defines most of a path. The parser keeps no positions. */
 function lineOf(text: string, path: Path): number | undefined {
@@ -35,7 +37,9 @@ function lineOf(text: string, path: Path): number | undefined {
 }
 
 export function nearest(word: string, known: readonly string[]): string | undefined {
-  return known.toSorted((a, b) => distance(word.toLowerCase(), a) - distance(word.toLowerCase(), b))[0];
+  return known.toSorted(
+    (a, b) => distance(word.toLowerCase(), a) - distance(word.toLowerCase(), b),
+  )[0];
 }
 
 function nameOf(path: Path): string {
@@ -45,20 +49,27 @@ function nameOf(path: Path): string {
 
 /** An unknown key's message carries the known ones, from `table` in values.ts. */
 function faultsOf(issue: z.core.$ZodIssue): [Path, string][] {
-  if (issue.code === "invalid_key") return [[issue.path, issue.issues[0]?.message ?? issue.message]];
+  if (issue.code === "invalid_key")
+    return [[issue.path, issue.issues[0]?.message ?? issue.message]];
   if (issue.code !== "unrecognized_keys") return [[issue.path, issue.message]];
-  return issue.keys.map((key) => [[...issue.path, key], `is not a known key; the nearest is ${nearest(key, issue.message.split(" ")) ?? ""}`]);
+  return issue.keys.map((key) => [
+    [...issue.path, key],
+    `is not a known key; the nearest is ${nearest(key, issue.message.split(" ")) ?? ""}`,
+  ]);
 }
 
 function parseToml(path: string, text: string): unknown {
   const undecodable = text.split("\n").findIndex((line) => /^[^#]*\uFFFD/.test(line));
-  if (undecodable >= 0) throw new InputError(`${path}:${undecodable + 1}: this is not UTF-8; save the file as UTF-8`);
+  if (undecodable >= 0)
+    throw new InputError(`${path}:${undecodable + 1}: this is not UTF-8; save the file as UTF-8`);
   try {
     return parse(text);
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     const reason = error.message.split("\n")[0]?.replace("Invalid TOML document: ", "");
-    throw new InputError(`${path}:${error.line}:${error.column}: ${reason ?? ""}\n${error.codeblock.trimEnd()}`);
+    throw new InputError(
+      `${path}:${error.line}:${error.column}: ${reason ?? ""}\n${error.codeblock.trimEnd()}`,
+    );
   }
 }
 

@@ -49,7 +49,6 @@ void mcg_interface_remove(unsigned index) {
   memset(interface->links, 0, sizeof interface->links);
   // With these the module gives up all that it keeps for the interface.
   interface->settings = default_settings;
-  interface->settings.mrd = 0;
   note_both(index, CHANGED);
 }
 

@@ -19,7 +19,8 @@ export function isMulticast(address: Address): boolean {
   return isIpv6(address) ? first === 0xff : first >> 4 === 0xe;
 }
 
-export const isSource = (address: Address): boolean => !isMulticast(address) && !isUnspecified(address);
+export const isSource = (address: Address): boolean =>
+  !isMulticast(address) && !isUnspecified(address);
 
 export function isLinkLocal(address: Address): boolean {
   return isIpv6(address) && address[0] === 0xfe && (address[1] ?? 0) >> 6 === 2;
@@ -27,7 +28,8 @@ export function isLinkLocal(address: Address): boolean {
 
 /** Undefined for anything else, the short, octal and zoned forms included. */
 export function tryAddress(text: string): Address | undefined {
-  const isValid = ipaddr.IPv4.isValidFourPartDecimal(text) || (!text.includes("%") && ipaddr.IPv6.isValid(text));
+  const isValid =
+    ipaddr.IPv4.isValidFourPartDecimal(text) || (!text.includes("%") && ipaddr.IPv6.isValid(text));
   return isValid ? Uint8Array.from(ipaddr.parse(text).toByteArray()) : undefined;
 }
 
@@ -48,7 +50,8 @@ export function tryPrefix(text: string): Prefix | undefined {
 
 export function parsePrefix(text: string): Prefix {
   const prefix = tryPrefix(text);
-  if (!prefix) throw new TypeError(`${JSON.stringify(text)} is not an address with a prefix length`);
+  if (!prefix)
+    throw new TypeError(`${JSON.stringify(text)} is not an address with a prefix length`);
   return prefix;
 }
 
@@ -59,7 +62,10 @@ export function formatAddress(address: Address): string {
 
 export function covers({ address: bits, length }: Prefix, address: Address): boolean {
   if (bits.length !== address.length) return false;
-  return bits.every((byte, at) => (byte ^ (address[at] ?? 0)) >> (8 - Math.min(Math.max(length - at * 8, 0), 8)) === 0);
+  return bits.every(
+    (byte, at) =>
+      (byte ^ (address[at] ?? 0)) >> (8 - Math.min(Math.max(length - at * 8, 0), 8)) === 0,
+  );
 }
 
 /** The IEEE 802 address of a group (RFC 1112 section 6.4, RFC 2464 section 7). */

@@ -1,5 +1,13 @@
 import { structs } from "../../abi/definition.js";
-import { type Address, covers, isIpv6, isMulticast, isUnspecified, parsePrefix, sameAddress } from "./address.js";
+import {
+  type Address,
+  covers,
+  isIpv6,
+  isMulticast,
+  isUnspecified,
+  parsePrefix,
+  sameAddress,
+} from "./address.js";
 import { insist } from "./errors.js";
 import type { RawEvent } from "./events.js";
 import type { Link } from "./interface.js";
@@ -38,7 +46,13 @@ export class Channels {
 
   add(link: Link, group: Address, source?: Address): void {
     if (!isMulticast(group) || (source && !link.hasAddress(source))) insist("invalid");
-    const channel = { link, group, source: source ?? link.sourceFor(group), automatic: !source, started: false };
+    const channel = {
+      link,
+      group,
+      source: source ?? link.sourceFor(group),
+      automatic: !source,
+      started: false,
+    };
     insist(this.offer(channel));
     this.channels.push(channel);
   }
@@ -93,12 +107,17 @@ export class Channels {
   }
 
   private matching(link: Link, group: Address, source: Address): Channel[] {
-    return this.channels.filter((each) => each.link === link && sameAddress(each.group, group) && sameAddress(each.source, source));
+    return this.channels.filter(
+      (each) =>
+        each.link === link && sameAddress(each.group, group) && sameAddress(each.source, source),
+    );
   }
 
   /** The module knows each channel once, however many applications register it. */
   private twinOf(channel: Channel): Channel | undefined {
-    return this.matching(channel.link, channel.group, channel.source).find((each) => each !== channel && each.offered);
+    return this.matching(channel.link, channel.group, channel.source).find(
+      (each) => each !== channel && each.offered,
+    );
   }
 
   private offer(channel: Channel): Status {
@@ -115,7 +134,13 @@ export class Channels {
     const status = this.offer(channel);
     if (status === "ok" || !this.supervisor.instance) return;
     channel.started = true;
-    this.emit({ kind: "request-refused", link: channel.link, group: channel.group, address: channel.source, value: STATUSES.indexOf(status) });
+    this.emit({
+      kind: "request-refused",
+      link: channel.link,
+      group: channel.group,
+      address: channel.source,
+      value: STATUSES.indexOf(status),
+    });
   }
 
   private withdraw(channel: Channel): void {
@@ -129,6 +154,11 @@ export class Channels {
   }
 
   private tellModule({ link, group, source, started }: Channel, change: number): Status {
-    return this.supervisor.request("publish", link, change, encodeStruct(structs.Registration, { group, source, started: Number(started) }));
+    return this.supervisor.request(
+      "publish",
+      link,
+      change,
+      encodeStruct(structs.Registration, { group, source, started: Number(started) }),
+    );
   }
 }

@@ -1,6 +1,15 @@
 import { structs } from "../../abi/definition.js";
 import { type Address, addressSize, formatAddress, isUnspecified } from "./address.js";
-import { DROPS, type Drop, type EventKind, STATUSES, type Status, TRAPS, type Trap, decodeStruct } from "./structs.js";
+import {
+  DROPS,
+  type Drop,
+  type EventKind,
+  STATUSES,
+  type Status,
+  TRAPS,
+  type Trap,
+  decodeStruct,
+} from "./structs.js";
 
 export type Family = "ipv4" | "ipv6";
 
@@ -73,7 +82,8 @@ export interface Membership {
 export function describeMemberships(rows: Uint8Array[], names: readonly string[]): Membership[] {
   const memberships: Membership[] = [];
   for (const row of rows.map((bytes) => decodeStruct(structs.MembershipRow, bytes))) {
-    const text = (bytes: Address): string => formatAddress(bytes.subarray(0, addressSize(row.link % 2 === 1)));
+    const text = (bytes: Address): string =>
+      formatAddress(bytes.subarray(0, addressSize(row.link % 2 === 1)));
     if (!isUnspecified(row.source)) {
       memberships.at(-1)?.sources.push({ source: text(row.source), timer: row.timer });
       continue;
@@ -94,5 +104,7 @@ export function describeMemberships(rows: Uint8Array[], names: readonly string[]
 export type DropCounts = Partial<Record<Drop, number>>;
 
 export function describeDrops(counts: ArrayLike<number>): DropCounts {
-  return Object.fromEntries(DROPS.map((reason, at) => [reason, counts[at] ?? 0]).filter(([, count]) => count !== 0)) as DropCounts;
+  return Object.fromEntries(
+    DROPS.map((reason, at) => [reason, counts[at] ?? 0]).filter(([, count]) => count !== 0),
+  ) as DropCounts;
 }

@@ -3,13 +3,31 @@ import { structs } from "../../abi/definition.js";
 import { type Address, isMulticast, parseAddress, parsePrefix, sameAddress } from "./address.js";
 import { Channels } from "./channels.js";
 import { Refusal, insist } from "./errors.js";
-import { type DropCounts, type HostEvent, type Membership, type RawEvent, describeDrops, describeEvent, describeMemberships } from "./events.js";
+import {
+  type DropCounts,
+  type HostEvent,
+  type Membership,
+  type RawEvent,
+  describeDrops,
+  describeEvent,
+  describeMemberships,
+} from "./events.js";
 import { PACKET_SIZE, SHORTEST_MESSAGE, controlProtocol, createImports } from "./imports.js";
 import { Interface, type InterfaceOptions, type Link, completeSettings } from "./interface.js";
 import { type IpPacket, type ReadPacket, payloadChecksum, readIp, writeIp } from "./ip.js";
 import { type FilterMode, Requests } from "./requests.js";
 import { type Settings, encodeSettings } from "./settings.js";
-import { DROPS, type Drop, type LinkState, PACKET_FLAGS, ROLES, STATUSES, TABLES, encodeStruct, sizeOf } from "./structs.js";
+import {
+  DROPS,
+  type Drop,
+  type LinkState,
+  PACKET_FLAGS,
+  ROLES,
+  STATUSES,
+  TABLES,
+  encodeStruct,
+  sizeOf,
+} from "./structs.js";
 import { Supervisor } from "./supervisor.js";
 import { type Datagram, type OutgoingDatagram, readDatagram, writeDatagram } from "./udp.js";
 
@@ -44,25 +62,38 @@ export class Host {
   private nextPoll?: number;
 
   constructor(private readonly options: HostOptions) {
-    this.interfaces = Object.entries(options.interfaces).map(([name, each], index) => new Interface(name, index, each));
+    this.interfaces = Object.entries(options.interfaces).map(
+      ([name, each], index) => new Interface(name, index, each),
+    );
     this.links = this.interfaces.flatMap((each) => each.links);
     let seed = options.seed ?? randomInt(2 ** 32);
     this.supervisor = new Supervisor({
       clock: () => options.clock(),
       entropy: () => seed++,
-      replay: () => { this.replay(); },
-      emit: (event) => { this.emit(event); },
+      replay: () => {
+        this.replay();
+      },
+      emit: (event) => {
+        this.emit(event);
+      },
       imports: createImports({
         instance: () => this.supervisor.instance,
         links: () => this.links,
-        send: (link, packet) => { this.sendControl(link, packet); },
-        event: (event) => { this.onModuleEvent(event); },
+        send: (link, packet) => {
+          this.sendControl(link, packet);
+        },
+        event: (event) => {
+          this.onModuleEvent(event);
+        },
       }),
     });
     this.requests = new Requests(this.supervisor);
-    this.channels = new Channels(this.supervisor, (event) => { this.emit(event); });
+    this.channels = new Channels(this.supervisor, (event) => {
+      this.emit(event);
+    });
     this.supervisor.replace(options.module);
-    for (const each of this.interfaces) insist(this.admit(each, each.settings), `interface ${each.name}`);
+    for (const each of this.interfaces)
+      insist(this.admit(each, each.settings), `interface ${each.name}`);
     this.nextPoll = options.clock();
   }
 
@@ -80,12 +111,14 @@ export class Host {
     this.channels.update(this.options.clock());
     const delay = this.supervisor.poll() || this.supervisor.poll() || 1;
     this.nextPoll = delay < 0 ? undefined : Math.floor(this.options.clock()) + delay;
-    for (let next; (next = this.callbacks.shift()); ) next();
+    for (let next; (next = this.callbacks.shift());) next();
   }
 
   /** Replaces the module; joins and registrations carry over. On failure the old one runs on. */
   load(module: Uint8Array): void {
-    this.change(() => { this.supervisor.replace(module); });
+    this.change(() => {
+      this.supervisor.replace(module);
+    });
   }
 
   /** Settings that are left out take their defaults. */
@@ -113,38 +146,62 @@ export class Host {
 
   /** From any source. Joins are counted, so each needs its own leave. */
   join(name: string, group: string): void {
-    this.request(name, group, (link, address) => { this.requests.join(link, address); });
+    this.request(name, group, (link, address) => {
+      this.requests.join(link, address);
+    });
   }
 
   leave(name: string, group: string): void {
-    this.request(name, group, (link, address) => { this.requests.leave(link, address); });
+    this.request(name, group, (link, address) => {
+      this.requests.leave(link, address);
+    });
   }
 
   /** Each owner has one filter for a group. INCLUDE with no sources leaves it. */
-  setFilter(owner: unknown, name: string, group: string, mode: FilterMode, sources: readonly string[]): void {
-    this.request(name, group, (link, address) => { this.requests.setFilter(owner, link, address, mode, sources.map(parseAddress)); });
+  setFilter(
+    owner: unknown,
+    name: string,
+    group: string,
+    mode: FilterMode,
+    sources: readonly string[],
+  ): void {
+    this.request(name, group, (link, address) => {
+      this.requests.setFilter(owner, link, address, mode, sources.map(parseAddress));
+    });
   }
 
   /** Registers a channel with MSNIP. Without a source it follows the interface's address. */
   publish(name: string, group: string, source?: string): void {
-    this.request(name, group, (link, address) => { this.channels.add(link, address, optionalAddress(source)); });
+    this.request(name, group, (link, address) => {
+      this.channels.add(link, address, optionalAddress(source));
+    });
   }
 
   unpublish(name: string, group: string, source?: string): void {
-    this.request(name, group, (link, address) => { this.channels.remove(link, address, optionalAddress(source)); });
+    this.request(name, group, (link, address) => {
+      this.channels.remove(link, address, optionalAddress(source));
+    });
   }
 
   /** Whether a published channel may transmit. */
   isStarted(name: string, group: string, source?: string): boolean {
     const address = parseAddress(group);
-    return this.channels.isStarted(this.named(name).linkFor(address), address, optionalAddress(source));
+    return this.channels.isStarted(
+      this.named(name).linkFor(address),
+      address,
+      optionalAddress(source),
+    );
   }
 
   /** Sends UDP to a group. */
   send(name: string, datagram: OutgoingDatagram): void {
     this.request(name, datagram.group, (link, group) => {
       const source = link.sourceFor(group);
-      if (link.parent.settings.msnip_drop_held && this.channels.hold(link, group, source, this.options.clock())) link.count("held");
+      if (
+        link.parent.settings.msnip_drop_held &&
+        this.channels.hold(link, group, source, this.options.clock())
+      )
+        link.count("held");
       else if (link.state === "up") this.transmit(link, writeDatagram(source, group, datagram));
     });
   }
@@ -160,7 +217,11 @@ export class Host {
       const verdict = packet.fault ?? this.handOver(link, packet);
       if (verdict !== "none") link.count(verdict);
       this.poll();
-    } else if (!packet.fault && isMulticast(packet.destination) && this.requests.wants(link, packet.destination, packet.source)) {
+    } else if (
+      !packet.fault &&
+      isMulticast(packet.destination) &&
+      this.requests.wants(link, packet.destination, packet.source)
+    ) {
       const datagram = readDatagram(name, packet);
       if (datagram) this.options.onDatagram?.(datagram);
     }
@@ -192,7 +253,9 @@ export class Host {
 
   private request(name: string, group: string, work: (link: Link, group: Address) => void): void {
     const address = parseAddress(group);
-    this.change(() => { work(this.named(name).linkFor(address), address); });
+    this.change(() => {
+      work(this.named(name).linkFor(address), address);
+    });
   }
 
   private setState(name: string, state: LinkState): void {
@@ -205,7 +268,10 @@ export class Host {
     const before = target.links.map((link) => ({ link, state: link.state, address: link.address }));
     work(target);
     for (const { link, state, address } of before) {
-      this.tellModule(link, link.state === "up" && (state !== "up" || !sameAddress(address, link.address)));
+      this.tellModule(
+        link,
+        link.state === "up" && (state !== "up" || !sameAddress(address, link.address)),
+      );
     }
     this.poll();
   }
@@ -221,18 +287,30 @@ export class Host {
     const { settings } = link.parent;
     const role = this.admit(link.parent, settings) === "ok" ? settings.role : "host";
     link.claims.clear();
-    this.supervisor.request("configure", link, Number(announce), link.info, encodeSettings({ ...settings, role }));
+    this.supervisor.request(
+      "configure",
+      link,
+      Number(announce),
+      link.info,
+      encodeSettings({ ...settings, role }),
+    );
   }
 
   private replay(): void {
     for (const each of this.interfaces) {
       const status = this.admit(each, each.settings);
       if (status !== "ok" && each.settings.role !== "host") {
-        this.emit({ kind: "request-refused", link: each.links[0], value: STATUSES.indexOf(status) });
+        this.emit({
+          kind: "request-refused",
+          link: each.links[0],
+          value: STATUSES.indexOf(status),
+        });
       }
       for (const link of each.links) this.tellModule(link, false);
     }
-    this.requests.replay((event) => { this.emit(event); });
+    this.requests.replay((event) => {
+      this.emit(event);
+    });
     this.channels.replay();
   }
 
@@ -244,9 +322,14 @@ export class Host {
     if (!link.claims.has(payload[0] ?? -1)) return "unhandled-type";
     if (payload.length > instance.manifest.inboxSize - PACKET_SIZE) return "too-long";
     if (payloadChecksum(packet) !== 0) return "bad-checksum";
-    const flags = (packet.routerAlert ? PACKET_FLAGS["router-alert"] : 0) | (link.isOnLink(packet.source) ? PACKET_FLAGS["on-link"] : 0);
+    const flags =
+      (packet.routerAlert ? PACKET_FLAGS["router-alert"] : 0) |
+      (link.isOnLink(packet.source) ? PACKET_FLAGS["on-link"] : 0);
     const header = encodeStruct(structs.Packet, { ...packet, length: payload.length, flags });
-    return DROPS[this.supervisor.call("receive", [link.id], DROPS.length - 1, header, payload) ?? -1] ?? "no-module";
+    return (
+      DROPS[this.supervisor.call("receive", [link.id], DROPS.length - 1, header, payload) ?? -1] ??
+      "no-module"
+    );
   }
 
   private sendControl(link: Link, packet: IpPacket): void {

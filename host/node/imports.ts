@@ -34,12 +34,16 @@ export function createImports(effects: Effects): Imports {
     return instance.bytes(pointer, size).slice();
   }
 
-  const addressAt = (link: Link, pointer: number): Address => bytesAt(pointer, addressSize(link.ipv6));
+  const addressAt = (link: Link, pointer: number): Address =>
+    bytesAt(pointer, addressSize(link.ipv6));
 
   return {
     send(id, pointer) {
       const link = linkAt(id);
-      const { source, destination, length, protocol, hopLimit, flags } = decodeStruct(structs.Packet, bytesAt(pointer, PACKET_SIZE));
+      const { source, destination, length, protocol, hopLimit, flags } = decodeStruct(
+        structs.Packet,
+        bytesAt(pointer, PACKET_SIZE),
+      );
       demand(length >= SHORTEST_MESSAGE && protocol === controlProtocol(link) && hopLimit <= 0xff);
       effects.send(link, {
         source: source.subarray(0, addressSize(link.ipv6)),
@@ -63,7 +67,13 @@ export function createImports(effects: Effects): Imports {
       const kind = EVENT_KINDS[index];
       // The kinds before this one are the host's own.
       demand(kind && index >= EVENT_KINDS.indexOf("group-added"));
-      effects.event({ kind, link, group: group ? addressAt(link, group) : undefined, address: address ? addressAt(link, address) : undefined, value });
+      effects.event({
+        kind,
+        link,
+        group: group ? addressAt(link, group) : undefined,
+        address: address ? addressAt(link, address) : undefined,
+        value,
+      });
     },
     drop(id, index) {
       const reason = DROPS[index];

@@ -35,11 +35,16 @@ const compiled = new WeakMap<Uint8Array, CompiledModule>();
 
 function readManifest(code: WebAssembly.Module): Manifest {
   const [section] = WebAssembly.Module.customSections(code, MANIFEST_SECTION);
-  if (!section || section.byteLength < sizeOf(structs.Manifest)) throw new Refusal("bad-module", "it has no manifest");
+  if (!section || section.byteLength < sizeOf(structs.Manifest))
+    throw new Refusal("bad-module", "it has no manifest");
   const manifest = decodeStruct(structs.Manifest, new Uint8Array(section));
   if (manifest.abi > ABI_VERSION) throw new Refusal("newer-abi");
   const { inbox, inboxSize, memory } = manifest;
-  if (inbox % 4 !== 0 || inbox + inboxSize > memory || inboxSize < sizeOf(structs.Filter) + MAX_FILTER_SOURCES * 16) {
+  if (
+    inbox % 4 !== 0 ||
+    inbox + inboxSize > memory ||
+    inboxSize < sizeOf(structs.Filter) + MAX_FILTER_SOURCES * 16
+  ) {
     throw new Refusal("bad-module", "its manifest gives no usable inbox");
   }
   return manifest;
@@ -70,8 +75,15 @@ export class Instance {
       throw new Refusal("bad-module", (error as Error).message);
     }
     const { memory, fuel } = this.exports;
-    const isWhole = Object.keys(moduleExports).every((name) => OPTIONAL_EXPORTS.includes(name) || this.has(name as ExportName));
-    if (!isWhole || !(fuel instanceof WebAssembly.Global) || !(memory instanceof WebAssembly.Memory) || memory.buffer.byteLength < manifest.memory) {
+    const isWhole = Object.keys(moduleExports).every(
+      (name) => OPTIONAL_EXPORTS.includes(name) || this.has(name as ExportName),
+    );
+    if (
+      !isWhole ||
+      !(fuel instanceof WebAssembly.Global) ||
+      !(memory instanceof WebAssembly.Memory) ||
+      memory.buffer.byteLength < manifest.memory
+    ) {
       throw new Refusal("bad-module", "it lacks an export");
     }
     this.manifest = manifest;
@@ -107,7 +119,8 @@ export class Instance {
       if (!(error instanceof WebAssembly.RuntimeError || error instanceof RangeError)) throw error;
       throw new ModuleTrap(this.fuel.value === 0 ? "out-of-fuel" : "fault");
     }
-    if (!(result >= (name === "poll" ? -1 : 0) && result <= most)) throw new ModuleTrap("bad-result");
+    if (!(result >= (name === "poll" ? -1 : 0) && result <= most))
+      throw new ModuleTrap("bad-result");
     return result;
   }
 }

@@ -1,5 +1,14 @@
 import { structs } from "../../abi/definition.js";
-import { type Address, type Prefix, covers, isIpv6, isLinkLocal, parsePrefix, sameAddress, unspecified } from "./address.js";
+import {
+  type Address,
+  type Prefix,
+  covers,
+  isIpv6,
+  isLinkLocal,
+  parsePrefix,
+  sameAddress,
+  unspecified,
+} from "./address.js";
 import { Refusal } from "./errors.js";
 import { DEFAULT_SETTINGS, type Settings, settingFaults } from "./settings.js";
 import { DROPS, type Drop, LINK_STATES, type LinkState, encodeStruct } from "./structs.js";
@@ -60,7 +69,9 @@ export class Link {
   }
 
   private get addresses(): Address[] {
-    return this.parent.prefixes.map(({ address }) => address).filter((each) => isIpv6(each) === this.ipv6);
+    return this.parent.prefixes
+      .map(({ address }) => address)
+      .filter((each) => isIpv6(each) === this.ipv6);
   }
 
   /** The one that control messages come from. */
@@ -73,7 +84,11 @@ export class Link {
   }
 
   get info(): Uint8Array {
-    return encodeStruct(structs.LinkInfo, { address: this.address, state: LINK_STATES.indexOf(this.state), mtu: this.parent.mtu });
+    return encodeStruct(structs.LinkInfo, {
+      address: this.address,
+      state: LINK_STATES.indexOf(this.state),
+      mtu: this.parent.mtu,
+    });
   }
 
   /** The source of our datagrams to a group: link-local only where the group is. */

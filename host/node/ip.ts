@@ -32,13 +32,15 @@ export interface ReadPacket extends IpPacket {
   fault?: Drop;
 }
 
-export const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+export const asBuffer = (bytes: Uint8Array): Buffer =>
+  Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
 /** The Internet checksum. Each part but the last has an even length. Zero if it is right. */
 export function checksum(...parts: Uint8Array[]): number {
   let sum = 0;
   for (const bytes of parts) {
-    for (let at = 0; at < bytes.length; at += 2) sum += ((bytes[at] ?? 0) << 8) | (bytes[at + 1] ?? 0);
+    for (let at = 0; at < bytes.length; at += 2)
+      sum += ((bytes[at] ?? 0) << 8) | (bytes[at + 1] ?? 0);
   }
   while (sum > 0xffff) sum = (sum % 0x10000) + Math.floor(sum / 0x10000);
   return sum ^ 0xffff;
@@ -53,7 +55,7 @@ export function payloadChecksum({ source, destination, protocol, payload }: IpPa
 /** Whether Router Alert is among them; undefined if they are malformed. */
 function readIpv4Options(options: Uint8Array): boolean | undefined {
   let alerts = false;
-  for (let at = 0; at < options.length && options[at] !== 0; ) {
+  for (let at = 0; at < options.length && options[at] !== 0;) {
     const size = options[at] === 1 ? 1 : (options[at + 1] ?? 0);
     if (options[at] !== 1 && (size < 2 || at + size > options.length)) return undefined;
     alerts ||= options[at] === IPV4_ROUTER_ALERT && size === 4;
@@ -74,7 +76,8 @@ function readIpv4(bytes: Buffer): ReadPacket {
     routerAlert: alerts ?? false,
     payload: bytes.subarray(headerSize, size),
   };
-  if (headerSize < IPV4_HEADER || headerSize > Math.min(size, bytes.length)) packet.fault = "bad-ip-header";
+  if (headerSize < IPV4_HEADER || headerSize > Math.min(size, bytes.length))
+    packet.fault = "bad-ip-header";
   else if (size > bytes.length) packet.fault = "truncated";
   else if (checksum(bytes.subarray(0, headerSize)) !== 0) packet.fault = "bad-checksum";
   else if (bytes.readUInt16BE(6) & FRAGMENT_BITS) packet.fault = "fragment";
@@ -84,7 +87,7 @@ function readIpv4(bytes: Buffer): ReadPacket {
 
 function readIpv6Options(options: Uint8Array): boolean | undefined {
   let alerts = false;
-  for (let at = 0; at < options.length; ) {
+  for (let at = 0; at < options.length;) {
     const type = options[at] ?? 0;
     const size = type === 0 ? 1 : 2 + (options[at + 1] ?? 0);
     // RFC 8200 section 4.2: the top two bits of an unknown type say whether to go on.
@@ -104,7 +107,8 @@ function readIpv6(bytes: Buffer): ReadPacket {
   while ((protocol === HOP_BY_HOP || protocol === DESTINATION_OPTIONS) && offset < bytes.length) {
     const following = offset + (1 + (bytes[offset + 1] ?? 0)) * 8;
     const alerts = readIpv6Options(bytes.subarray(offset + 2, following));
-    if (alerts === undefined || (protocol === HOP_BY_HOP && offset !== IPV6_HEADER)) fault = "bad-ip-header";
+    if (alerts === undefined || (protocol === HOP_BY_HOP && offset !== IPV6_HEADER))
+      fault = "bad-ip-header";
     else if (protocol === HOP_BY_HOP) routerAlert = alerts;
     protocol = bytes.readUInt8(offset);
     offset = following;
@@ -135,7 +139,14 @@ export function setIpv4Checksum(packet: Buffer): void {
   packet.writeUInt16BE(checksum(packet.subarray(0, (packet.readUInt8(0) & 0xf) * 4)), 10);
 }
 
-function ipv4Header({ source, destination, protocol, hopLimit, routerAlert, payload }: IpPacket): Buffer {
+function ipv4Header({
+  source,
+  destination,
+  protocol,
+  hopLimit,
+  routerAlert,
+  payload,
+}: IpPacket): Buffer {
   const header = Buffer.alloc(IPV4_HEADER + (routerAlert ? 4 : 0));
   header.set([0x40 | (header.length / 4), protocol === IGMP ? IGMP_PRECEDENCE : 0]);
   header.writeUInt16BE(header.length + payload.length, 2);
@@ -146,10 +157,29 @@ function ipv4Header({ source, destination, protocol, hopLimit, routerAlert, payl
   return header;
 }
 
-function ipv6Header({ source, destination, protocol, hopLimit, routerAlert, payload }: IpPacket): Buffer {
+function ipv6Header({
+  source,
+  destination,
+  protocol,
+  hopLimit,
+  routerAlert,
+  payload,
+}: IpPacket): Buffer {
   const extension = routerAlert ? [protocol, 0, IPV6_ROUTER_ALERT, 2, 0, 0, 1, 0] : [];
   const next = routerAlert ? HOP_BY_HOP : protocol;
-  const header = Buffer.from([0x60, 0, 0, 0, 0, 0, next, hopLimit, ...source, ...destination, ...extension]);
+  const header = Buffer.from([
+    0x60,
+    0,
+    0,
+    0,
+    0,
+    0,
+    next,
+    hopLimit,
+    ...source,
+    ...destination,
+    ...extension,
+  ]);
   header.writeUInt16BE(extension.length + payload.length, 4);
   return header;
 }

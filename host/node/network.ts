@@ -83,28 +83,36 @@ export class Network {
   }
 
   /** For a node of another make. */
-  addStation<T extends Station>(node: string, options: NodeOptions, create: (options: HostOptions) => T): T {
+  addStation<T extends Station>(
+    node: string,
+    options: NodeOptions,
+    create: (options: HostOptions) => T,
+  ): T {
     if (this.stations.has(node)) throw new Error(`there is a node ${node} already`);
     const linkOf = (name: string): string => options.interfaces[name]?.link ?? name;
     const station = create({
       seed: Math.floor(this.random() * 2 ** 32),
       ...options,
       clock: () => this.time,
-      onSend: (name, packet) => { this.carry(linkOf(name), packet, { node, name }); },
+      onSend: (name, packet) => {
+        this.carry(linkOf(name), packet, { node, name });
+      },
       onEvent: (event) => {
         options.onEvent?.(event);
         this.options.onEvent?.({ time: this.time, node, ...event });
       },
     });
     this.stations.set(node, station);
-    for (const name of Object.keys(options.interfaces)) this.linkNamed(linkOf(name)).ports.push({ node, name });
+    for (const name of Object.keys(options.interfaces))
+      this.linkNamed(linkOf(name)).ports.push({ node, name });
     return station;
   }
 
   /** The node loses power: it says nothing more, and its name is free again. */
   remove(node: string): void {
     this.stations.delete(node);
-    for (const link of this.links.values()) link.ports = link.ports.filter((port) => port.node !== node);
+    for (const link of this.links.values())
+      link.ports = link.ports.filter((port) => port.node !== node);
   }
 
   /** Puts an IP packet on a link, as from a node that is not simulated. */
@@ -153,7 +161,8 @@ export class Network {
     this.at(this.time + delay + (jitter && Math.floor(this.random() * (jitter + 1))), () => {
       for (const port of link.ports) {
         const isSender = port.node === from?.node && port.name === from.name;
-        if (!isSender && !(loss > 0 && this.random() < loss)) this.stations.get(port.node)?.receive(port.name, packet);
+        if (!isSender && !(loss > 0 && this.random() < loss))
+          this.stations.get(port.node)?.receive(port.name, packet);
       }
     });
   }

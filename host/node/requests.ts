@@ -36,7 +36,8 @@ export class Requests {
 
   join(link: Link, address: Address): void {
     const group = this.entry(link, address);
-    if (!group.filters.get(JOINS)?.offered) this.replace(group, JOINS, { exclude: true, sources: [] });
+    if (!group.filters.get(JOINS)?.offered)
+      this.replace(group, JOINS, { exclude: true, sources: [] });
     group.joins++;
   }
 
@@ -46,17 +47,29 @@ export class Requests {
     if (--group.joins === 0) this.replace(group, JOINS, undefined);
   }
 
-  setFilter(owner: unknown, link: Link, address: Address, mode: FilterMode, sources: Address[]): void {
+  setFilter(
+    owner: unknown,
+    link: Link,
+    address: Address,
+    mode: FilterMode,
+    sources: Address[],
+  ): void {
     if (sources.length > MAX_FILTER_SOURCES) insist("sources-full");
-    if (!sources.every((each) => each.length === address.length && isSource(each))) insist("invalid");
+    if (!sources.every((each) => each.length === address.length && isSource(each)))
+      insist("invalid");
     const distinct = [...new Map(sources.map((each) => [each.join(), each])).values()];
     const exclude = mode === "exclude";
-    this.replace(this.entry(link, address), owner, exclude || distinct.length > 0 ? { exclude, sources: distinct } : undefined);
+    this.replace(
+      this.entry(link, address),
+      owner,
+      exclude || distinct.length > 0 ? { exclude, sources: distinct } : undefined,
+    );
   }
 
   wants(link: Link, address: Address, source: Address): boolean {
     const filters = this.groups.get(keyOf(link, address))?.filters.values() ?? [];
-    const passes = ({ exclude, sources }: Filter): boolean => exclude !== sources.some((each) => sameAddress(each, source));
+    const passes = ({ exclude, sources }: Filter): boolean =>
+      exclude !== sources.some((each) => sameAddress(each, source));
     return [...filters].some(passes) || ALL_NODES.includes(formatAddress(address));
   }
 
@@ -66,7 +79,12 @@ export class Requests {
         const status = this.tellModule(group, filter, 1);
         filter.offered = status === "ok";
         if (!filter.offered && this.supervisor.instance) {
-          emit({ kind: "request-refused", link: group.link, group: group.address, value: STATUSES.indexOf(status) });
+          emit({
+            kind: "request-refused",
+            link: group.link,
+            group: group.address,
+            value: STATUSES.indexOf(status),
+          });
         }
       }
     }
@@ -88,8 +106,16 @@ export class Requests {
     else this.groups.delete(keyOf(group.link, group.address));
   }
 
-  private tellModule({ link, address }: Group, { exclude, sources }: Filter, change: number): Status {
-    const head = encodeStruct(structs.Filter, { group: address, exclude: Number(exclude), count: sources.length });
+  private tellModule(
+    { link, address }: Group,
+    { exclude, sources }: Filter,
+    change: number,
+  ): Status {
+    const head = encodeStruct(structs.Filter, {
+      group: address,
+      exclude: Number(exclude),
+      count: sources.length,
+    });
     return this.supervisor.request("listen", link, change, head, ...sources);
   }
 }

@@ -22,7 +22,9 @@ interface ValueTypes {
 }
 
 /** An interface's settings, under the keys of the configuration file. */
-export type Settings = { -readonly [Key in SettingKey]: ValueTypes[(typeof settings)[Key]["type"]] };
+export type Settings = {
+  -readonly [Key in SettingKey]: ValueTypes[(typeof settings)[Key]["type"]];
+};
 
 function defaultOf({ type, default: value }: Setting): Settings[SettingKey] {
   if (type === "prefixes") return [DEFAULT_SSM_RANGE];
@@ -50,8 +52,10 @@ function ruleBroken(key: SettingKey, setting: Setting, all: Settings): string | 
   const allowed = `must be ${describeRange(key)}`;
   if (key === "ssm_range") return isSsmRange(all[key]) ? undefined : allowed;
   const value = numberOf(all[key]);
-  const within = ([least, most]: readonly [number, number]): boolean => value >= least && value <= most;
-  const inRange = Number.isInteger(value) && (within([setting.min, setting.max]) || value === specialValue(key));
+  const within = ([least, most]: readonly [number, number]): boolean =>
+    value >= least && value <= most;
+  const inRange =
+    Number.isInteger(value) && (within([setting.min, setting.max]) || value === specialValue(key));
   if (!inRange || (setting.taken && within(setting.taken))) return allowed;
 
   const [below, differsFrom] = [setting.below, setting.differsFrom] as (SettingKey | undefined)[];
@@ -75,10 +79,13 @@ export function encodeSettings(all: Settings): Uint8Array {
     const bytes = Buffer.alloc(key === "ssm_range" ? MAX_SSM_PREFIXES * 8 : 4);
     if (key !== "ssm_range") bytes.writeUInt32LE(numberOf(all[key]) >>> 0);
     else {
-      all[key].slice(0, MAX_SSM_PREFIXES).map(parsePrefix).forEach(({ address, length }, slot) => {
-        bytes.set(address.subarray(0, 4), slot * 8);
-        bytes.writeUInt32LE(length, slot * 8 + 4);
-      });
+      all[key]
+        .slice(0, MAX_SSM_PREFIXES)
+        .map(parsePrefix)
+        .forEach(({ address, length }, slot) => {
+          bytes.set(address.subarray(0, 4), slot * 8);
+          bytes.writeUInt32LE(length, slot * 8 + 4);
+        });
     }
     return bytes;
   });

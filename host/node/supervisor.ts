@@ -1,6 +1,13 @@
 import { Refusal } from "./errors.js";
 import type { RawEvent } from "./events.js";
-import { type CompiledModule, type ExportName, type Imports, Instance, ModuleTrap, compileModule } from "./instance.js";
+import {
+  type CompiledModule,
+  type ExportName,
+  type Imports,
+  Instance,
+  ModuleTrap,
+  compileModule,
+} from "./instance.js";
 import type { Link } from "./interface.js";
 import { STATUSES, type Status, TRAPS, type Trap } from "./structs.js";
 
@@ -74,12 +81,15 @@ export class Supervisor {
     if (!this.instance) return "ok";
     if (!this.serves(link)) return "interfaces-full";
     if (!this.instance.has(name)) return "unsupported";
-    return STATUSES[this.call(name, [link.id, argument], STATUSES.length - 1, ...inbox) ?? -1] ?? "bad-module";
+    return (
+      STATUSES[this.call(name, [link.id, argument], STATUSES.length - 1, ...inbox) ?? -1] ??
+      "bad-module"
+    );
   }
 
   rows(table: number, size: number): Uint8Array[] {
     const rows: Uint8Array[] = [];
-    for (let cursor: number | undefined = 0; this.instance?.has("list"); ) {
+    for (let cursor: number | undefined = 0; this.instance?.has("list");) {
       cursor = this.call("list", [table, cursor], 0x7fffffff);
       if (!cursor) break;
       rows.push(this.instance.inbox.slice(0, size));

@@ -20,12 +20,19 @@ export interface Datagram {
   data: Uint8Array;
 }
 
-export function writeDatagram(source: Address, destination: Address, { port, data, hopLimit = 1 }: OutgoingDatagram): Uint8Array {
+export function writeDatagram(
+  source: Address,
+  destination: Address,
+  { port, data, hopLimit = 1 }: OutgoingDatagram,
+): Uint8Array {
   const payload = Buffer.concat([Buffer.alloc(HEADER), data]);
   payload.writeUInt16BE(port, 0);
   payload.writeUInt16BE(port, 2);
   payload.writeUInt16BE(payload.length, 4);
-  return writeIp({ source, destination, protocol: UDP, hopLimit, routerAlert: false, payload }, CHECKSUM);
+  return writeIp(
+    { source, destination, protocol: UDP, hopLimit, routerAlert: false, payload },
+    CHECKSUM,
+  );
 }
 
 /** Undefined for anything but sound UDP. */

@@ -1,0 +1,16 @@
+import { buildProgram } from "../../cli/build/native.js";
+import { Host } from "../../host/node/host.js";
+import { HarnessNode } from "./harness.js";
+import { PROGRAMS } from "./programs.js";
+
+async function onLwip(version) {
+  const program = await buildProgram(await PROGRAMS[`harness-${version}`]());
+  return {
+    name: `wasm3, lwIP ${version}`,
+    create: (options) => new HarnessNode([program], options),
+  };
+}
+
+export const NODE = { name: "Node", create: (options) => new Host(options) };
+export const LWIP = [await onLwip("2.2.1"), await onLwip("2.1.3")];
+export const ENGINES = [NODE, ...LWIP];

@@ -1,0 +1,278 @@
+// The test board behind the interface of the TypeScript host, so that one test runs on both.
+// Pipes that block make each call synchronous.
+
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import {
+  closeSync,
+  mkdtempSync,
+  openSync,
+  readFileSync,
+  readSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import {
+  addressRecord,
+  channelRecord,
+  datagramOf,
+  deviceRecord,
+  eventOf,
+  sendRecord,
+  undoRecord,
+  wordsOf,
+} from "../../cli/board/messages.js";
+import { RecordReader, encodeRecord, linkId } from "../../cli/board/records.js";
+import { formatAddress, isUnspecified, parseAddress } from "../../host/node/address.js";
+import { insist } from "../../host/node/errors.js";
+import { describeDrops, describeMemberships } from "../../host/node/events.js";
+import { DEFAULT_SETTINGS, encodeSettings } from "../../host/node/settings.js";
+import { STATUSES, TABLES } from "../../host/node/structs.js";
+
+export const PORT = 5000;
+export const harnessMac = (index) => Uint8Array.of(2, 0, 0, 0, index, 0x64);
+
+const NO_FAULTS = {
+  slots: 1000,
+  hasFilter: 0,
+  hasPassAll: 0,
+  refusesPassAll: 0,
+  restarts: 0,
+  refusesOutput: 0,
+  failingAllocation: 0,
+};
+const scratch = Buffer.alloc(1 << 16);
+
+function openPipe(path) {
+  // Held open both ways, so that opening either end does not wait for the other.
+  const both = openSync(path, "r+");
+  const ends = { read: openSync(path, "r"), write: openSync(path, "w") };
+  closeSync(both);
+  return ends;
+}
+
+export class HarnessNode {
+  /** What the driver's filter was asked: "+G", "-G", "+all", "-all", and "sent" for each frame. */
+  driverCalls = [];
+  /** Frames are cut into pieces of this size, as a driver with small buffers would. */
+  piece = 7;
+  deadline;
+  #reader = new RecordReader();
+  #callbacks = [];
+  #owners = [];
+  #addresses = {};
+  #faults = { ...NO_FAULTS };
+
+  /** Beside a host's options: `arena` in bytes, `faults`, and for an interface `ethernet`. */
+  constructor(command, options) {
+    this.options = options;
+    this.names = Object.keys(options.interfaces);
+    this.time = options.clock();
+    this.#spawn([...command, String(this.time >>> 0), String((options.seed ?? 0) >>> 0)]);
+    try {
+      this.#setUp();
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  #spawn([program, ...args]) {
+    this.folder = mkdtempSync(join(tmpdir(), "mcgate-harness-"));
+    const paths = ["in", "out"].map((name) => join(this.folder, name));
+    execFileSync("mkfifo", paths);
+    const [input, output] = paths.map(openPipe);
+    const errors = openSync(join(this.folder, "errors"), "w");
+    spawn(program, args, { stdio: [input.read, output.write, errors] }).unref();
+    for (const theirs of [input.read, output.write, errors]) closeSync(theirs);
+    this.toBoard = input.write;
+    this.fromBoard = output.read;
+  }
+
+  #setUp() {
+    const { module, arena = 1 << 19, faults, interfaces } = this.options;
+    this.#ask({ kind: "capture", value: 1 });
+    this.#ask({ kind: "bind", value: PORT });
+    if (faults) this.#misbehave(undefined, faults);
+    if (module) this.#ask({ kind: "module", data: module, value: arena });
+    for (const [name, each] of Object.entries(interfaces)) this.#addDevice(name, each);
+    this.deadline = this.time;
+  }
+
+  #addDevice(name, { ethernet, mtu = 1500, settings, addresses = [] }) {
+    const index = this.names.indexOf(name);
+    this.#addresses[name] = addresses;
+    this.#ask(deviceRecord(index, harnessMac(index), ethernet ? "ethernet" : "ip", mtu));
+    this.#ask(this.#settingsRecord(name, settings));
+    for (const address of addresses) this.#ask(addressRecord(index, address));
+    this.#ask({ kind: "enable", link: linkId(index), value: 1 });
+  }
+
+  #link = (name) => linkId(this.names.indexOf(name));
+
+  #settingsRecord(name, changes) {
+    return {
+      kind: "settings",
+      link: this.#link(name),
+      data: encodeSettings({ ...DEFAULT_SETTINGS, ...changes }),
+    };
+  }
+
+  #errors = () => readFileSync(join(this.folder, "errors"), "utf8");
+
+  #exchange(record) {
+    writeFileSync(this.toBoard, encodeRecord(record));
+    const answers = [];
+    while (answers.at(-1)?.kind !== "result") {
+      const size = readSync(this.fromBoard, scratch);
+      assert.ok(size > 0, `the test board died:\n${size > 0 || this.#errors()}`);
+      for (const each of this.#reader.read(scratch.subarray(0, size)))
+        if (!this.#take(each)) answers.push(each);
+    }
+    return answers;
+  }
+
+  #ask(record) {
+    const answers = this.#exchange(record);
+    insist(STATUSES[answers.pop().value]);
+    return answers;
+  }
+
+  #take(record) {
+    const { onSend, onEvent, onDatagram } = this.options;
+    const { kind, link, value, group, data } = record;
+    if (kind === "frame") {
+      this.driverCalls.push("sent");
+      this.#callbacks.push(() => onSend?.(this.names[link >> 1], data));
+    } else if (kind === "event") this.#callbacks.push(() => onEvent?.(eventOf(record, this.names)));
+    else if (kind === "datagram")
+      this.#callbacks.push(() => onDatagram?.(datagramOf(record, this.names)));
+    else if (kind === "mac-filter")
+      this.driverCalls.push(
+        `${value ? "+" : "-"}${isUnspecified(group) ? "all" : formatAddress(group)}`,
+      );
+    else if (kind === "deadline")
+      this.deadline = value === 0xffffffff ? undefined : this.time + value;
+    else return kind === "clock";
+    return true;
+  }
+
+  #catchUp() {
+    const value = this.options.clock() - this.time;
+    this.time += value;
+    this.#exchange({ kind: this.isStalled ? "stall" : "advance", value });
+    this.isStalled = false;
+  }
+
+  poll() {
+    if (this.isStalled) this.#catchUp();
+    this.#catchUp();
+    for (let next; (next = this.#callbacks.shift());) next();
+  }
+
+  /** Sends a record at the clock's time, and returns those that answer it. */
+  command(record) {
+    if (this.options.clock() !== this.time) this.#catchUp();
+    try {
+      return this.#ask(record);
+    } finally {
+      this.poll();
+    }
+  }
+
+  /** Ends the process, and fails if a sanitizer has spoken. */
+  close() {
+    if (this.toBoard === undefined) return;
+    closeSync(this.toBoard);
+    this.toBoard = undefined;
+    while (readSync(this.fromBoard, scratch) > 0);
+    closeSync(this.fromBoard);
+    const errors = this.#errors();
+    rmSync(this.folder, { recursive: true });
+    assert.equal(errors, "");
+  }
+
+  #channel = (kind, name, group, source) =>
+    channelRecord(kind, this.names.indexOf(name), { group, source });
+
+  #owner(owner) {
+    if (!this.#owners.includes(owner)) this.#owners.push(owner);
+    return 2 * (1 + this.#owners.indexOf(owner));
+  }
+
+  load = (module) => this.command({ kind: "module", data: module, value: this.options.arena });
+  configure = (name, changes) => this.command(this.#settingsRecord(name, changes));
+  setCarrier = (name, up) => this.command({ kind: "carrier", link: this.#link(name), value: +up });
+  setEnabled = (name, up) => this.command({ kind: "enable", link: this.#link(name), value: +up });
+  join = (name, group, source) => this.command(this.#channel("join", name, group, source));
+  leave = (name, group, source) =>
+    this.command(undoRecord(this.#channel("join", name, group, source)));
+  publish = (name, group, source) => this.command(this.#channel("publish", name, group, source));
+  unpublish = (name, group, source) =>
+    this.command(undoRecord(this.#channel("publish", name, group, source)));
+  send = (name, datagram) => this.command(sendRecord(this.names.indexOf(name), datagram));
+  receive = (name, data) =>
+    this.command({ kind: "inject", link: this.#link(name), value: this.piece, data });
+  drops = (name) =>
+    describeDrops(wordsOf(this.command({ kind: "count-drops", link: this.#link(name) })[0]));
+  rows = (table) =>
+    this.command({ kind: "list", value: TABLES.indexOf(table) }).map(({ data }) => data);
+  memberships = () => describeMemberships(this.rows("memberships"), this.names);
+  removeInterface = (name) => this.command({ kind: "remove-device", link: this.#link(name) });
+  startMdns = (name, host) =>
+    this.command({ kind: "mdns", link: this.#link(name), data: Buffer.from(host) });
+
+  addInterface(name) {
+    this.poll();
+    this.#addDevice(name, this.options.interfaces[name]);
+    this.poll();
+  }
+
+  setAddresses(name, addresses) {
+    const [index, old] = [this.names.indexOf(name), this.#addresses[name]];
+    this.#addresses[name] = addresses;
+    for (const added of addresses.filter((each) => !old.includes(each)))
+      this.command(addressRecord(index, added));
+    for (const gone of old.filter((each) => !addresses.includes(each)))
+      this.command(undoRecord(addressRecord(index, gone)));
+  }
+
+  setFilter(owner, name, group, mode, sources) {
+    const data = Buffer.concat(sources.map((source) => Buffer.concat([parseAddress(source)], 16)));
+    this.command({
+      ...this.#channel("filter", name, group),
+      value: this.#owner(owner) + +(mode === "exclude"),
+      data,
+    });
+  }
+
+  block(owner, name, group, source, isBlocked) {
+    this.command({
+      ...this.#channel("block", name, group, source),
+      value: this.#owner(owner) + +isBlocked,
+    });
+  }
+
+  usage() {
+    const [arena, wakeUps, blocks] = wordsOf(this.command({ kind: "measure" })[0]);
+    return { arena, wakeUps, blocks };
+  }
+
+  #misbehave(link, changes) {
+    Object.assign(this.#faults, { restarts: 0, failingAllocation: 0 }, changes);
+    this.#ask({
+      kind: "fault",
+      link,
+      data: Buffer.from(Uint32Array.from(Object.values(this.#faults)).buffer),
+    });
+  }
+
+  /** See struct driver_faults. */
+  misbehave(name, changes) {
+    this.poll();
+    this.#misbehave(this.#link(name), changes);
+    this.poll();
+  }
+}
