@@ -1,4 +1,4 @@
-// Every table is carved out of linear memory while the module is instantiated, and none after.
+// Every table is carved out of linear memory by top-level code, which runs when the module is built.
 
 let top: usize = __heap_base;
 

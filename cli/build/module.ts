@@ -1,25 +1,19 @@
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync } from "node:fs";
 import { join, relative } from "node:path";
-import { fileURLToPath } from "node:url";
 import asc from "assemblyscript/asc";
-import binaryen from "binaryen";
 import { ABI_VERSION, MANIFEST_SECTION, hostImports, structs } from "../../abi/definition.js";
 import { type Manifest, encodeStruct } from "../../host/node/structs.js";
+import { fromText, toText, transform } from "./binaryen.js";
 import { meterLoops } from "./meter.js";
 import { ROOT } from "./paths.js";
 import type { Capacities, Profile } from "./profiles.js";
 
 const PAGE = 65536;
-const FEATURES =
-  binaryen.Features.MutableGlobals |
-  binaryen.Features.SignExt |
-  binaryen.Features.BulkMemory |
-  binaryen.Features.BulkMemoryOpt;
+/** The module's top-level code, which lays out its tables. The build runs it, and keeps the result. */
+const LAY_OUT = "layOut";
 
+/** Inlines the field accessors, and hoists loads out of conditions: the module's own never trap. */
 const SHRINK_OPTIONS = [
-  ...["--enable-mutable-globals", "--enable-sign-ext", "--enable-bulk-memory"],
   ...["--always-inline-max-function-size", "3", "--ignore-implicit-traps", "--low-memory-unused"],
   ...["--zero-filled-memory", "-Oz", "--converge"],
 ];
@@ -71,6 +65,8 @@ async function compile(
       "--config",
       "asconfig.json",
       ...definitions,
+      "--exportStart",
+      LAY_OUT,
       "-o",
       "module.wasm",
     ],
@@ -87,24 +83,6 @@ async function compile(
   return binary;
 }
 
-function toText(binary: Uint8Array): string {
-  const module = binaryen.readBinary(binary);
-  module.setFeatures(FEATURES);
-  const text = module.emitText();
-  module.dispose();
-  return text;
-}
-
-function fromText(text: string, edit?: (module: binaryen.Module) => void): Uint8Array<ArrayBuffer> {
-  const module = binaryen.parseText(text);
-  module.setFeatures(FEATURES);
-  edit?.(module);
-  if (!module.validate()) throw new Error("Binaryen produced an invalid module");
-  const binary = Uint8Array.from(module.emitBinary());
-  module.dispose();
-  return binary;
-}
-
 function withPages(text: string, pages: number): string {
   return text.replace(/^( *\(memory \S+) .*$/m, `$1 ${pages} ${pages})`);
 }
@@ -117,29 +95,13 @@ function probe(text: string): Record<keyof typeof PROBES, number> {
   const roomy = new WebAssembly.Module(fromText(withPages(text, 4096)));
   const { exports } = new WebAssembly.Instance(roomy, { host });
   const ask = (name: string): number => (exports[name] as () => number)();
+  ask(LAY_OUT);
   return {
     memory: ask(PROBES.memory),
     inbox: ask(PROBES.inbox),
     inboxSize: ask(PROBES.inboxSize),
     roles: ask(PROBES.roles),
   };
-}
-
-/**
- * Inlines the field accessors, and lets loads be hoisted out of conditions, which is safe as the
- * module's own loads never trap. Binaryen's API has no switch for that, so its command does it.
- */
-function shrink(binary: Uint8Array): Uint8Array {
-  const wasmOpt = fileURLToPath(new URL("bin/wasm-opt", import.meta.resolve("binaryen")));
-  const folder = mkdtempSync(join(tmpdir(), "mcgate-"));
-  const file = join(folder, "module.wasm");
-  try {
-    writeFileSync(file, binary);
-    execFileSync(process.execPath, [wasmOpt, file, "-o", file, ...SHRINK_OPTIONS]);
-    return readFileSync(file);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
 }
 
 /** Above the worst honest call: a full packet of sources, each looked up in a full list. */
@@ -164,8 +126,10 @@ export async function buildModule(
   const bare = fromText(withPages(text, Math.ceil(manifest.memory / PAGE)), (module) => {
     for (const name of Object.values(PROBES)) module.removeExport(name);
   });
+  const laidOut = await transform("wasm-ctor-eval", [`--ctors=${LAY_OUT}`], bare);
+  const shrunk = await transform("wasm-opt", SHRINK_OPTIONS, laidOut);
   // Metered last, so that no optimisation makes a loop that does not pay.
-  return fromText(meterLoops(toText(shrink(bare)), manifest.fuel), (module) => {
+  return fromText(meterLoops(toText(shrunk), manifest.fuel), (module) => {
     module.addCustomSection(MANIFEST_SECTION, encodeStruct(structs.Manifest, manifest));
     module.runPasses(["reorder-functions"]);
   });

@@ -25,6 +25,7 @@ const INGREDIENTS = [
   "abi/definition.ts",
   "cli/build/module.ts",
   "cli/build/meter.ts",
+  "cli/build/binaryen.ts",
 ];
 
 function fingerprint(profile: Profile, { capacities, entry }: ModuleOptions): string {

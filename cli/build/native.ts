@@ -16,10 +16,12 @@ export interface Program {
   /** For every file, and for the linker. */
   flags: string[];
   includes: string[];
-  /** Third-party headers, whose warnings are not ours. */
+  /** Third-party headers, whose warnings are not ours. wasm3's come first. */
   systemIncludes: string[];
   ours: string[];
   ourFlags?: string[];
+  /** For clang-tidy, where it cannot take `flags`. */
+  lintFlags?: string[];
   theirs: string[];
   linkFlags?: string[];
   /** Files that the linker reads besides the objects. */
@@ -74,6 +76,14 @@ export function compilerArguments(program: Program, isOurs: boolean): string[] {
   ];
 }
 
+const WASM3 = join(ROOT, "host/core/mcg_wasm3.c");
+
+/** wasm3 is most of a build's time. Without the options that it never reads, programs share it. */
+function forWasm3(program: Program): Program {
+  const flags = program.flags.filter((flag) => !flag.startsWith("-D"));
+  return { ...program, flags, includes: [], systemIncludes: program.systemIncludes.slice(0, 1) };
+}
+
 interface Unit {
   object: string;
   args: string[];
@@ -109,7 +119,10 @@ export async function buildProgram(program: Program): Promise<string> {
   const unitOf =
     (isOurs: boolean) =>
     (source: string): Unit => {
-      const args = [...compilerArguments(program, isOurs), source];
+      const args = [
+        ...compilerArguments(source === WASM3 ? forWasm3(program) : program, isOurs),
+        source,
+      ];
       const name = `${basename(source, ".c")}-${digest([program.compiler, args])}.o`;
       return { object: join(CACHE, "objects", name), args };
     };

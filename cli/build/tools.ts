@@ -10,6 +10,8 @@ const PACKAGES = {
   xz: ["xz-utils"],
   ip: ["iproute2"],
   tshark: ["tshark"],
+  "clang-format": ["clang-format"],
+  "clang-tidy": ["clang-tidy"],
 } as const;
 
 export type Tool = keyof typeof PACKAGES;
