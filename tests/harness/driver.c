@@ -26,11 +26,15 @@ static err_t transmit_ip6(struct netif *netif, struct pbuf *p, const ip6_addr_t 
 
 static err_t report(const struct netif *netif, bool ipv6, struct mcg_address group, bool pass) {
   uint32_t link = mcg_link_of((unsigned)(netif - console_netifs), ipv6);
-  console_write((struct mcg_record){.kind = MCG_CONSOLE_MAC_FILTER, .link = link, .value = pass, .group = group}, NULL);
+  console_write(
+      (struct mcg_record){
+          .kind = MCG_CONSOLE_MAC_FILTER, .link = link, .value = pass, .group = group},
+      NULL);
   return ERR_OK;
 }
 
-static err_t filter(const struct netif *netif, bool ipv6, struct mcg_address group, enum netif_mac_filter_action action) {
+static err_t filter(const struct netif *netif, bool ipv6, struct mcg_address group,
+                    enum netif_mac_filter_action action) {
   bool pass = action == NETIF_ADD_MAC_FILTER;
   if (pass && slots_used >= driver_faults.slots)
     return ERR_MEM;
@@ -38,11 +42,13 @@ static err_t filter(const struct netif *netif, bool ipv6, struct mcg_address gro
   return report(netif, ipv6, group, pass);
 }
 
-static err_t filter_ip4(struct netif *netif, const ip4_addr_t *group, enum netif_mac_filter_action action) {
+static err_t filter_ip4(struct netif *netif, const ip4_addr_t *group,
+                        enum netif_mac_filter_action action) {
   return filter(netif, false, mcg_address_from_ip4(group), action);
 }
 
-static err_t filter_ip6(struct netif *netif, const ip6_addr_t *group, enum netif_mac_filter_action action) {
+static err_t filter_ip6(struct netif *netif, const ip6_addr_t *group,
+                        enum netif_mac_filter_action action) {
   return filter(netif, true, mcg_address_from_ip6(group), action);
 }
 

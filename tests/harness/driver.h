@@ -1,4 +1,5 @@
-// The test board's driver. A link is "ethernet", or "ip" for bare packets with no neighbours to find.
+// The test board's driver. A link is "ethernet", or "ip" for bare packets with no neighbours to
+// find.
 #ifndef DRIVER_H
 #define DRIVER_H
 

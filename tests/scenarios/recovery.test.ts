@@ -75,7 +75,7 @@ timeline("with no module running, delivery goes on and requests are kept for the
   t.inject("query");
   assert.deepEqual(t.drops(), { "no-module": 3 });
   t.silence(SECOND - 1);
- const records = t.collect(1).flatMap((report) => report.records);
+  const records = t.collect(1).flatMap((report) => report.records);
   assert.deepEqual(records.filter((record) => !record.includes("SNOOPERS")).sort(), [
     "ALLOW G1 S2",
     "TO_EX G2",

@@ -26,15 +26,18 @@ async function harness(version: LwipVersion): Promise<Program> {
   };
 }
 
-async function threaded(version: LwipVersion): Promise<Program> {
+async function threaded(version: LwipVersion, locksCore: boolean): Promise<Program> {
   const base = await stack(version);
+  // Only the newer release comes with a port to POSIX threads.
+  const port = join((await stack("2.2.1")).lwip, "contrib/ports/unix/port");
   return {
     ...SANITIZED,
+    flags: [...SANITIZED.flags, `-DLWIP_TCPIP_CORE_LOCKING=${Number(locksCore)}`],
     title: `the socket test on lwIP ${version}`,
     includes: [join(ROOT, "tests/threaded"), ...base.includes],
-    systemIncludes: base.systemIncludes,
+    systemIncludes: [...base.systemIncludes, join(port, "include")],
     ours: [...base.ours, ...inProject("tests/threaded").flatMap(cFiles)],
-    theirs: [...base.theirs, ...cFiles(join(base.lwip, "src/api"))],
+    theirs: [...base.theirs, ...cFiles(join(base.lwip, "src/api")), join(port, "sys_arch.c")],
     linkFlags: ["-pthread"],
   };
 }
@@ -47,8 +50,8 @@ async function desktop(): Promise<Program> {
 export const PROGRAMS = {
   "harness-2.2.1": () => harness("2.2.1"),
   "harness-2.1.3": () => harness("2.1.3"),
-  "threaded-2.2.1": () => threaded("2.2.1"),
-  "threaded-2.1.3": () => threaded("2.1.3"),
+  "threaded-2.2.1": () => threaded("2.2.1", true),
+  "threaded-2.1.3": () => threaded("2.1.3", false),
   desktop,
 } satisfies Record<string, () => Promise<Program>>;
 

@@ -1,0 +1,89 @@
+// Runs every suite, or those that are named. Under CI a suite that cannot run is a failure.
+
+import { spawnSync } from "node:child_process";
+import { readdirSync } from "node:fs";
+import { join, relative } from "node:path";
+import { run } from "node:test";
+import { buildProgram } from "../cli/build/native.js";
+import { ROOT } from "../cli/build/paths.js";
+import { installCommand, installTools, isRoot, missingPackages } from "../cli/build/tools.js";
+import { PROGRAMS } from "./support/programs.js";
+
+const NATIVE = ["cc", "xz"];
+const HARNESSES = ["harness-2.2.1", "harness-2.1.3"];
+
+/** Each is a folder of tests. Those that wait for real peers come last, and have the processors to themselves. */
+const SUITES = {
+  unit: {},
+  scenarios: { tools: NATIVE, programs: HARNESSES },
+  lwip: { tools: NATIVE, programs: [...HARNESSES, "threaded-2.2.1", "threaded-2.1.3"] },
+  cli: { tools: [...NATIVE, "tshark"] },
+  captures: { tools: ["tshark"], variable: "MCGATE_CAPTURES" },
+  interop: {
+    tools: [...NATIVE, "ip", "tshark"],
+    programs: ["desktop"],
+    root: true,
+    concurrency: 3,
+  },
+};
+
+function obstacle({ tools = [], root, variable }) {
+  const missing = missingPackages(tools);
+  if (missing.length > 0) return `it needs: ${installCommand(missing)}`;
+  if (root && !isRoot()) return "it makes network namespaces, which needs root";
+  if (variable && !process.env[variable]) return `${variable} names no folder of public captures`;
+}
+
+const total = { passed: 0, failed: 0, skipped: 0 };
+
+async function runSuite(name, { programs = [], concurrency = 2 }) {
+  for (const each of programs) await buildProgram(await PROGRAMS[each]());
+  const folder = join(ROOT, "tests", name);
+  const files = readdirSync(folder).filter((file) => file.endsWith(".test.ts"));
+  const [start, before, path] = [Date.now(), total.passed, []];
+  for await (const { type, data } of run({
+    files: files.map((file) => join(folder, file)),
+    concurrency,
+    timeout: 600_000,
+  })) {
+    if (type === "test:start") path.splice(data.nesting, Infinity, data.name);
+    if (type === "test:stderr" || type === "test:stdout") process.stdout.write(data.message);
+    if (type === "test:diagnostic" && data.file) console.log(`  ${data.message}`);
+    if (type === "test:pass" && (data.skip || data.todo)) total.skipped++;
+    else if (type === "test:pass" && data.details.type !== "suite") total.passed++;
+    if (type === "test:fail" && data.details.error.failureType !== "subtestsFailed") {
+      total.failed++;
+      const error = data.details.error.cause ?? data.details.error;
+      console.log(
+        `FAIL ${relative(ROOT, data.file ?? folder)}: ${path.join(" > ")}\n${error.stack ?? error}\n`,
+      );
+    }
+  }
+  console.log(
+    `${name}: ${total.passed - before} passed in ${Math.round((Date.now() - start) / 1000)} s`,
+  );
+}
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
+if (!names.every((name) => name in SUITES)) {
+  console.error(`The suites are ${Object.keys(SUITES).join(", ")}.`);
+  process.exit(2);
+}
+installTools(names.flatMap((name) => SUITES[name].tools ?? []));
+if (spawnSync("npm", ["run", "-s", "build"], { cwd: ROOT, stdio: "inherit" }).status !== 0)
+  process.exit(1);
+await import("./support/modules.js");
+
+for (const name of names) {
+  const reason = obstacle(SUITES[name]);
+  if (reason) {
+    console.log(`${name}: skipped, as ${reason}`);
+    total.skipped++;
+  } else {
+    await runSuite(name, SUITES[name]);
+  }
+}
+console.log(
+  `${total.passed} passed, ${total.failed} failed${total.skipped ? `, ${total.skipped} skipped` : ""}`,
+);
+process.exitCode = Number(total.failed > 0 || (total.skipped > 0 && !!process.env.CI));

@@ -1,0 +1,83 @@
+// The mcgate command, as built, and files for it to read.
+
+import assert from "node:assert/strict";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { createSocket } from "node:dgram";
+import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { BUILD } from "../../cli/build/paths.js";
+import { atEnd, scratchFolder, until } from "./waiting.js";
+
+export const MAIN = join(BUILD, "js/cli/main.js");
+export const folder = scratchFolder();
+
+export function file(name, contents) {
+  writeFileSync(join(folder, name), contents);
+  return join(folder, name);
+}
+
+export function mcgate(args, options) {
+  return spawnSync(process.execPath, [MAIN, ...args], {
+    cwd: folder,
+    encoding: "utf8",
+    timeout: 300_000,
+    maxBuffer: 1 << 28,
+    ...options,
+  });
+}
+
+export function succeeds(args, options) {
+  const { status, stdout, stderr } = mcgate(args, options);
+  assert.equal(status, 0, stderr);
+  return stdout;
+}
+
+/** It ends with that status and says why, without a stack trace. */
+export function fails(args, status, message, options) {
+  const result = mcgate(args, options);
+  assert.match(result.stderr, message);
+  assert.doesNotMatch(result.stderr, /^\s+at /m);
+  assert.equal(result.status, status);
+}
+
+export const replayed = (path, options) =>
+  JSON.parse(succeeds(["replay", path, "--json"], options));
+
+/** A command that runs on while the test does. It is interrupted when the test ends. */
+export function running(t, args, prefix = []) {
+  const [program, ...rest] = [...prefix, process.execPath, MAIN, ...args];
+  const child = spawn(program, rest, { cwd: folder });
+  const result = { lines: [], errors: "", ended: once(child, "close").then(([status]) => status) };
+  createInterface(child.stdout).on("line", (line) => result.lines.push(line));
+  child.stderr.on("data", (text) => (result.errors += text));
+  result.says = (pattern) =>
+    until(
+      `${pattern}`,
+      () =>
+        result.lines.find((line) => pattern.test(line)) ??
+        assert.equal(child.exitCode, null, result.errors),
+      200_000,
+    );
+  result.interrupt = () => (child.kill("SIGINT"), result.ended);
+  atEnd(t, result.interrupt);
+  return result;
+}
+
+export async function freePorts(count) {
+  const sockets = Array.from({ length: count }, () => createSocket("udp4"));
+  await Promise.all(sockets.map((socket) => once(socket.bind(0, "127.0.0.1"), "listening")));
+  const ports = sockets.map((socket) => socket.address().port);
+  await Promise.all(sockets.map((socket) => once(socket.close(), "close")));
+  return ports;
+}
+
+export function tshark(path, ...args) {
+  const output = execFileSync("tshark", ["-r", path, "-n", ...args], {
+    encoding: "utf8",
+    stdio: ["ignore", "pipe", "ignore"],
+    maxBuffer: 1 << 28,
+  });
+  return output.split("\n").filter(Boolean);
+}
