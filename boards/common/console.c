@@ -49,12 +49,18 @@ static void write_pbuf(struct mcg_record record, const struct pbuf *p) {
 
 void console_frame(const struct netif *netif, const struct pbuf *p, bool is_sent) {
   if (captures)
-    write_pbuf((struct mcg_record){.kind = MCG_CONSOLE_FRAME, .link = link_of(netif, false), .value = is_sent}, p);
+    write_pbuf((struct mcg_record){.kind = MCG_CONSOLE_FRAME,
+                                   .link = link_of(netif, false),
+                                   .value = is_sent},
+               p);
 }
 
 static void on_event(void *context, const struct mcg_event *event) {
   (void)context;
-  struct mcg_record record = {.size = sizeof event->value, .kind = MCG_CONSOLE_EVENT, .link = link_of(event->netif, event->ipv6), .value = event->kind};
+  struct mcg_record record = {.size = sizeof event->value,
+                              .kind = MCG_CONSOLE_EVENT,
+                              .link = link_of(event->netif, event->ipv6),
+                              .value = event->kind};
   mcg_address_from_ip(&record.group, event->group);
   mcg_address_from_ip(&record.address, event->address);
   console_write(record, &event->value);
@@ -64,7 +70,11 @@ enum mcg_status console_run(const void *module, size_t size, void *arena, size_t
   static bool started;
   if (started)
     return mcg_load(module, size);
-  enum mcg_status status = mcg_start(&(struct mcg_options){.module = module, .module_size = size, .arena = arena, .arena_size = arena_size, .on_event = on_event});
+  enum mcg_status status = mcg_start(&(struct mcg_options){.module = module,
+                                                           .module_size = size,
+                                                           .arena = arena,
+                                                           .arena_size = arena_size,
+                                                           .on_event = on_event});
   started = status == MCG_OK;
   return status;
 }
@@ -92,9 +102,12 @@ static enum mcg_status add_device(struct mcg_record *record) {
   return MCG_OK;
 }
 
-static void on_datagram(void *context, struct udp_pcb *pcb, struct pbuf *p, const ip_addr_t *source, uint16_t port) {
+static void on_datagram(void *context, struct udp_pcb *pcb, struct pbuf *p, const ip_addr_t *source,
+                        uint16_t port) {
   (void)context, (void)port;
-  struct mcg_record record = {.kind = MCG_CONSOLE_DATAGRAM, .link = link_of(ip_current_input_netif(), IP_IS_V6(source)), .value = pcb->local_port};
+  struct mcg_record record = {.kind = MCG_CONSOLE_DATAGRAM,
+                              .link = link_of(ip_current_input_netif(), IP_IS_V6(source)),
+                              .value = pcb->local_port};
   mcg_address_from_ip(&record.group, ip_current_dest_addr());
   mcg_address_from_ip(&record.address, source);
   write_pbuf(record, p);
@@ -137,11 +150,13 @@ static enum mcg_status change_filter(const struct mcg_record *record, struct net
   mcg_address_to_ip(&group, &record->group, record->link);
   if (record->kind == MCG_CONSOLE_BLOCK) {
     mcg_address_to_ip(sources, &record->address, record->link);
-    return (record->value % 2 ? mcg_block_source : mcg_unblock_source)(owner, netif, &group, sources);
+    return (record->value % 2 ? mcg_block_source : mcg_unblock_source)(owner, netif, &group,
+                                                                       sources);
   }
   for (size_t i = 0; i < count; i++)
     mcg_address_to_ip(&sources[i], &given[i], record->link);
-  return mcg_set_filter(owner, netif, &group, record->value % 2 ? MCG_EXCLUDE : MCG_INCLUDE, sources, count);
+  return mcg_set_filter(owner, netif, &group, record->value % 2 ? MCG_EXCLUDE : MCG_INCLUDE,
+                        sources, count);
 }
 
 static enum mcg_status list_rows(enum mcg_table table) {
@@ -185,7 +200,8 @@ static enum mcg_status execute_on(struct netif *netif, const struct mcg_record *
     exists[netif - console_netifs] = false;
     return MCG_OK;
   default:
-    return record->kind < MCG_CONSOLE_DEVICE ? mcg_record_apply(record, netif, owners) : board_command(record);
+    return record->kind < MCG_CONSOLE_DEVICE ? mcg_record_apply(record, netif, owners)
+                                             : board_command(record);
   }
 }
 
@@ -207,7 +223,8 @@ static enum mcg_status execute(struct mcg_record *record) {
   default:
     if (record->link == ~0U)
       return board_command(record);
-    return index < MCG_MAX_INTERFACES && exists[index] ? execute_on(&console_netifs[index], record) : MCG_ERR_NOT_FOUND;
+    return index < MCG_MAX_INTERFACES && exists[index] ? execute_on(&console_netifs[index], record)
+                                                       : MCG_ERR_NOT_FOUND;
   }
 }
 
@@ -226,7 +243,8 @@ void console_receive(const uint8_t *bytes, size_t count) {
     explanation = NULL;
     enum mcg_status status = input.filled <= input.size ? execute(record) : MCG_ERR_NO_MEMORY;
     uint32_t size = explanation ? (uint32_t)strlen(explanation) : 0;
-    console_write((struct mcg_record){.size = size, .kind = MCG_CONSOLE_RESULT, .value = status}, explanation);
+    console_write((struct mcg_record){.size = size, .kind = MCG_CONSOLE_RESULT, .value = status},
+                  explanation);
     input.filled = 0;
   }
 }

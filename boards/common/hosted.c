@@ -78,7 +78,8 @@ void hosted_input(struct netif *netif, const uint8_t *frame, size_t size, size_t
 }
 
 void hosted_ethernet(struct netif *netif, netif_linkoutput_fn output) {
-  netif->flags = NETIF_FLAG_BROADCAST | NETIF_FLAG_ETHARP | NETIF_FLAG_ETHERNET | NETIF_FLAG_IGMP | NETIF_FLAG_MLD6;
+  netif->flags = NETIF_FLAG_BROADCAST | NETIF_FLAG_ETHARP | NETIF_FLAG_ETHERNET | NETIF_FLAG_IGMP |
+                 NETIF_FLAG_MLD6;
   netif->output = etharp_output;
   netif->output_ip6 = ethip6_output;
   netif->linkoutput = output;

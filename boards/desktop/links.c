@@ -15,7 +15,8 @@ static struct wire wires[MCG_MAX_INTERFACES];
 static err_t transmit(struct netif *netif, struct pbuf *p) {
   static uint8_t frame[UINT16_MAX];
   console_frame(netif, p, true);
-  return wire_send(netif->state, frame, pbuf_copy_partial(p, frame, p->tot_len, 0)) ? ERR_OK : ERR_IF;
+  return wire_send(netif->state, frame, pbuf_copy_partial(p, frame, p->tot_len, 0)) ? ERR_OK
+                                                                                    : ERR_IF;
 }
 
 static err_t receive(struct pbuf *p, struct netif *netif) {
@@ -44,7 +45,8 @@ void link_receive(unsigned interface) {
     bool is_for_us = (frame[0] & 1) || memcmp(frame, netif->hwaddr, ETH_HWADDR_LEN) == 0;
     // A switch may flood our own frame back to us.
     bool is_ours = memcmp(frame + ETH_HWADDR_LEN, netif->hwaddr, ETH_HWADDR_LEN) == 0;
-    if (size > SIZEOF_ETH_HDR && is_for_us && !is_ours && netif_is_up(netif) && netif_is_link_up(netif))
+    if (size > SIZEOF_ETH_HDR && is_for_us && !is_ours && netif_is_up(netif) &&
+        netif_is_link_up(netif))
       hosted_input(netif, frame, size, size);
   }
 }

@@ -41,7 +41,8 @@ enum mcg_status board_command(const struct mcg_record *record) {
 
 // False once the command has closed our input.
 static bool wait_and_receive(void) {
-  struct pollfd waiting[MCG_MAX_INTERFACES + 1] = {[MCG_MAX_INTERFACES] = {.fd = STDIN_FILENO, .events = POLLIN}};
+  struct pollfd waiting[MCG_MAX_INTERFACES + 1] = {
+      [MCG_MAX_INTERFACES] = {.fd = STDIN_FILENO, .events = POLLIN}};
   for (unsigned interface = 0; interface < MCG_MAX_INTERFACES; interface++)
     waiting[interface] = (struct pollfd){.fd = link_descriptor(interface), .events = POLLIN};
   if (poll(waiting, LWIP_ARRAYSIZE(waiting), (int)LWIP_MIN(sys_timeouts_sleeptime(), INT_MAX)) <= 0)

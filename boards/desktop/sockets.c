@@ -18,7 +18,8 @@
 #define RECEIVE_BUFFER (1 << 20)
 
 static struct sockaddr_in loopback(uint16_t port) {
-  return (struct sockaddr_in){.sin_family = AF_INET, .sin_port = htons(port), .sin_addr = {htonl(INADDR_LOOPBACK)}};
+  return (struct sockaddr_in){
+      .sin_family = AF_INET, .sin_port = htons(port), .sin_addr = {htonl(INADDR_LOOPBACK)}};
 }
 
 static bool set_option(int descriptor, int level, int name, int value) {
@@ -47,14 +48,16 @@ static bool open_tap(struct wire *wire, const char *name) {
 
 static bool open_raw(struct wire *wire, const char *name) {
   int index = (int)if_nametoindex(name);
-  struct sockaddr_ll device = {.sll_family = AF_PACKET, .sll_protocol = htons(ETH_P_ALL), .sll_ifindex = index};
+  struct sockaddr_ll device = {
+      .sll_family = AF_PACKET, .sll_protocol = htons(ETH_P_ALL), .sll_ifindex = index};
   // The node has a MAC address of its own.
   struct packet_mreq promiscuous = {.mr_ifindex = index, .mr_type = PACKET_MR_PROMISC};
   wire->descriptor = index ? socket(AF_PACKET, SOCK_RAW | SOCK_NONBLOCK, 0) : -1;
   return wire->descriptor >= 0 && set_option(wire->descriptor, SOL_PACKET, PACKET_VNET_HDR, 1) &&
          set_option(wire->descriptor, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER) &&
          bind(wire->descriptor, (struct sockaddr *)&device, sizeof device) == 0 &&
-         setsockopt(wire->descriptor, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &promiscuous, sizeof promiscuous) == 0;
+         setsockopt(wire->descriptor, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &promiscuous,
+                    sizeof promiscuous) == 0;
 }
 
 static bool open_udp(struct wire *wire, const char *ports) {
@@ -62,7 +65,8 @@ static bool open_udp(struct wire *wire, const char *ports) {
   struct sockaddr_in local = loopback((uint16_t)strtoul(ports, &comma, 10));
   wire->peer_port = *comma ? (uint16_t)strtoul(comma + 1, NULL, 10) : 0;
   wire->descriptor = socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK, 0);
-  return wire->descriptor >= 0 && set_option(wire->descriptor, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER) &&
+  return wire->descriptor >= 0 &&
+         set_option(wire->descriptor, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER) &&
          bind(wire->descriptor, (struct sockaddr *)&local, sizeof local) == 0;
 }
 
@@ -70,7 +74,9 @@ bool wire_open(struct wire *wire, const char *link) {
   static const struct {
     const char *prefix;
     bool (*open)(struct wire *wire, const char *rest);
-  } kinds[] = {[WIRE_TAP] = {"tap:", open_tap}, [WIRE_RAW] = {"raw:", open_raw}, [WIRE_UDP] = {"udp:", open_udp}};
+  } kinds[] = {[WIRE_TAP] = {"tap:", open_tap},
+               [WIRE_RAW] = {"raw:", open_raw},
+               [WIRE_UDP] = {"udp:", open_udp}};
   errno = EINVAL;
   for (unsigned kind = WIRE_TAP; kind <= WIRE_UDP; kind++) {
     size_t length = strlen(kinds[kind].prefix);
@@ -82,7 +88,8 @@ bool wire_open(struct wire *wire, const char *link) {
 
 bool wire_send(const struct wire *wire, const uint8_t *frame, size_t size) {
   struct virtio_net_hdr offload = {0};
-  struct iovec parts[] = {{&offload, wire->kind == WIRE_RAW ? sizeof offload : 0}, {(void *)frame, size}};
+  struct iovec parts[] = {{&offload, wire->kind == WIRE_RAW ? sizeof offload : 0},
+                          {(void *)frame, size}};
   struct sockaddr_in peer = loopback(wire->peer_port);
   if (wire->kind == WIRE_UDP)
     return sendto(wire->descriptor, frame, size, 0, (struct sockaddr *)&peer, sizeof peer) >= 0;

@@ -52,7 +52,12 @@ static inline unsigned mcg_hash(uint32_t word, unsigned bits) {
 
 // Enough bits to give `count` entries about a bucket each.
 #define MCG_HASH_BITS(count) \
-  ((count) <= 16 ? 4 : (count) <= 48 ? 5 : (count) <= 96 ? 6 : (count) <= 192 ? 7 : (count) <= 512 ? 8 : 12)
+  ((count) <= 16    ? 4 \
+   : (count) <= 48  ? 5 \
+   : (count) <= 96  ? 6 \
+   : (count) <= 192 ? 7 \
+   : (count) <= 512 ? 8 \
+                    : 12)
 
 // Whether the first `length` bits are the same.
 bool mcg_prefix_covers(const uint8_t *prefix, unsigned length, const struct mcg_address *address);

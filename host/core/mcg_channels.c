@@ -19,14 +19,17 @@ static struct implicit {
   bool used;
 } implicit[MCG_MAX_IMPLICIT_CHANNELS];
 
-static bool is_for(const struct mcg_channel *channel, unsigned link, const struct mcg_address *group, const struct mcg_address *source) {
-  return channel->link == link && mcg_equal(&channel->group, group) && mcg_equal(&channel->source, source);
+static bool is_for(const struct mcg_channel *channel, unsigned link,
+                   const struct mcg_address *group, const struct mcg_address *source) {
+  return channel->link == link && mcg_equal(&channel->group, group) &&
+         mcg_equal(&channel->source, source);
 }
 
 // The module knows each channel once, however many applications register it.
 static const struct mcg_channel *find_twin(const struct mcg_channel *channel) {
   const struct mcg_channel *each = channels;
-  while (each && (each == channel || !each->offered || !is_for(each, channel->link, &channel->group, &channel->source)))
+  while (each && (each == channel || !each->offered ||
+                  !is_for(each, channel->link, &channel->group, &channel->source)))
     each = each->next;
   return each;
 }
@@ -55,7 +58,8 @@ static void offer_again(struct mcg_channel *channel) {
   enum mcg_status status = offer(channel);
   if (status != MCG_OK && mcg_module_manifest()) {
     channel->started = true;
-    mcg_port_event(channel->link, MCG_EVENT_REQUEST_REFUSED, &channel->group, &channel->source, status);
+    mcg_port_event(channel->link, MCG_EVENT_REQUEST_REFUSED, &channel->group, &channel->source,
+                   status);
   }
 }
 
@@ -98,7 +102,8 @@ enum mcg_status mcg_channel_remove(struct mcg_channel *channel) {
   return MCG_OK;
 }
 
-void mcg_channels_set_started(unsigned link, const struct mcg_address *group, const struct mcg_address *source, bool started) {
+void mcg_channels_set_started(unsigned link, const struct mcg_address *group,
+                              const struct mcg_address *source, bool started) {
   for (struct mcg_channel *each = channels; each; each = each->next) {
     if (is_for(each, link, group, source))
       each->started = started;
@@ -117,7 +122,8 @@ static bool is_source_specific(unsigned link, const struct mcg_address *group) {
   return false;
 }
 
-bool mcg_channels_hold(unsigned link, const struct mcg_address *group, const struct mcg_address *source) {
+bool mcg_channels_hold(unsigned link, const struct mcg_address *group,
+                       const struct mcg_address *source) {
   struct implicit *vacant = NULL;
   for (struct implicit *each = implicit; each < implicit + MCG_MAX_IMPLICIT_CHANNELS; each++) {
     if (!each->used)
@@ -131,7 +137,8 @@ bool mcg_channels_hold(unsigned link, const struct mcg_address *group, const str
   }
   if (vacant && is_source_specific(link, group) && mcg_is_source(link, source) && mcg_enter()) {
     // It counts as transmitting until the routers have had time to answer.
-    vacant->channel = (struct mcg_channel){.group = *group, .source = *source, .link = (uint8_t)link, .started = true};
+    vacant->channel = (struct mcg_channel){
+        .group = *group, .source = *source, .link = (uint8_t)link, .started = true};
     vacant->last_used = mcg_port_now();
     vacant->used = true;
     *place_of(&channels, NULL) = &vacant->channel;

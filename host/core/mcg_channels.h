@@ -10,10 +10,12 @@ enum mcg_status mcg_channel_remove(struct mcg_channel *channel);
 bool mcg_channel_is_registered(const struct mcg_channel *channel);
 
 // The module's verdict.
-void mcg_channels_set_started(unsigned link, const struct mcg_address *group, const struct mcg_address *source, bool started);
+void mcg_channels_set_started(unsigned link, const struct mcg_address *group,
+                              const struct mcg_address *source, bool started);
 
 // MSNIP section 10.2: whether to drop our own datagram. It registers a channel that is new.
-bool mcg_channels_hold(unsigned link, const struct mcg_address *group, const struct mcg_address *source);
+bool mcg_channels_hold(unsigned link, const struct mcg_address *group,
+                       const struct mcg_address *source);
 
 // Follows address changes, and forgets implicit registrations that have fallen silent.
 void mcg_channels_update(void);

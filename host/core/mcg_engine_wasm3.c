@@ -22,7 +22,8 @@ static const char bad_import[] = "bad import";
 #define ARGUMENTS_5 ARGUMENTS_4, (uint32_t)slots[4]
 
 #define ADAPTER(name, count) \
-  static const void *call_##name(IM3Runtime caller, IM3ImportContext context, uint64_t *slots, void *memory) { \
+  static const void *call_##name(IM3Runtime caller, IM3ImportContext context, uint64_t *slots, \
+                                 void *memory) { \
     (void)caller, (void)context, (void)memory; \
     return mcg_import_##name(ARGUMENTS_##count) ? m3Err_none : bad_import; \
   }
@@ -39,7 +40,8 @@ static bool link_imports(IM3Module module) {
       MCG_IMPORTS(IMPORT)};
 
   for (size_t i = 0; i < sizeof imports / sizeof *imports; i++) {
-    M3Result error = m3_LinkRawFunction(module, "host", imports[i].name, signatures[imports[i].count], imports[i].call);
+    M3Result error = m3_LinkRawFunction(module, "host", imports[i].name,
+                                        signatures[imports[i].count], imports[i].call);
     if (error && error != m3Err_functionLookupFailed)
       return false;
   }
@@ -84,7 +86,8 @@ static bool instantiate(const uint8_t *bytes, size_t size, const struct mcg_mani
          find_exports();
 }
 
-enum mcg_status mcg_engine_load(const uint8_t *module, size_t size, const struct mcg_manifest *manifest) {
+enum mcg_status mcg_engine_load(const uint8_t *module, size_t size,
+                                const struct mcg_manifest *manifest) {
   jmp_buf exhausted;
   volatile enum mcg_status status = MCG_ERR_NO_MEMORY;
   mcg_arena_open(&exhausted);
@@ -103,7 +106,8 @@ bool mcg_engine_has(enum mcg_export function) {
   return functions[function] != NULL;
 }
 
-enum mcg_trap mcg_engine_call(enum mcg_export function, const uint32_t arguments[3], int32_t *result) {
+enum mcg_trap mcg_engine_call(enum mcg_export function, const uint32_t arguments[3],
+                              int32_t *result) {
   const void *given[] = {&arguments[0], &arguments[1], &arguments[2]};
   const void *wanted[] = {result};
   IM3Function callee = functions[function];

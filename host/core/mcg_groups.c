@@ -38,7 +38,8 @@ static struct mcg_group *add(unsigned link, const struct mcg_address *address) {
   while (group->used)
     group++;
   struct mcg_group **bucket = mcg_group_bucket(address);
-  *group = (struct mcg_group){.next = *bucket, .address = *address, .link = (uint8_t)link, .used = true};
+  *group =
+      (struct mcg_group){.next = *bucket, .address = *address, .link = (uint8_t)link, .used = true};
   *bucket = group;
   return group;
 }
@@ -52,7 +53,8 @@ static void discard(struct mcg_group *group) {
   mcg_mac_close(group);
 }
 
-enum mcg_status mcg_group_request(unsigned link, const struct mcg_address *address, struct mcg_group **found) {
+enum mcg_status mcg_group_request(unsigned link, const struct mcg_address *address,
+                                  struct mcg_group **found) {
   struct mcg_group *group = mcg_group_find(link, address);
   if (!(group && group->requested) && requested_groups == MCG_MAX_GROUPS)
     return MCG_ERR_GROUPS_FULL;

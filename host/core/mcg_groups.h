@@ -66,7 +66,8 @@ static inline bool mcg_group_wants_all(const struct mcg_group *group) {
 bool mcg_group_wants(const struct mcg_group *group, const struct mcg_address *source);
 
 // Finds or adds the entry for an application's request, and opens the MAC filter.
-enum mcg_status mcg_group_request(unsigned link, const struct mcg_address *address, struct mcg_group **group);
+enum mcg_status mcg_group_request(unsigned link, const struct mcg_address *address,
+                                  struct mcg_group **group);
 // Removes the entry if nothing needs it any more.
 void mcg_group_release(struct mcg_group *group);
 

@@ -42,10 +42,12 @@ bool mcg_import_send(uint32_t link, uint32_t pointer) {
     return false;
   memcpy(&packet, header, sizeof packet);
   const uint8_t *payload = mcg_module_bytes(pointer + (uint32_t)sizeof packet, packet.length);
-  if (!payload || packet.length < SHORTEST_MESSAGE || !is_protocol(link, packet.protocol) || packet.hop_limit > UINT8_MAX)
+  if (!payload || packet.length < SHORTEST_MESSAGE || !is_protocol(link, packet.protocol) ||
+      packet.hop_limit > UINT8_MAX)
     return false;
   read_address(link, pointer + (uint32_t)offsetof(struct mcg_packet, source), &packet.source);
-  read_address(link, pointer + (uint32_t)offsetof(struct mcg_packet, destination), &packet.destination);
+  read_address(link, pointer + (uint32_t)offsetof(struct mcg_packet, destination),
+               &packet.destination);
   if (is_present(link) && !mcg_port_send(link, &packet, payload))
     mcg_count(link, MCG_DROP_SEND_FAILED);
   return true;
@@ -54,7 +56,8 @@ bool mcg_import_send(uint32_t link, uint32_t pointer) {
 bool mcg_import_claim(uint32_t link, uint32_t protocol, uint32_t type) {
   if (!is_link(link) || !is_protocol(link, protocol) || type > UINT8_MAX)
     return false;
-  mcg_interfaces[mcg_interface_of(link)].claims[mcg_is_ipv6(link)][type / 8] |= (uint8_t)(1U << (type % 8));
+  mcg_interfaces[mcg_interface_of(link)].claims[mcg_is_ipv6(link)][type / 8] |=
+      (uint8_t)(1U << (type % 8));
   return true;
 }
 
@@ -64,7 +67,8 @@ bool mcg_import_subscribe(uint32_t link, uint32_t pointer, uint32_t on) {
          (!is_present(link) || mcg_group_subscribe(link, &group, on != 0));
 }
 
-bool mcg_import_event(uint32_t link, uint32_t kind, uint32_t group_pointer, uint32_t address_pointer, uint32_t value) {
+bool mcg_import_event(uint32_t link, uint32_t kind, uint32_t group_pointer,
+                      uint32_t address_pointer, uint32_t value) {
   struct mcg_address group, address;
   // The kinds before `group-added` are the host's own.
   if (!is_link(link) || kind < MCG_EVENT_GROUP_ADDED || kind >= MCG_EVENT_KIND_COUNT ||
@@ -73,7 +77,8 @@ bool mcg_import_event(uint32_t link, uint32_t kind, uint32_t group_pointer, uint
   if (kind == MCG_EVENT_SOURCE_START || kind == MCG_EVENT_SOURCE_STOP)
     mcg_channels_set_started(link, &group, &address, kind == MCG_EVENT_SOURCE_START);
   if (is_present(link))
-    mcg_port_event(link, (enum mcg_event_kind)kind, group_pointer ? &group : NULL, address_pointer ? &address : NULL, value);
+    mcg_port_event(link, (enum mcg_event_kind)kind, group_pointer ? &group : NULL,
+                   address_pointer ? &address : NULL, value);
   return true;
 }
 

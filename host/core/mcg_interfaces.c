@@ -126,8 +126,10 @@ void mcg_interfaces_replay(void) {
     unsigned link = mcg_link_of(index, false);
     if (!interface->used)
       continue;
-    if (interface->settings.role != MCG_ROLE_HOST && !(mcg_module_serves(link) && supports(interface->settings.role)))
-      mcg_port_event(link, MCG_EVENT_REQUEST_REFUSED, NULL, NULL, mcg_module_serves(link) ? MCG_ERR_UNSUPPORTED : MCG_ERR_INTERFACES_FULL);
+    if (interface->settings.role != MCG_ROLE_HOST &&
+        !(mcg_module_serves(link) && supports(interface->settings.role)))
+      mcg_port_event(link, MCG_EVENT_REQUEST_REFUSED, NULL, NULL,
+                     mcg_module_serves(link) ? MCG_ERR_UNSUPPORTED : MCG_ERR_INTERFACES_FULL);
     tell_module(link, false);
     tell_module(mcg_link_of(index, true), false);
   }

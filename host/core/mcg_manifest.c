@@ -3,7 +3,8 @@
 #include <string.h>
 
 #define CUSTOM_SECTION 0
-#define LARGEST_ARGUMENT (sizeof(struct mcg_filter) + MCG_MAX_FILTER_SOURCES * sizeof(struct mcg_address))
+#define LARGEST_ARGUMENT \
+  (sizeof(struct mcg_filter) + MCG_MAX_FILTER_SOURCES * sizeof(struct mcg_address))
 
 static const uint8_t preamble[] = {0, 'a', 's', 'm', 1, 0, 0, 0};
 static const char name[] = MCG_MANIFEST_SECTION;
@@ -23,12 +24,14 @@ static size_t read_size(const uint8_t **cursor, const uint8_t *end) {
 static enum mcg_status check(const struct mcg_manifest *manifest) {
   if (manifest->abi > MCG_ABI_VERSION)
     return MCG_ERR_NEWER_ABI;
-  bool fits = manifest->inbox <= manifest->memory && manifest->inbox_size <= manifest->memory - manifest->inbox;
+  bool fits = manifest->inbox <= manifest->memory &&
+              manifest->inbox_size <= manifest->memory - manifest->inbox;
   bool usable = manifest->inbox % sizeof(uint32_t) == 0 && manifest->inbox_size >= LARGEST_ARGUMENT;
   return fits && usable ? MCG_OK : MCG_ERR_BAD_MODULE;
 }
 
-enum mcg_status mcg_manifest_read(const uint8_t *module, size_t size, struct mcg_manifest *manifest) {
+enum mcg_status mcg_manifest_read(const uint8_t *module, size_t size,
+                                  struct mcg_manifest *manifest) {
   if (!module || size < sizeof preamble || memcmp(module, preamble, sizeof preamble) != 0)
     return MCG_ERR_BAD_MODULE;
   const uint8_t *end = module + size;

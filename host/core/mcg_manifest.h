@@ -6,6 +6,7 @@
 
 #include "mcg_abi.h"
 
-enum mcg_status mcg_manifest_read(const uint8_t *module, size_t size, struct mcg_manifest *manifest);
+enum mcg_status mcg_manifest_read(const uint8_t *module, size_t size,
+                                  struct mcg_manifest *manifest);
 
 #endif

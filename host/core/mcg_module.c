@@ -44,7 +44,8 @@ void *mcg_module_inbox(void) {
 
 const uint8_t *mcg_module_bytes(uint32_t pointer, uint32_t size) {
   uint32_t limit = module.manifest.memory;
-  return module.memory && pointer <= limit && size <= limit - pointer ? module.memory + pointer : NULL;
+  return module.memory && pointer <= limit && size <= limit - pointer ? module.memory + pointer
+                                                                      : NULL;
 }
 
 static void fail(enum mcg_trap trap) {
@@ -64,7 +65,8 @@ static uint32_t time_to_restart(void) {
   return waited < pause ? pause - waited : 0;
 }
 
-bool mcg_module_call(enum mcg_export function, uint32_t first, uint32_t second, int32_t most, int32_t *result) {
+bool mcg_module_call(enum mcg_export function, uint32_t first, uint32_t second, int32_t most,
+                     int32_t *result) {
   if (!module.memory)
     return false;
   const uint32_t arguments[] = {mcg_port_now(), first, second};

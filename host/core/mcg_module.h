@@ -29,7 +29,8 @@ void *mcg_module_inbox(void);
 const uint8_t *mcg_module_bytes(uint32_t pointer, uint32_t size);
 
 // False if the module trapped, or returned more than `most`. It is then stopped until we leave.
-bool mcg_module_call(enum mcg_export function, uint32_t first, uint32_t second, int32_t most, int32_t *result);
+bool mcg_module_call(enum mcg_export function, uint32_t first, uint32_t second, int32_t most,
+                     int32_t *result);
 
 // For a function that returns a Status.
 enum mcg_status mcg_module_request(enum mcg_export function, unsigned link, int32_t argument);

@@ -12,14 +12,16 @@ enum version { CURRENT, DRAFTED };
 static struct mcg_source pool[MCG_MAX_SOURCES];
 
 // Hands one request to the module: the filter that begins at `first`, or with NULL a plain join.
-static enum mcg_status tell_module(const struct mcg_group *group, const struct mcg_source *first, enum version version, int32_t change) {
+static enum mcg_status tell_module(const struct mcg_group *group, const struct mcg_source *first,
+                                   enum version version, int32_t change) {
   if (!mcg_module_serves(group->link))
     return mcg_module_manifest() ? MCG_ERR_INTERFACES_FULL : MCG_OK;
   struct mcg_filter *filter = mcg_module_inbox();
   uint8_t *sources = (uint8_t *)(filter + 1);
   size_t size = mcg_address_size(group->link);
   *filter = (struct mcg_filter){.group = group->address, .exclude = first == NULL};
-  for (const struct mcg_source *each = first; each && each->owner == first->owner; each = each->next) {
+  for (const struct mcg_source *each = first; each && each->owner == first->owner;
+       each = each->next) {
     if (!(version == CURRENT ? each->current : each->drafted))
       continue;
     if (mcg_is_unspecified(&each->address))
@@ -77,7 +79,8 @@ static struct mcg_source **sources_of(const struct mcg_draft *draft) {
 }
 
 #define EACH_OWNED(each, draft) \
-  for (struct mcg_source *each = *sources_of(draft); (each) && (each)->owner == (draft)->owner; (each) = (each)->next)
+  for (struct mcg_source *each = *sources_of(draft); (each) && (each)->owner == (draft)->owner; \
+       (each) = (each)->next)
 
 static void put(struct mcg_draft *draft, const struct mcg_address *address) {
   struct mcg_source **place = sources_of(draft);
@@ -94,11 +97,13 @@ static void put(struct mcg_draft *draft, const struct mcg_address *address) {
     draft->status = MCG_ERR_SOURCES_FULL;
     return;
   }
-  *source = (struct mcg_source){.next = *place, .owner = draft->owner, .address = *address, .drafted = true};
+  *source = (struct mcg_source){
+      .next = *place, .owner = draft->owner, .address = *address, .drafted = true};
   *place = source;
 }
 
-struct mcg_draft mcg_draft_begin(const void *owner, unsigned link, const struct mcg_address *group, bool exclude, enum mcg_draft_start start) {
+struct mcg_draft mcg_draft_begin(const void *owner, unsigned link, const struct mcg_address *group,
+                                 bool exclude, enum mcg_draft_start start) {
   struct mcg_draft draft = {.owner = owner, .exclude = exclude, .status = MCG_ERR_INVALID};
   if (mcg_is_multicast(link, group))
     draft.status = mcg_group_request(link, group, &draft.group);
@@ -194,7 +199,8 @@ void mcg_requests_replay(void) {
     group->offered = group->joins != 0 && offer(group, NULL);
     const struct mcg_source *previous = NULL;
     for (struct mcg_source *each = group->sources; each; previous = each, each = each->next)
-      each->offered = previous && previous->owner == each->owner ? previous->offered : offer(group, each);
+      each->offered =
+          previous && previous->owner == each->owner ? previous->offered : offer(group, each);
   }
 }
 

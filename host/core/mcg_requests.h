@@ -9,7 +9,8 @@
 enum mcg_status mcg_request_join(unsigned link, const struct mcg_address *address);
 enum mcg_status mcg_request_leave(unsigned link, const struct mcg_address *address);
 
-// An owner's next filter for one group. The first error sticks, and the commit then changes nothing.
+// An owner's next filter for one group. The first error sticks, and the commit then changes
+// nothing.
 struct mcg_draft {
   struct mcg_group *group;
   const void *owner;
@@ -23,7 +24,8 @@ enum mcg_draft_start {
   MCG_DRAFT_AMEND,
 };
 
-struct mcg_draft mcg_draft_begin(const void *owner, unsigned link, const struct mcg_address *group, bool exclude, enum mcg_draft_start start);
+struct mcg_draft mcg_draft_begin(const void *owner, unsigned link, const struct mcg_address *group,
+                                 bool exclude, enum mcg_draft_start start);
 void mcg_draft_add(struct mcg_draft *draft, const struct mcg_address *source);
 void mcg_draft_remove(struct mcg_draft *draft, const struct mcg_address *source);
 enum mcg_status mcg_draft_commit(struct mcg_draft *draft);

@@ -21,7 +21,8 @@ struct rule {
 #define BELOW_RULE(key, other) {#key, AT(key), BELOW, AT(other), 0, 0},
 #define DIFFERS_RULE(key, other) {#key, AT(key), DIFFERS, AT(other), 0, 0},
 
-static const struct rule rules[] = {MCG_SETTING_RULES(RANGE_RULE, OUTSIDE_RULE, BELOW_RULE, DIFFERS_RULE)};
+static const struct rule rules[] = {
+    MCG_SETTING_RULES(RANGE_RULE, OUTSIDE_RULE, BELOW_RULE, DIFFERS_RULE)};
 
 static uint32_t value_at(const struct mcg_settings *settings, size_t offset) {
   uint32_t value;

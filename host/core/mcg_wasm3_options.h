@@ -1,4 +1,5 @@
-// How wasm3 is built. Its structs depend on these, so every file that sees them includes this first.
+// How wasm3 is built. Its structs depend on these, so every file that sees them includes this
+// first.
 #ifndef MCG_WASM3_OPTIONS_H
 #define MCG_WASM3_OPTIONS_H
 

@@ -12,7 +12,8 @@
 
 static struct mcg_options current;
 
-void mcg_port_event(unsigned link, enum mcg_event_kind kind, const struct mcg_address *group, const struct mcg_address *address, uint32_t value) {
+void mcg_port_event(unsigned link, enum mcg_event_kind kind, const struct mcg_address *group,
+                    const struct mcg_address *address, uint32_t value) {
   struct mcg_event event = {.kind = kind, .value = value};
   ip_addr_t group_ip, address_ip;
   if (link != MCG_NO_LINK) {
@@ -65,7 +66,8 @@ enum mcg_status mcg_stop(void) {
   return leave_with(mcg_module_replace(NULL, 0));
 }
 
-enum mcg_status mcg_configure(struct netif *netif, const struct mcg_settings *settings, const char **bad_key) {
+enum mcg_status mcg_configure(struct netif *netif, const struct mcg_settings *settings,
+                              const char **bad_key) {
   if (!settings)
     return MCG_ERR_INVALID;
   const char *fault = mcg_settings_fault(settings);
@@ -100,7 +102,8 @@ struct edit {
   void (*apply)(struct mcg_draft *draft, const struct mcg_address *source);
 };
 
-static enum mcg_status edit_filter(struct edit edit, struct netif *netif, const ip_addr_t *group, const ip_addr_t *sources, size_t count) {
+static enum mcg_status edit_filter(struct edit edit, struct netif *netif, const ip_addr_t *group,
+                                   const ip_addr_t *sources, size_t count) {
   if (count > MCG_MAX_FILTER_SOURCES)
     return MCG_ERR_SOURCES_FULL;
   if (!is_same_family(group, sources, count))
@@ -111,7 +114,8 @@ static enum mcg_status edit_filter(struct edit edit, struct netif *netif, const 
     return status;
   struct mcg_address address;
   mcg_address_from_ip(&address, group);
-  struct mcg_draft draft = mcg_draft_begin(edit.owner, link, &address, edit.mode == MCG_EXCLUDE, edit.start);
+  struct mcg_draft draft =
+      mcg_draft_begin(edit.owner, link, &address, edit.mode == MCG_EXCLUDE, edit.start);
   for (size_t i = 0; i < count; i++) {
     mcg_address_from_ip(&address, &sources[i]);
     edit.apply(&draft, &address);
@@ -119,28 +123,41 @@ static enum mcg_status edit_filter(struct edit edit, struct netif *netif, const 
   return leave_with(mcg_draft_commit(&draft));
 }
 
-enum mcg_status mcg_set_filter(const void *owner, struct netif *netif, const ip_addr_t *group, enum mcg_filter_mode mode, const ip_addr_t *sources, size_t count) {
-  return edit_filter((struct edit){owner, mode, MCG_DRAFT_EMPTY, mcg_draft_add}, netif, group, sources, count);
+enum mcg_status mcg_set_filter(const void *owner, struct netif *netif, const ip_addr_t *group,
+                               enum mcg_filter_mode mode, const ip_addr_t *sources, size_t count) {
+  return edit_filter((struct edit){owner, mode, MCG_DRAFT_EMPTY, mcg_draft_add}, netif, group,
+                     sources, count);
 }
 
-enum mcg_status mcg_join_source(const void *owner, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source) {
-  return edit_filter((struct edit){owner, MCG_INCLUDE, MCG_DRAFT_AMEND, mcg_draft_add}, netif, group, source, 1);
+enum mcg_status mcg_join_source(const void *owner, struct netif *netif, const ip_addr_t *group,
+                                const ip_addr_t *source) {
+  return edit_filter((struct edit){owner, MCG_INCLUDE, MCG_DRAFT_AMEND, mcg_draft_add}, netif,
+                     group, source, 1);
 }
 
-enum mcg_status mcg_leave_source(const void *owner, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source) {
-  return edit_filter((struct edit){owner, MCG_INCLUDE, MCG_DRAFT_AMEND, mcg_draft_remove}, netif, group, source, 1);
+enum mcg_status mcg_leave_source(const void *owner, struct netif *netif, const ip_addr_t *group,
+                                 const ip_addr_t *source) {
+  return edit_filter((struct edit){owner, MCG_INCLUDE, MCG_DRAFT_AMEND, mcg_draft_remove}, netif,
+                     group, source, 1);
 }
 
-enum mcg_status mcg_block_source(const void *owner, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source) {
-  return edit_filter((struct edit){owner, MCG_EXCLUDE, MCG_DRAFT_AMEND, mcg_draft_add}, netif, group, source, 1);
+enum mcg_status mcg_block_source(const void *owner, struct netif *netif, const ip_addr_t *group,
+                                 const ip_addr_t *source) {
+  return edit_filter((struct edit){owner, MCG_EXCLUDE, MCG_DRAFT_AMEND, mcg_draft_add}, netif,
+                     group, source, 1);
 }
 
-enum mcg_status mcg_unblock_source(const void *owner, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source) {
-  return edit_filter((struct edit){owner, MCG_EXCLUDE, MCG_DRAFT_AMEND, mcg_draft_remove}, netif, group, source, 1);
+enum mcg_status mcg_unblock_source(const void *owner, struct netif *netif, const ip_addr_t *group,
+                                   const ip_addr_t *source) {
+  return edit_filter((struct edit){owner, MCG_EXCLUDE, MCG_DRAFT_AMEND, mcg_draft_remove}, netif,
+                     group, source, 1);
 }
 
-enum mcg_status mcg_publish(struct mcg_channel *channel, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source, mcg_channel_fn callback, void *context) {
-  if (!channel || !is_same_family(group, source, source != NULL) || mcg_channel_is_registered(channel))
+enum mcg_status mcg_publish(struct mcg_channel *channel, struct netif *netif,
+                            const ip_addr_t *group, const ip_addr_t *source,
+                            mcg_channel_fn callback, void *context) {
+  if (!channel || !is_same_family(group, source, source != NULL) ||
+      mcg_channel_is_registered(channel))
     return MCG_ERR_INVALID;
   unsigned link;
   enum mcg_status status = mcg_netif_enter(netif, IP_IS_V6_VAL(*group), &link);
@@ -149,7 +166,8 @@ enum mcg_status mcg_publish(struct mcg_channel *channel, struct netif *netif, co
   *channel = (struct mcg_channel){.callback = callback, .context = context, .link = (uint8_t)link};
   mcg_address_from_ip(&channel->group, group);
   mcg_address_from_ip(&channel->source, source);
-  bool is_ours = mcg_is_unspecified(&channel->source) || mcg_netif_has_address(link, &channel->source);
+  bool is_ours =
+      mcg_is_unspecified(&channel->source) || mcg_netif_has_address(link, &channel->source);
   return leave_with(is_ours ? mcg_channel_add(channel) : MCG_ERR_INVALID);
 }
 
@@ -177,7 +195,10 @@ enum mcg_status mcg_next_membership(uint32_t *cursor, struct mcg_membership *mem
   if (status == MCG_OK && row.link >= MCG_MAX_LINKS)
     status = MCG_ERR_BAD_MODULE;
   if (status == MCG_OK) {
-    *membership = (struct mcg_membership){.netif = mcg_netifs[mcg_interface_of(row.link)], .mode = row.exclude ? MCG_EXCLUDE : MCG_INCLUDE, .version = row.version, .timer = row.timer};
+    *membership = (struct mcg_membership){.netif = mcg_netifs[mcg_interface_of(row.link)],
+                                          .mode = row.exclude ? MCG_EXCLUDE : MCG_INCLUDE,
+                                          .version = row.version,
+                                          .timer = row.timer};
     mcg_address_to_ip(&membership->group, &row.group, row.link);
     mcg_address_to_ip(&membership->source, &row.source, row.link);
   }

@@ -19,10 +19,12 @@ static enum mcg_status apply_settings(const struct mcg_record *record, struct ne
   return mcg_configure(netif, &settings, NULL);
 }
 
-static enum mcg_status change_address(const struct mcg_record *record, struct netif *netif, bool add) {
+static enum mcg_status change_address(const struct mcg_record *record, struct netif *netif,
+                                      bool add) {
 #if LWIP_IPV4
   if (!mcg_is_ipv6(record->link) && record->value >= 1 && record->value <= 32) {
-    ip4_addr_t address = {record->address.words[0]}, mask = {lwip_htonl(~0U << (32 - record->value))};
+    ip4_addr_t address = {record->address.words[0]},
+               mask = {lwip_htonl(~0U << (32 - record->value))};
     if (add)
       netif_set_addr(netif, &address, &mask, netif_ip4_gw(netif));
     else if (netif_ip4_addr(netif)->addr == address.addr)
@@ -63,7 +65,8 @@ static enum mcg_status change_dhcp(struct netif *netif, bool add) {
 #endif
 }
 
-static enum mcg_status change_join(const struct mcg_record *record, struct netif *netif, const void *owner, bool add) {
+static enum mcg_status change_join(const struct mcg_record *record, struct netif *netif,
+                                   const void *owner, bool add) {
   unsigned link;
   enum mcg_status status = mcg_netif_enter(netif, mcg_is_ipv6(record->link), &link);
   if (status != MCG_OK)
@@ -94,13 +97,15 @@ static enum mcg_status unpublish(const struct mcg_record *record, const struct n
   unsigned link = mcg_link_of(mcg_index_of(netif), mcg_is_ipv6(record->link));
   for (struct mcg_channel *each = channels; each < channels + MCG_MAX_CONFIGURED_CHANNELS; each++) {
     const struct mcg_address *source = each->automatic ? &mcg_unspecified : &each->source;
-    if (mcg_channel_is_registered(each) && each->link == link && mcg_equal(&each->group, &record->group) && mcg_equal(source, &record->address))
+    if (mcg_channel_is_registered(each) && each->link == link &&
+        mcg_equal(&each->group, &record->group) && mcg_equal(source, &record->address))
       return mcg_unpublish(each);
   }
   return MCG_ERR_NOT_FOUND;
 }
 
-static enum mcg_status change(const struct mcg_record *record, struct netif *netif, const void *owner, bool add) {
+static enum mcg_status change(const struct mcg_record *record, struct netif *netif,
+                              const void *owner, bool add) {
   if (record->link >= MCG_MAX_LINKS || !netif)
     return MCG_ERR_INVALID;
   switch (record->kind) {
@@ -121,10 +126,12 @@ static enum mcg_status change(const struct mcg_record *record, struct netif *net
   }
 }
 
-enum mcg_status mcg_record_apply(const struct mcg_record *record, struct netif *netif, const void *owner) {
+enum mcg_status mcg_record_apply(const struct mcg_record *record, struct netif *netif,
+                                 const void *owner) {
   return change(record, netif, owner, true);
 }
 
-enum mcg_status mcg_record_undo(const struct mcg_record *record, struct netif *netif, const void *owner) {
+enum mcg_status mcg_record_undo(const struct mcg_record *record, struct netif *netif,
+                                const void *owner) {
   return change(record, netif, owner, false);
 }

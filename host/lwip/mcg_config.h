@@ -15,7 +15,9 @@ static inline size_t mcg_record_span(uint32_t size) {
 }
 
 // `owner` tells one configuration's requests from another's while both stand.
-enum mcg_status mcg_record_apply(const struct mcg_record *record, struct netif *netif, const void *owner);
-enum mcg_status mcg_record_undo(const struct mcg_record *record, struct netif *netif, const void *owner);
+enum mcg_status mcg_record_apply(const struct mcg_record *record, struct netif *netif,
+                                 const void *owner);
+enum mcg_status mcg_record_undo(const struct mcg_record *record, struct netif *netif,
+                                const void *owner);
 
 #endif

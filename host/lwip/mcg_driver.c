@@ -51,7 +51,8 @@ bool mcg_port_filter(unsigned link, const struct mcg_address *group, bool pass) 
 
 bool mcg_port_pass_all(unsigned interface, bool pass) {
   struct driver *driver = &drivers[interface];
-  if (pass != driver->passes_all && driver->pass_all && driver->pass_all(mcg_netifs[interface], pass) == ERR_OK)
+  if (pass != driver->passes_all && driver->pass_all &&
+      driver->pass_all(mcg_netifs[interface], pass) == ERR_OK)
     driver->passes_all = pass;
   return pass == driver->passes_all;
 }

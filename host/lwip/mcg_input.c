@@ -16,7 +16,8 @@
 // Type, code and checksum.
 #define SHORTEST_MESSAGE 4
 
-static enum mcg_drop hand_over(unsigned link, const struct mcg_packet *header, const struct pbuf *p, uint16_t offset) {
+static enum mcg_drop hand_over(unsigned link, const struct mcg_packet *header, const struct pbuf *p,
+                               uint16_t offset) {
   if (!mcg_module_serves(link))
     return MCG_DROP_NO_MODULE;
   if (header->length < SHORTEST_MESSAGE)
@@ -39,7 +40,8 @@ static enum mcg_drop hand_over(unsigned link, const struct mcg_packet *header, c
 }
 
 // `fault` is what the IP header's reader found.
-static void receive(unsigned link, enum mcg_drop fault, const struct mcg_packet *header, const struct pbuf *p, uint16_t offset) {
+static void receive(unsigned link, enum mcg_drop fault, const struct mcg_packet *header,
+                    const struct pbuf *p, uint16_t offset) {
   if (!fault && mcg_is_multicast(link, &header->source))
     fault = MCG_DROP_BAD_IP_HEADER;
   if (!fault && !mcg_enter())
@@ -130,7 +132,8 @@ static uint8_t byte_at(const struct pbuf *p, uint32_t offset) {
   return offset < p->tot_len ? pbuf_get_at(p, (uint16_t)offset) : 0;
 }
 
-static enum mcg_drop read_ip6_options(const struct pbuf *p, uint32_t offset, uint32_t end, uint32_t *flags) {
+static enum mcg_drop read_ip6_options(const struct pbuf *p, uint32_t offset, uint32_t end,
+                                      uint32_t *flags) {
   while (offset < end) {
     uint8_t type = byte_at(p, offset);
     uint32_t size = type == IP6_PAD1_OPTION ? 1 : 2U + byte_at(p, offset + 1);
@@ -163,7 +166,8 @@ __attribute__((noinline)) static int take_icmp6(struct pbuf *p, const struct net
     if (next == IP6_NEXTH_HOPBYHOP && offset != IP6_HLEN)
       fault = MCG_DROP_BAD_IP_HEADER;
     if (!fault)
-      fault = read_ip6_options(p, offset + 2, following, next == IP6_NEXTH_HOPBYHOP ? &header.flags : &ignored);
+      fault = read_ip6_options(p, offset + 2, following,
+                               next == IP6_NEXTH_HOPBYHOP ? &header.flags : &ignored);
     next = byte_at(p, offset);
     offset = following;
   }

@@ -14,7 +14,8 @@ bool mcg_netif_is_loopback(const struct netif *netif) {
   return netif->name[0] == 'l' && netif->name[1] == 'o';
 }
 
-static struct mcg_link_info describe(const struct netif *netif, bool ipv6, enum mcg_link_state state) {
+static struct mcg_link_info describe(const struct netif *netif, bool ipv6,
+                                     enum mcg_link_state state) {
   struct mcg_link_info info = {.mtu = netif->mtu};
   bool exists = false;
 #if LWIP_IPV4
@@ -102,12 +103,15 @@ static void detach(unsigned interface) {
   mcg_interface_remove(interface);
 }
 
-static void on_netif_change(struct netif *netif, netif_nsc_reason_t reason, const netif_ext_callback_args_t *args) {
+static void on_netif_change(struct netif *netif, netif_nsc_reason_t reason,
+                            const netif_ext_callback_args_t *args) {
   unsigned interface = mcg_index_of(netif);
   bool is_removed = reason & LWIP_NSC_NETIF_REMOVED;
-  bool goes_down = is_removed || ((reason & LWIP_NSC_STATUS_CHANGED) && !args->status_changed.state);
+  bool goes_down =
+      is_removed || ((reason & LWIP_NSC_STATUS_CHANGED) && !args->status_changed.state);
   if (interface == MCG_NO_INTERFACE) {
-    if (!(reason & LWIP_NSC_NETIF_ADDED) || !(netif->flags & (NETIF_FLAG_IGMP | NETIF_FLAG_MLD6)) || mcg_netif_is_loopback(netif))
+    if (!(reason & LWIP_NSC_NETIF_ADDED) || !(netif->flags & (NETIF_FLAG_IGMP | NETIF_FLAG_MLD6)) ||
+        mcg_netif_is_loopback(netif))
       return;
     mcg_netif_attach(netif);
   } else if (goes_down) {
@@ -115,7 +119,8 @@ static void on_netif_change(struct netif *netif, netif_nsc_reason_t reason, cons
     if (is_removed && mcg_netifs[interface])
       detach(interface);
   } else if (reason == LWIP_NSC_STATUS_CHANGED) {
-    // netif_set_up goes on to report the groups, which brings the links up. Not so without an address.
+    // netif_set_up goes on to report the groups, which brings the links up. Not so without an
+    // address.
     mcg_driver_check(interface);
     struct mcg_link_info info = describe(netif, false, MCG_LINK_UP);
     if (mcg_is_unspecified(&info.address))
@@ -139,15 +144,16 @@ static bool matches(unsigned link, const struct mcg_address *address, bool same_
 #if LWIP_IPV4
   if (!mcg_is_ipv6(link)) {
     uint32_t ours = netif_ip4_addr(netif)->addr;
-    return ours != 0 && ((ours ^ words[0]) & (same_subnet ? netif_ip4_netmask(netif)->addr : ~0U)) == 0;
+    return ours != 0 &&
+           ((ours ^ words[0]) & (same_subnet ? netif_ip4_netmask(netif)->addr : ~0U)) == 0;
   }
 #endif
 #if LWIP_IPV6
   for (int slot = 0; slot < LWIP_IPV6_NUM_ADDRESSES; slot++) {
     const uint32_t *ours = netif_ip6_addr(netif, slot)->addr;
     // lwIP's prefixes are all 64 bits long.
-    if (!ip6_addr_isinvalid(netif_ip6_addr_state(netif, slot)) && ours[0] == words[0] && ours[1] == words[1] &&
-        (same_subnet || (ours[2] == words[2] && ours[3] == words[3])))
+    if (!ip6_addr_isinvalid(netif_ip6_addr_state(netif, slot)) && ours[0] == words[0] &&
+        ours[1] == words[1] && (same_subnet || (ours[2] == words[2] && ours[3] == words[3])))
       return true;
   }
 #endif

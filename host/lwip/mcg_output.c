@@ -43,13 +43,15 @@ err_t mcg_output(unsigned link, struct pbuf *p, const struct mcg_address *next_h
   struct netif *netif = mcg_netifs[interface];
 #if LWIP_IPV4
   if (!mcg_is_ipv6(link))
-    return (outputs[interface].ip4 ? outputs[interface].ip4 : netif->output)(netif, p, &(ip4_addr_t){next_hop->words[0]});
+    return (outputs[interface].ip4 ? outputs[interface].ip4
+                                   : netif->output)(netif, p, &(ip4_addr_t){next_hop->words[0]});
 #endif
 #if LWIP_IPV6
   ip_addr_t ip;
   mcg_address_to_ip(&ip, next_hop, link);
   if (mcg_is_ipv6(link))
-    return (outputs[interface].ip6 ? outputs[interface].ip6 : netif->output_ip6)(netif, p, ip_2_ip6(&ip));
+    return (outputs[interface].ip6 ? outputs[interface].ip6 : netif->output_ip6)(netif, p,
+                                                                                 ip_2_ip6(&ip));
 #endif
   return ERR_IF;
 }
@@ -65,7 +67,8 @@ void mcg_set_ip4_checksum(struct ip_hdr *ip, const struct netif *netif) {
 #endif
 }
 
-static void write_ip4_header(const struct pbuf *p, const struct mcg_packet *packet, const struct netif *netif) {
+static void write_ip4_header(const struct pbuf *p, const struct mcg_packet *packet,
+                             const struct netif *netif) {
   static const uint8_t router_alert[] = {148, 4, 0, 0};
   struct ip_hdr *ip = p->payload;
   size_t size = p->tot_len - packet->length;
@@ -86,7 +89,8 @@ static void write_ip4_header(const struct pbuf *p, const struct mcg_packet *pack
 
 #if LWIP_IPV6
 static void write_ip6_header(const struct pbuf *p, const struct mcg_packet *packet) {
-  const uint8_t hop_by_hop[] = {(uint8_t)packet->protocol, 0, IP6_ROUTER_ALERT_OPTION, 2, 0, 0, IP6_PADN_OPTION, 0};
+  const uint8_t hop_by_hop[] = {(uint8_t)packet->protocol, 0, IP6_ROUTER_ALERT_OPTION, 2, 0, 0,
+                                IP6_PADN_OPTION,           0};
   struct ip6_hdr *ip = p->payload;
   size_t extension_size = p->tot_len - packet->length - IP6_HLEN;
   memcpy((uint8_t *)ip + IP6_HLEN, hop_by_hop, extension_size);
@@ -112,7 +116,8 @@ static bool needs_checksum(unsigned link, const struct netif *netif) {
 
 bool mcg_port_send(unsigned link, const struct mcg_packet *packet, const uint8_t *payload) {
   const struct netif *netif = mcg_netifs[mcg_interface_of(link)];
-  const struct mcg_link_info *info = &mcg_interfaces[mcg_interface_of(link)].links[mcg_is_ipv6(link)];
+  const struct mcg_link_info *info =
+      &mcg_interfaces[mcg_interface_of(link)].links[mcg_is_ipv6(link)];
   if (!netif || info->state == MCG_LINK_DOWN)
     return false;
   // The module has heard its own message already.
@@ -146,7 +151,8 @@ bool mcg_port_send(unsigned link, const struct mcg_packet *packet, const uint8_t
 }
 
 // A held datagram is dropped as the network would drop it: the sender sees success.
-static err_t watch(unsigned link, struct pbuf *p, const struct mcg_address *source, const struct mcg_address *next_hop) {
+static err_t watch(unsigned link, struct pbuf *p, const struct mcg_address *source,
+                   const struct mcg_address *next_hop) {
   if (mcg_is_multicast(link, next_hop) && mcg_channels_hold(link, next_hop, source)) {
     mcg_count(link, MCG_DROP_HELD);
     return ERR_OK;
@@ -157,7 +163,8 @@ static err_t watch(unsigned link, struct pbuf *p, const struct mcg_address *sour
 #if LWIP_IPV4
 static err_t watch_ip4(struct netif *netif, struct pbuf *p, const ip4_addr_t *next_hop) {
   const struct ip_hdr *ip = p->payload;
-  return watch(mcg_link_of(mcg_index_of(netif), false), p, &(struct mcg_address){{ip->src.addr}}, &(struct mcg_address){{next_hop->addr}});
+  return watch(mcg_link_of(mcg_index_of(netif), false), p, &(struct mcg_address){{ip->src.addr}},
+               &(struct mcg_address){{next_hop->addr}});
 }
 #endif
 

@@ -52,18 +52,21 @@ static bool is_picked(struct netif *netif, bool ipv6, const struct mcg_address *
   mcg_address_to_ip(&ip, address, ipv6);
 #if LWIP_IPV4
   if (!ipv6)
-    return (netif->flags & NETIF_FLAG_IGMP) && (address->words[0] == 0 || address->words[0] == netif_ip4_addr(netif)->addr);
+    return (netif->flags & NETIF_FLAG_IGMP) &&
+           (address->words[0] == 0 || address->words[0] == netif_ip4_addr(netif)->addr);
 #endif
 #if LWIP_IPV6
   ip6_addr_clear_zone(ip_2_ip6(&ip));
   if (ipv6)
-    return mcg_is_unspecified(address) ? !mcg_netif_is_loopback(netif) : netif_get_ip6_addr_match(netif, ip_2_ip6(&ip)) >= 0;
+    return mcg_is_unspecified(address) ? !mcg_netif_is_loopback(netif)
+                                       : netif_get_ip6_addr_match(netif, ip_2_ip6(&ip)) >= 0;
 #endif
   return false;
 }
 
 // On all of them, or on none.
-static err_t join_picked(bool ipv6, const struct mcg_address *address, const struct mcg_address *group) {
+static err_t join_picked(bool ipv6, const struct mcg_address *address,
+                         const struct mcg_address *group) {
   err_t result = ERR_VAL;
   struct netif *netif, *joined;
   NETIF_FOREACH(netif) {
@@ -82,7 +85,8 @@ static err_t join_picked(bool ipv6, const struct mcg_address *address, const str
   return result;
 }
 
-static err_t leave_picked(bool ipv6, const struct mcg_address *address, const struct mcg_address *group) {
+static err_t leave_picked(bool ipv6, const struct mcg_address *address,
+                          const struct mcg_address *group) {
   err_t result = ERR_VAL;
   struct netif *netif;
   NETIF_FOREACH(netif) {
@@ -130,7 +134,8 @@ void SEAM(igmp_report_groups)(struct netif *netif) {
 // lwIP only compares the result with NULL. It asks about the datagram that it is taking in.
 struct igmp_group *SEAM(igmp_lookfor_group)(struct netif *netif, const ip4_addr_t *address) {
   static struct igmp_group member;
-  const struct mcg_group *group = mcg_group_find_ipv4(mcg_link_of(mcg_index_of(netif), false), address->addr);
+  const struct mcg_group *group =
+      mcg_group_find_ipv4(mcg_link_of(mcg_index_of(netif), false), address->addr);
   if (!group)
     return address->addr == PP_HTONL(0xe0000001U) ? &member : NULL;
   if (mcg_group_wants_all(group))
@@ -147,11 +152,13 @@ void SEAM(igmp_input)(struct pbuf *p, struct netif *netif, const ip4_addr_t *des
 void SEAM(igmp_tmr)(void) {}
 
 err_t SEAM(igmp_joingroup)(const ip4_addr_t *address, const ip4_addr_t *group) {
-  return join_picked(false, &(struct mcg_address){{address ? address->addr : 0}}, &(struct mcg_address){{group->addr}});
+  return join_picked(false, &(struct mcg_address){{address ? address->addr : 0}},
+                     &(struct mcg_address){{group->addr}});
 }
 
 err_t SEAM(igmp_leavegroup)(const ip4_addr_t *address, const ip4_addr_t *group) {
-  return leave_picked(false, &(struct mcg_address){{address ? address->addr : 0}}, &(struct mcg_address){{group->addr}});
+  return leave_picked(false, &(struct mcg_address){{address ? address->addr : 0}},
+                      &(struct mcg_address){{group->addr}});
 }
 
 err_t SEAM(igmp_joingroup_netif)(struct netif *netif, const ip4_addr_t *group) {
@@ -193,12 +200,14 @@ void SEAM(mld6_input)(struct pbuf *p, struct netif *netif) {
 void SEAM(mld6_tmr)(void) {}
 
 err_t SEAM(mld6_joingroup)(const ip6_addr_t *address, const ip6_addr_t *group) {
-  struct mcg_address ours = mcg_address_from_ip6(address ? address : IP6_ADDR_ANY6), key = mcg_address_from_ip6(group);
+  struct mcg_address ours = mcg_address_from_ip6(address ? address : IP6_ADDR_ANY6),
+                     key = mcg_address_from_ip6(group);
   return join_picked(true, &ours, &key);
 }
 
 err_t SEAM(mld6_leavegroup)(const ip6_addr_t *address, const ip6_addr_t *group) {
-  struct mcg_address ours = mcg_address_from_ip6(address ? address : IP6_ADDR_ANY6), key = mcg_address_from_ip6(group);
+  struct mcg_address ours = mcg_address_from_ip6(address ? address : IP6_ADDR_ANY6),
+                     key = mcg_address_from_ip6(group);
   return leave_picked(true, &ours, &key);
 }
 

@@ -57,7 +57,8 @@ enum mcg_status mcg_stop(void);
 // --- Interfaces
 
 // Start from MCG_DEFAULT_SETTINGS. On MCG_ERR_BAD_SETTINGS `*bad_key`, if given, names the setting.
-enum mcg_status mcg_configure(struct netif *netif, const struct mcg_settings *settings, const char **bad_key);
+enum mcg_status mcg_configure(struct netif *netif, const struct mcg_settings *settings,
+                              const char **bad_key);
 
 // A driver's switch that lets every multicast frame in. A router's interface needs it if the
 // driver filters, and any interface falls back on it when the driver refuses an address.
@@ -75,21 +76,29 @@ enum mcg_status mcg_reload_mac_filter(struct netif *netif);
 enum mcg_filter_mode { MCG_INCLUDE, MCG_EXCLUDE };
 
 // At most MCG_MAX_FILTER_SOURCES. INCLUDE with none leaves the group. A failure changes nothing.
-enum mcg_status mcg_set_filter(const void *owner, struct netif *netif, const ip_addr_t *group, enum mcg_filter_mode mode, const ip_addr_t *sources, size_t count);
+enum mcg_status mcg_set_filter(const void *owner, struct netif *netif, const ip_addr_t *group,
+                               enum mcg_filter_mode mode, const ip_addr_t *sources, size_t count);
 
 // One source more or less in an INCLUDE filter.
-enum mcg_status mcg_join_source(const void *owner, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source);
-enum mcg_status mcg_leave_source(const void *owner, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source);
+enum mcg_status mcg_join_source(const void *owner, struct netif *netif, const ip_addr_t *group,
+                                const ip_addr_t *source);
+enum mcg_status mcg_leave_source(const void *owner, struct netif *netif, const ip_addr_t *group,
+                                 const ip_addr_t *source);
 
 // One source more or less in an EXCLUDE filter. The first block joins the group.
-enum mcg_status mcg_block_source(const void *owner, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source);
-enum mcg_status mcg_unblock_source(const void *owner, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source);
+enum mcg_status mcg_block_source(const void *owner, struct netif *netif, const ip_addr_t *group,
+                                 const ip_addr_t *source);
+enum mcg_status mcg_unblock_source(const void *owner, struct netif *netif, const ip_addr_t *group,
+                                   const ip_addr_t *source);
 
 // --- Publishing (MSNIP)
 
 // A channel begins stopped; the callback may run before this returns. With a NULL source it follows
-// the interface's own address. `channel` stays in place until it is withdrawn or the interface goes.
-enum mcg_status mcg_publish(struct mcg_channel *channel, struct netif *netif, const ip_addr_t *group, const ip_addr_t *source, mcg_channel_fn callback, void *context);
+// the interface's own address. `channel` stays in place until it is withdrawn or the interface
+// goes.
+enum mcg_status mcg_publish(struct mcg_channel *channel, struct netif *netif,
+                            const ip_addr_t *group, const ip_addr_t *source,
+                            mcg_channel_fn callback, void *context);
 enum mcg_status mcg_unpublish(struct mcg_channel *channel);
 
 // --- Looking inside

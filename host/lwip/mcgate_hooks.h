@@ -1,5 +1,5 @@
-// lwIP's input hooks. Name this file in LWIP_HOOK_FILENAME, or include it from the file named there.
-// A project with input hooks of its own calls these functions last, from its own.
+// lwIP's input hooks. Name this file in LWIP_HOOK_FILENAME, or include it from the file named
+// there. A project with input hooks of its own calls these functions last, from its own.
 #ifndef MCGATE_HOOKS_H
 #define MCGATE_HOOKS_H
 

@@ -11,6 +11,8 @@
 #define LWIP_ERRNO_STDINCLUDE 1
 #endif
 
+typedef unsigned sys_prot_t;
+
 uint32_t board_random(void);
 _Noreturn void board_panic(const char *message);
 

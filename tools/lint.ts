@@ -1,0 +1,64 @@
+// Formatters, linters and type checkers, for every language. With --fix, only the formatters write.
+
+import { execFile } from "node:child_process";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { type Program, compilerArguments, inParallel } from "../cli/build/native.js";
+import { ROOT } from "../cli/build/paths.js";
+import { installTools, requireTools } from "../cli/build/tools.js";
+import { PROGRAMS } from "../tests/support/programs.js";
+
+type Check = [program: string, ...args: string[]];
+
+const C_FILES = ["boards", "host", "tests"].flatMap((folder) =>
+  readdirSync(join(ROOT, folder), { recursive: true, encoding: "utf8" })
+    .filter((name) => /\.[ch]$/.test(name))
+    .map((name) => join(ROOT, folder, name)),
+);
+
+/** Each file once, with the flags of the first program that has it. */
+async function tidyChecks(): Promise<Check[]> {
+  const checks = new Map<string, Check>();
+  for (const describe of Object.values<() => Promise<Program>>(PROGRAMS)) {
+    const program = await describe();
+    const flags = compilerArguments(
+      { ...program, flags: program.lintFlags ?? program.flags },
+      true,
+    );
+    for (const file of program.ours.filter((each) => C_FILES.includes(each) && !checks.has(each)))
+      checks.set(file, ["clang-tidy", "--quiet", file, "--", ...flags]);
+  }
+  return [...checks.values()];
+}
+
+function run([program, ...args]: Check): Promise<void> {
+  return new Promise((resolve) => {
+    execFile(program, args, { cwd: ROOT, maxBuffer: 1 << 26 }, (error, stdout, stderr) => {
+      if (error) {
+        console.error(`${program} failed:\n${stdout + stderr || error.message}`);
+        process.exitCode = 1;
+      }
+      resolve();
+    });
+  });
+}
+
+installTools(["clang-format", "clang-tidy", "cc", "xz"]);
+requireTools("clang-format", "clang-tidy");
+
+const checks: Check[] = process.argv.includes("--fix")
+  ? [
+      ["prettier", "--write", "."],
+      ["clang-format", "-i", ...C_FILES],
+    ]
+  : [
+      ["eslint", "--max-warnings", "0", "."],
+      ["prettier", "--check", "."],
+      ["tsc", "--noEmit"],
+      ["tsc", "--noEmit", "--project", "assembly"],
+      ["tsx", "abi/generate/main.ts", "--check"],
+      ["clang-format", "--dry-run", "--Werror", ...C_FILES],
+      ...(await tidyChecks()),
+    ];
+await inParallel(checks, run);
+if (!process.exitCode) console.log(`${checks.length} commands found nothing wrong`);
