@@ -23,7 +23,7 @@ export class Link extends LinkConfig {
   id: u32;
 
   select(): void {
-    link = this;
+    link = changetype<Link>(this);
     selectFamily(bool(this.id & 1));
   }
 

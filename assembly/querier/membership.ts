@@ -146,7 +146,7 @@ export class Membership extends Task {
 
   private sendQueries(): void {
     let owed: u32 = 0;
-    let asksGroup = this.queriesLeft > 0 && remaining(this.groupTimer) > 0;
+    let asksGroup: bool = this.queriesLeft > 0 && remaining(this.groupTimer) > 0;
     this.queriesLeft = asksGroup ? this.queriesLeft - 1 : 0;
     if (link.newestVersion == Version.V3) {
       if (asksGroup) this.beginQuery(!isLowered(this.groupTimer));

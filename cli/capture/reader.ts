@@ -110,7 +110,7 @@ class Pcapng implements Format {
       ticksPerSecond: 1e6,
       offset: 0,
     };
-    for (let at = 8, size = 0; at + 4 <= body.length; at += 4 + size + (-size & 3)) {
+    for (let at = 8, size: number; at + 4 <= body.length; at += 4 + size + (-size & 3)) {
       size = u16(body, at + 2, little);
       const value = body.subarray(at + 4, at + 4 + size);
       const code = u16(body, at, little);

@@ -67,7 +67,7 @@ bool mcg_group_wants(const struct mcg_group *group, const struct mcg_address *so
 
 // Finds or adds the entry for an application's request, and opens the MAC filter.
 enum mcg_status mcg_group_request(unsigned link, const struct mcg_address *address,
-                                  struct mcg_group **group);
+                                  struct mcg_group **found);
 // Removes the entry if nothing needs it any more.
 void mcg_group_release(struct mcg_group *group);
 
@@ -81,7 +81,7 @@ void mcg_groups_add_all_nodes(unsigned interface);
 void mcg_groups_remove_interface(unsigned interface);
 
 #define MCG_EACH_GROUP(group) \
-  for (struct mcg_group *group = mcg_groups; (group) < mcg_groups + MCG_GROUP_SLOTS; (group)++) \
+  for (struct mcg_group *(group) = mcg_groups; (group) < mcg_groups + MCG_GROUP_SLOTS; (group)++) \
     if ((group)->used)
 
 #endif

@@ -25,11 +25,11 @@ extern struct mcg_interface mcg_interfaces[MCG_MAX_INTERFACES];
 // These three may be called at any time. They take effect in mcg_interfaces_update.
 // The index of a new interface, with default settings and both links down; -1 if there is no room.
 int mcg_interface_add(bool is_ieee802);
-void mcg_interface_remove(unsigned interface);
+void mcg_interface_remove(unsigned index);
 // A link that comes up or changes its address reports its groups again, as does `announce`.
 void mcg_link_set(unsigned link, const struct mcg_link_info *info, bool announce);
 
-enum mcg_status mcg_interface_configure(unsigned interface, const struct mcg_settings *settings);
+enum mcg_status mcg_interface_configure(unsigned index, const struct mcg_settings *settings);
 
 bool mcg_interfaces_changed(void);
 void mcg_interfaces_update(void);

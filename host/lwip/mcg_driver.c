@@ -12,9 +12,8 @@ typedef void (*any_function)(void);
 static struct driver {
   // For each family, the callback that has been given our addresses.
   any_function loaded[2];
-  bool known;
   mcg_pass_all_fn pass_all;
-  bool passes_all;
+  bool known, passes_all;
 } drivers[MCG_MAX_INTERFACES];
 
 static any_function callback_of(const struct netif *netif, bool ipv6) {

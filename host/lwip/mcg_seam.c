@@ -90,7 +90,9 @@ static err_t leave_picked(bool ipv6, const struct mcg_address *address,
   err_t result = ERR_VAL;
   struct netif *netif;
   NETIF_FOREACH(netif) {
-    err_t each = is_picked(netif, ipv6, address) ? change(netif, ipv6, group, false) : ERR_VAL;
+    if (!is_picked(netif, ipv6, address))
+ continue;
+ err_t each = change(netif, ipv6, group, false);
     if (result == ERR_VAL)
       result = each;
   }
@@ -132,41 +134,41 @@ void SEAM(igmp_report_groups)(struct netif *netif) {
 }
 
 // lwIP only compares the result with NULL. It asks about the datagram that it is taking in.
-struct igmp_group *SEAM(igmp_lookfor_group)(struct netif *netif, const ip4_addr_t *address) {
+struct igmp_group *SEAM(igmp_lookfor_group)(struct netif *ifp, const ip4_addr_t *addr) {
   static struct igmp_group member;
   const struct mcg_group *group =
-      mcg_group_find_ipv4(mcg_link_of(mcg_index_of(netif), false), address->addr);
+      mcg_group_find_ipv4(mcg_link_of(mcg_index_of(ifp), false), addr->addr);
   if (!group)
-    return address->addr == PP_HTONL(0xe0000001U) ? &member : NULL;
+    return addr->addr == PP_HTONL(0xe0000001U) ? &member : NULL;
   if (mcg_group_wants_all(group))
     return &member;
   struct mcg_address source = mcg_address_from_ip4(ip4_current_src_addr());
   return mcg_group_wants(group, &source) ? &member : NULL;
 }
 
-void SEAM(igmp_input)(struct pbuf *p, struct netif *netif, const ip4_addr_t *destination) {
-  (void)destination;
-  discard(p, netif);
+void SEAM(igmp_input)(struct pbuf *p, struct netif *inp, const ip4_addr_t *dest) {
+  (void)dest;
+  discard(p, inp);
 }
 
 void SEAM(igmp_tmr)(void) {}
 
-err_t SEAM(igmp_joingroup)(const ip4_addr_t *address, const ip4_addr_t *group) {
-  return join_picked(false, &(struct mcg_address){{address ? address->addr : 0}},
-                     &(struct mcg_address){{group->addr}});
+err_t SEAM(igmp_joingroup)(const ip4_addr_t *ifaddr, const ip4_addr_t *groupaddr) {
+  return join_picked(false, &(struct mcg_address){{ifaddr ? ifaddr->addr : 0}},
+                     &(struct mcg_address){{groupaddr->addr}});
 }
 
-err_t SEAM(igmp_leavegroup)(const ip4_addr_t *address, const ip4_addr_t *group) {
-  return leave_picked(false, &(struct mcg_address){{address ? address->addr : 0}},
-                      &(struct mcg_address){{group->addr}});
+err_t SEAM(igmp_leavegroup)(const ip4_addr_t *ifaddr, const ip4_addr_t *groupaddr) {
+  return leave_picked(false, &(struct mcg_address){{ifaddr ? ifaddr->addr : 0}},
+                      &(struct mcg_address){{groupaddr->addr}});
 }
 
-err_t SEAM(igmp_joingroup_netif)(struct netif *netif, const ip4_addr_t *group) {
-  return change(netif, false, &(struct mcg_address){{group->addr}}, true);
+err_t SEAM(igmp_joingroup_netif)(struct netif *netif, const ip4_addr_t *groupaddr) {
+  return change(netif, false, &(struct mcg_address){{groupaddr->addr}}, true);
 }
 
-err_t SEAM(igmp_leavegroup_netif)(struct netif *netif, const ip4_addr_t *group) {
-  return change(netif, false, &(struct mcg_address){{group->addr}}, false);
+err_t SEAM(igmp_leavegroup_netif)(struct netif *netif, const ip4_addr_t *groupaddr) {
+  return change(netif, false, &(struct mcg_address){{groupaddr->addr}}, false);
 }
 
 #endif
@@ -181,10 +183,10 @@ void SEAM(mld6_report_groups)(struct netif *netif) {
   mcg_netif_announce(netif, true);
 }
 
-struct mld_group *SEAM(mld6_lookfor_group)(struct netif *netif, const ip6_addr_t *address) {
+struct mld_group *SEAM(mld6_lookfor_group)(struct netif *ifp, const ip6_addr_t *addr) {
   static struct mld_group member;
-  struct mcg_address key = mcg_address_from_ip6(address);
-  const struct mcg_group *group = mcg_group_find(mcg_link_of(mcg_index_of(netif), true), &key);
+  struct mcg_address key = mcg_address_from_ip6(addr);
+  const struct mcg_group *group = mcg_group_find(mcg_link_of(mcg_index_of(ifp), true), &key);
   if (!group)
     return NULL;
   if (mcg_group_wants_all(group))
@@ -193,31 +195,31 @@ struct mld_group *SEAM(mld6_lookfor_group)(struct netif *netif, const ip6_addr_t
   return mcg_group_wants(group, &key) ? &member : NULL;
 }
 
-void SEAM(mld6_input)(struct pbuf *p, struct netif *netif) {
-  discard(p, netif);
+void SEAM(mld6_input)(struct pbuf *p, struct netif *inp) {
+  discard(p, inp);
 }
 
 void SEAM(mld6_tmr)(void) {}
 
-err_t SEAM(mld6_joingroup)(const ip6_addr_t *address, const ip6_addr_t *group) {
-  struct mcg_address ours = mcg_address_from_ip6(address ? address : IP6_ADDR_ANY6),
-                     key = mcg_address_from_ip6(group);
+err_t SEAM(mld6_joingroup)(const ip6_addr_t *srcaddr, const ip6_addr_t *groupaddr) {
+  struct mcg_address ours = mcg_address_from_ip6(srcaddr ? srcaddr : IP6_ADDR_ANY6),
+                     key = mcg_address_from_ip6(groupaddr);
   return join_picked(true, &ours, &key);
 }
 
-err_t SEAM(mld6_leavegroup)(const ip6_addr_t *address, const ip6_addr_t *group) {
-  struct mcg_address ours = mcg_address_from_ip6(address ? address : IP6_ADDR_ANY6),
-                     key = mcg_address_from_ip6(group);
+err_t SEAM(mld6_leavegroup)(const ip6_addr_t *srcaddr, const ip6_addr_t *groupaddr) {
+  struct mcg_address ours = mcg_address_from_ip6(srcaddr ? srcaddr : IP6_ADDR_ANY6),
+                     key = mcg_address_from_ip6(groupaddr);
   return leave_picked(true, &ours, &key);
 }
 
-err_t SEAM(mld6_joingroup_netif)(struct netif *netif, const ip6_addr_t *group) {
-  struct mcg_address key = mcg_address_from_ip6(group);
+err_t SEAM(mld6_joingroup_netif)(struct netif *netif, const ip6_addr_t *groupaddr) {
+  struct mcg_address key = mcg_address_from_ip6(groupaddr);
   return change(netif, true, &key, true);
 }
 
-err_t SEAM(mld6_leavegroup_netif)(struct netif *netif, const ip6_addr_t *group) {
-  struct mcg_address key = mcg_address_from_ip6(group);
+err_t SEAM(mld6_leavegroup_netif)(struct netif *netif, const ip6_addr_t *groupaddr) {
+  struct mcg_address key = mcg_address_from_ip6(groupaddr);
   return change(netif, true, &key, false);
 }
 

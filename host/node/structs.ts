@@ -16,7 +16,7 @@ export function encodeStruct<F extends Fields>(fields: F, values: Partial<Values
   const bytes = Buffer.alloc(sizeOf(fields));
   let offset = 0;
   for (const [name, [type]] of Object.entries(fields)) {
-    const value = values[name] as Uint8Array | number | undefined;
+    const value = values[name];
     if (typeof value === "number") bytes.writeUInt32LE(value >>> 0, offset);
     else if (value) bytes.set(value, offset);
     offset += SIZES[type];

@@ -2,13 +2,15 @@
 
 import assert from "node:assert/strict";
 import { execFileSync, spawn, spawnSync } from "node:child_process";
-import { createSocket } from "node:dgram";
+
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { BUILD } from "../../cli/build/paths.js";
 import { atEnd, scratchFolder, until } from "./waiting.js";
+
+export { freePorts } from "../../cli/board/ports.js";
 
 export const MAIN = join(BUILD, "js/cli/main.js");
 export const folder = scratchFolder();
@@ -63,14 +65,6 @@ export function running(t, args, prefix = []) {
   result.interrupt = () => (child.kill("SIGINT"), result.ended);
   atEnd(t, result.interrupt);
   return result;
-}
-
-export async function freePorts(count) {
-  const sockets = Array.from({ length: count }, () => createSocket("udp4"));
-  await Promise.all(sockets.map((socket) => once(socket.bind(0, "127.0.0.1"), "listening")));
-  const ports = sockets.map((socket) => socket.address().port);
-  await Promise.all(sockets.map((socket) => once(socket.close(), "close")));
-  return ports;
 }
 
 export function tshark(path, ...args) {
