@@ -13,8 +13,8 @@ export const enums = {
   Role: {
     host: "Listens and publishes",
     querier: "Also queries, advertises itself and serves MSNIP sources",
-    upstream: "The side of a gateway that faces the wider network",
-    downstream: "A querier whose members count for sources on the other downstream interfaces",
+    upstream: "The side of a proxy that faces the wider network; a node has at most one",
+    downstream: "A querier that forwards: to its members, and from its sources",
     router: "Belongs to the profile's routing protocol",
     observer: "Keeps a router's tables and sends nothing",
   },
@@ -39,6 +39,8 @@ export const enums = {
     "bad-module": "Not an mcgate module, or it trapped while starting",
     "newer-abi": "The module needs a newer host",
     "no-memory": "The module does not fit the arena",
+    "rules-full": "No room for another rule",
+    "routes-full": "No room for another unicast route",
   },
   Drop: {
     none: "Accepted",
@@ -68,6 +70,16 @@ export const enums = {
     busy: "Arrived while the module was running, from inside a driver's output",
     "send-failed": "The stack or the driver refused a control message",
     held: "A datagram of ours that MSNIP holds, with `msnip_drop_held`",
+    scoped: "A datagram that may not cross this interface's scope boundary",
+    denied: "A datagram, group or source that this interface's lists refuse",
+    "ttl-expired": "A datagram whose TTL or hop limit is not above this interface's threshold",
+    "too-big": "A datagram beyond this interface's MTU that may not be fragmented",
+    "wrong-interface": "A datagram that arrived here, and whose source lies elsewhere",
+    "forward-failed": "The stack or the driver refused a forwarded datagram",
+    "forwarding-full": "A membership found no room in the forwarding table",
+    "upstream-refused":
+      "A membership found no room upstream, or lacks the source that it needs there",
+    "members-full": "A member found no room to be tracked, so its group gets ordinary queries",
   },
   EventKind: {
     "module-started": "A module is running and has been given every request",
@@ -96,13 +108,37 @@ export const enums = {
   Table: {
     memberships: "The querier's groups, each followed by its sources",
   },
+  Admission: {
+    closed: "Nothing is forwarded from the link or to it",
+    members: "Forwards from any source that is not another link's, and to the link by the entries",
+    upstream: "The same, and the link gets everything that the others bring",
+    routed: "Forwards from the link and to it by the entries alone",
+  },
+  Action: {
+    none: "The entry says nothing of the link",
+    send: "Its datagrams go to the link",
+    exclude: "Not from this source, though the group's entry sends",
+    accept: "This source's datagrams must arrive on the link",
+  },
+  RuleList: {
+    "allow-groups": "If it has any prefix, no other group crosses the interface",
+    "deny-groups": "These groups never cross it",
+    "allow-sources": "If it has any prefix, no other source crosses the interface",
+    "deny-sources": "These sources never cross it",
+    boundary: "These groups are scoped: the link may use them, and they never cross it",
+  },
 } as const;
 
 /** Bit sets: a member's position is its bit number. */
 export const flags = {
+  LinkFlag: {
+    relearning: "An earlier module served the link; call `sweep` once its state is learnt again",
+    yielded: "That module had lost the querier election",
+  },
   PacketFlag: {
     "router-alert": "Carries the Router Alert option",
     "on-link": "From an address in one of the interface's prefixes; `send` ignores it",
+    routed: "From an address whose unicast route leads to this link; `send` ignores it",
   },
 } as const;
 
@@ -124,7 +160,7 @@ export const structs = {
     address: ["address", "Ours: IPv4, or IPv6 link-local; zero while there is none"],
     state: ["u32", "A LinkState"],
     mtu: ["u32", "Largest IP packet"],
-    spare0: ["u32", "Zero"],
+    flags: ["u32", "LinkFlag bits"],
     spare1: ["u32", "Zero"],
   },
   Packet: {
@@ -154,12 +190,15 @@ export const structs = {
     exclude: ["u32", "1 if the group is in EXCLUDE mode"],
     version: ["u32", "The group's compatibility mode, as an IGMP or MLD version"],
     timer: ["u32", "Milliseconds left on the group or source timer; 0 if it is stopped"],
+    members: ["u32", "Hosts that explicit tracking knows: of any source, or of this one"],
   },
 } as const satisfies Record<string, Fields>;
 
 export interface Signature {
   readonly params: readonly string[];
   readonly doc: string;
+  /** For an import; every export has a result. */
+  readonly returns?: true;
 }
 
 /** Each takes and returns i32. A module leaves out those that its profile has no use for. */
@@ -190,7 +229,7 @@ export const moduleExports = {
 
 export const OPTIONAL_EXPORTS: readonly string[] = ["publish", "list"];
 
-/** In the import module `host`. Each takes i32 and returns nothing. */
+/** In the import module `host`. Each takes i32, and returns one or nothing. */
 export const hostImports = {
   send: {
     params: ["link", "packet"],
@@ -209,4 +248,19 @@ export const hostImports = {
     doc: "Reports an EventKind. A pointer that does not apply is 0.",
   },
   drop: { params: ["link", "reason"], doc: "Counts a Drop for part of a message." },
+  admit: { params: ["link", "admission"], doc: "Sets the link's Admission." },
+  forward: {
+    params: ["link", "group", "source", "action"],
+    doc: "Sets the link's Action in a forwarding entry; `source` 0 is any. Returns 0 if there is no room.",
+    returns: true,
+  },
+  permits: {
+    params: ["link", "group", "source"],
+    doc: "Asks the link's lists and boundaries; `source` may be 0. Returns a Drop: none, denied or scoped.",
+    returns: true,
+  },
+  sweep: {
+    params: ["link"],
+    doc: "Ends what earlier modules' forwarding entries say of the link.",
+  },
 } as const satisfies Record<string, Signature>;

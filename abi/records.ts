@@ -12,6 +12,19 @@ export const RECORD = {
   address: ["address", "A source or an address of ours"],
 } as const satisfies Fields;
 
+export const COST = {
+  preference: ["u32", "Of the route's origin; lower wins"],
+  metric: ["u32", "Among routes of one preference; lower wins"],
+} as const satisfies Fields;
+
+/** The data of a `flow` record. */
+export const FLOW = {
+  from: ["u32", "A bit for the interface on which it must arrive, if there is one"],
+  to: ["u32", "A bit for each interface that it goes to"],
+  excluded: ["u32", "A bit for each interface that it is kept from"],
+  packets: ["u32", "Datagrams forwarded"],
+} as const satisfies Fields;
+
 /** A configuration is a row of these. They only grow: a position is a kind. */
 export const configurationRecords = {
   interface: "Names the interface with the text in the data",
@@ -20,6 +33,9 @@ export const configurationRecords = {
   dhcp: "Has it ask for an IPv4 address",
   join: "Joins `group`, from `address` alone if that is not zero",
   publish: "Registers `group` with MSNIP, from `address` if that is not zero",
+  member: "Makes the link a member of `group` for good, from `address` alone if that is not zero",
+  rule: "Puts the prefix `address`, of length `value` % 256, on the list `value` / 256",
+  route: "Routes the prefix `group`, of length `value`, via `address`. The data is a Cost",
 } as const;
 
 export const CONSOLE_BASE = 256;
@@ -40,6 +56,7 @@ export const consoleRecords = {
   send: "Sends the data to `group`. `value` is the UDP port, plus 65536 times the hop limit",
   list: "Asks for each `row` of Table `value`",
   "count-drops": "Asks for `drops`",
+  "list-flows": "Asks for each `flow`",
   measure: "Asks for `usage`",
   "shut-down": "Takes the interfaces down in order, and ends",
   // From the board.
@@ -49,7 +66,8 @@ export const consoleRecords = {
   frame: "The data was sent (`value` 1) or received (0)",
   datagram: "The data arrived for `group` from `address`",
   row: "The data is a row of the table",
-  drops: "The data is a count for each Drop",
+  drops: "The data is a count for each Drop, then the datagrams forwarded from it and to it",
+  flow: "The data is the Flow of the forwarding entry for `group` from `address`",
   usage: "The data is the arena's peak in bytes, then what else the board measures",
   // Only the test board, whose links and clock are simulated, knows these.
   inject: "Receives the data, in pieces of `value` bytes",

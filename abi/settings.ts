@@ -120,6 +120,18 @@ export const settings = {
   msnip_range_option: code(254, 3, 255, "MRD type of the SSM range option", {
     differsFrom: "msnip_mrd_option",
   }),
+
+  explicit_tracking: toggle(
+    true,
+    "Keep each channel's members, and query only when the last leaves",
+  ),
+  fast_leave: toggle(
+    false,
+    "When the last tracked member leaves, stop at once and without a query",
+  ),
+  forward_as_non_querier: toggle(false, "Forward on a downstream link whose querier is another"),
+  ttl_threshold: count(1, 1, 255, "Forward to this link only what arrived with a higher TTL"),
+  ipv6_scope_boundary: count(3, 2, 14, "Widest IPv6 scope that does not cross this interface"),
 } as const satisfies Record<string, Setting>;
 
 export type SettingKey = keyof typeof settings;

@@ -5,6 +5,8 @@ import { Range } from "./core/range";
 
 export const MAX_SSM_PREFIXES: u32 = 4;
 
+export const MAX_FILTER_SOURCES: u32 = 64;
+
 export const FOREVER: u32 = 0xffffffff;
 
 export const enum Role {
@@ -38,6 +40,8 @@ export const enum Status {
   BadModule = 12,
   NewerAbi = 13,
   NoMemory = 14,
+  RulesFull = 15,
+  RoutesFull = 16,
 }
 
 export const enum Drop {
@@ -68,6 +72,15 @@ export const enum Drop {
   Busy = 24,
   SendFailed = 25,
   Held = 26,
+  Scoped = 27,
+  Denied = 28,
+  TtlExpired = 29,
+  TooBig = 30,
+  WrongInterface = 31,
+  ForwardFailed = 32,
+  ForwardingFull = 33,
+  UpstreamRefused = 34,
+  MembersFull = 35,
 }
 
 export const enum EventKind {
@@ -100,9 +113,37 @@ export const enum Table {
   Memberships = 0,
 }
 
+export const enum Admission {
+  Closed = 0,
+  Members = 1,
+  Upstream = 2,
+  Routed = 3,
+}
+
+export const enum Action {
+  None = 0,
+  Send = 1,
+  Exclude = 2,
+  Accept = 3,
+}
+
+export const enum RuleList {
+  AllowGroups = 0,
+  DenyGroups = 1,
+  AllowSources = 2,
+  DenySources = 3,
+  Boundary = 4,
+}
+
+export const enum LinkFlag {
+  Relearning = 1,
+  Yielded = 2,
+}
+
 export const enum PacketFlag {
   RouterAlert = 1,
   OnLink = 2,
+  Routed = 4,
 }
 
 @unmanaged
@@ -116,7 +157,7 @@ export class LinkInfo {
   }
   state: u32;
   mtu: u32;
-  spare0: u32;
+  flags: u32;
   spare1: u32;
 }
 
@@ -196,6 +237,7 @@ export class MembershipRow {
   exclude: u32;
   version: u32;
   timer: u32;
+  members: u32;
 }
 
 /** LinkInfo followed by Settings. */
@@ -258,4 +300,12 @@ export class LinkConfig extends LinkInfo {
   msnipNdOption: u32;
   msnipMrdOption: u32;
   msnipRangeOption: u32;
+  explicitTracking: bool;
+  private explicitTrackingHigh: u16;
+  fastLeave: bool;
+  private fastLeaveHigh: u16;
+  forwardAsNonQuerier: bool;
+  private forwardAsNonQuerierHigh: u16;
+  ttlThreshold: u32;
+  ipv6ScopeBoundary: u32;
 }

@@ -8,6 +8,8 @@ declare const MAX_SOURCES: u32;
 declare const MAX_CHANNELS: u32;
 /** MSNIP sources that this node serves as a router. */
 declare const MAX_PUBLISHERS: u32;
+/** Pairs of host and channel that explicit tracking keeps. */
+declare const MAX_MEMBERS: u32;
 /** The largest control packet, IP header included. */
 declare const MAX_MTU: u32;
 /** Groups that the profile's own protocols listen to on each link. */

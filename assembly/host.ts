@@ -20,3 +20,15 @@ export declare function event(
 
 /** Counts a Drop for part of a message. */
 export declare function drop(link: usize, reason: usize): void;
+
+/** Sets the link's Admission. */
+export declare function admit(link: usize, admission: usize): void;
+
+/** Sets the link's Action in a forwarding entry; `source` 0 is any. Returns 0 if there is no room. */
+export declare function forward(link: usize, group: usize, source: usize, action: usize): i32;
+
+/** Asks the link's lists and boundaries; `source` may be 0. Returns a Drop: none, denied or scoped. */
+export declare function permits(link: usize, group: usize, source: usize): i32;
+
+/** Ends what earlier modules' forwarding entries say of the link. */
+export declare function sweep(link: usize): void;

@@ -1,4 +1,12 @@
-import { type Fields, enums, flags, hostImports, structs } from "../definition.js";
+import {
+  type Fields,
+  MAX_FILTER_SOURCES,
+  type Signature,
+  enums,
+  flags,
+  hostImports,
+  structs,
+} from "../definition.js";
 import { FOREVER, MAX_SSM_PREFIXES, settingEntries } from "../settings.js";
 import { NOTICE, camel, pascal } from "./names.js";
 
@@ -40,6 +48,7 @@ export function assemblyTypes(): string {
     `// ${NOTICE}`,
     `import { Address } from "./core/address";\nimport { Range } from "./core/range";`,
     `export const MAX_SSM_PREFIXES: u32 = ${MAX_SSM_PREFIXES};`,
+    `export const MAX_FILTER_SOURCES: u32 = ${MAX_FILTER_SOURCES};`,
     `export const FOREVER: u32 = 0x${FOREVER.toString(16)};`,
     ...Object.entries(enums).map(([name, members]) => enumeration(name, members, (at) => at)),
     ...Object.entries(flags).map(([name, members]) => enumeration(name, members, (at) => 1 << at)),
@@ -51,9 +60,9 @@ export function assemblyTypes(): string {
 }
 
 export function assemblyImports(): string {
-  const declarations = Object.entries(hostImports).map(
-    ([name, { params, doc }]) =>
-      `/** ${doc} */\nexport declare function ${name}(${params.map((p) => `${p}: usize`).join(", ")}): void;`,
+  const declarations = Object.entries<Signature>(hostImports).map(
+    ([name, { params, doc, returns }]) =>
+      `/** ${doc} */\nexport declare function ${name}(${params.map((p) => `${p}: usize`).join(", ")}): ${returns ? "i32" : "void"};`,
   );
   return [`// ${NOTICE}`, ...declarations].join("\n\n");
 }

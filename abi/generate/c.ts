@@ -4,13 +4,21 @@ import {
   MANIFEST_SECTION,
   MAX_FILTER_SOURCES,
   OPTIONAL_EXPORTS,
+  type Signature,
   enums,
   flags,
   hostImports,
   moduleExports,
   structs,
 } from "../definition.js";
-import { configurationRecords, consoleRecords, CONSOLE_BASE, RECORD } from "../records.js";
+import {
+  configurationRecords,
+  consoleRecords,
+  CONSOLE_BASE,
+  COST,
+  FLOW,
+  RECORD,
+} from "../records.js";
 import {
   FOREVER,
   MAX_SSM_PREFIXES,
@@ -28,6 +36,9 @@ const PREFIXES: Record<string, string> = {
   LinkState: "LINK",
   EventKind: "EVENT",
   PacketFlag: "PACKET",
+  LinkFlag: "LINK",
+  RuleList: "LIST",
+  Admission: "ADMIT",
   RecordKind: "RECORD",
 };
 
@@ -105,7 +116,7 @@ export function cTypes(): string {
 /** What only the host sees. */
 export function cAbi(): string {
   const exported = Object.entries(moduleExports);
-  const imported = Object.entries(hostImports);
+  const imported = Object.entries<Signature>(hostImports);
   return header("MCGATE_ABI_H", [
     '#include <stdbool.h>\n#include "mcgate_types.h"',
     `#define MCG_MANIFEST_SECTION "${MANIFEST_SECTION}"`,
@@ -118,14 +129,16 @@ export function cAbi(): string {
         ([name, { params }]) => `X(${name}, ${params.length}, ${!OPTIONAL_EXPORTS.includes(name)})`,
       ),
     )}`,
-    `// Name, number of parameters.\n${macro(
+    `// Name, number of parameters, number of results.\n${macro(
       "MCG_IMPORTS(X)",
-      imported.map(([name, { params }]) => `X(${name}, ${params.length})`),
+      imported.map(
+        ([name, { params, returns }]) => `X(${name}, ${params.length}, ${returns ? 1 : 0})`,
+      ),
     )}`,
-    `// Each returns false if an argument is out of bounds, which is a trap.\n${imported
+    `// An argument out of bounds is a trap, and gives false or a negative result.\n${imported
       .map(
-        ([name, { params }]) =>
-          `bool mcg_import_${name}(${params.map((each) => `uint32_t ${snake(each)}`).join(", ")});`,
+        ([name, { params, returns }]) =>
+          `${returns ? "int32_t" : "bool"} mcg_import_${name}(${params.map((each) => `uint32_t ${snake(each)}`).join(", ")});`,
       )
       .join("\n")}`,
     `// RANGE's last argument is a value that is allowed besides.\n${macro(
@@ -139,6 +152,8 @@ export function cRecords(): string {
   return header("MCGATE_RECORDS_H", [
     '#include "mcgate_types.h"',
     struct("Record", RECORD),
+    struct("Cost", COST),
+    struct("FlowRow", FLOW),
     enumeration("RecordKind", configurationRecords, (at) => at),
     enumeration("Console", consoleRecords, (at) => CONSOLE_BASE + at),
   ]);

@@ -1,4 +1,4 @@
-import { Drop, EventKind, LinkConfig, LinkState, Role } from "../abi";
+import { Drop, EventKind, LinkConfig, LinkFlag, LinkState, Role } from "../abi";
 import * as host from "../host";
 import { Address, ipv6, selectFamily } from "./address";
 import { carve, inside, strideOf } from "./memory";
@@ -52,6 +52,19 @@ export class Link extends LinkConfig {
     return this.msnip && this.mrd;
   }
 
+  isSameFamily(other: Link): bool {
+    return ((this.id ^ other.id) & 1) == 0;
+  }
+
+  get isRelearning(): bool {
+    return (this.flags & LinkFlag.Relearning) != 0;
+  }
+
+  /** What the link's lists and boundaries say of a group or, with a source, of a channel. */
+  check(group: Address, source: Address | null): Drop {
+    return host.permits(this.id, changetype<usize>(group), changetype<usize>(source));
+  }
+
   emit(kind: EventKind, group: Address | null, address: Address | null, value: u32 = 0): void {
     host.event(this.id, kind, changetype<usize>(group), changetype<usize>(address), value);
   }
@@ -70,4 +83,17 @@ export function linkAt(id: u32): Link {
   const found = inside<Link, Link>(links, id * strideOf<Link>());
   found.id = id;
   return found;
+}
+
+let upstreamForIpv4: Link | null = null;
+let upstreamForIpv6: Link | null = null;
+
+/** A proxy's upstream link in the current family. */
+export function upstreamLink(): Link | null {
+  return ipv6 ? upstreamForIpv6 : upstreamForIpv4;
+}
+
+export function setUpstreamLink(upstream: Link | null): void {
+  if (ipv6) upstreamForIpv6 = upstream;
+  else upstreamForIpv4 = upstream;
 }

@@ -5,9 +5,20 @@ import { List, Pool, listAt } from "./list";
 import { carve } from "./memory";
 import { Task, Kind, reserveTasks } from "./task";
 
-/** At least half as many buckets as groups, and a power of two. */
-const BUCKET_BITS: u32 = 31 - clz<u32>(MAX_GROUPS | 2);
 const GOLDEN_RATIO: u32 = 0x9e3779b1;
+
+/** Bits for at least half as many buckets as entries. */
+export function bucketBits(capacity: u32): u32 {
+  return 31 - clz<u32>(capacity | 2);
+}
+
+/** One of the lists whose heads lie in a row at `heads`. */
+export function bucketAt<T>(heads: usize, bits: u32, key: u32): List<T> {
+  const hash = ((key ^ (key >> 16)) * GOLDEN_RATIO) >> (32 - bits);
+  return listAt<T, usize>(heads, hash * sizeof<usize>());
+}
+
+const BUCKET_BITS = bucketBits(MAX_GROUPS);
 
 /**
  * Tasks found by link and address. The hash leaves the link out, so one bucket has an address's
@@ -29,9 +40,8 @@ export class Table<T> {
   }
 
   bucket(address: Address): List<T> {
-    const word = address.lastWord;
-    const hash = ((word ^ (word >> 16)) * GOLDEN_RATIO) >> (32 - BUCKET_BITS);
-    return listAt<T, Table<T>>(this, offsetof<Table<T>>() + hash * sizeof<usize>());
+    const heads = changetype<usize>(this) + offsetof<Table<T>>();
+    return bucketAt<T>(heads, BUCKET_BITS, address.lastWord);
   }
 
   find(address: Address): T | null {

@@ -13,6 +13,7 @@ export const enum Kind {
   Membership,
   Advertiser,
   Interest,
+  Members,
 }
 
 /**
@@ -31,6 +32,11 @@ export class Task extends Entry {
 
   wakeAt(deadline: Time): void {
     reschedule(this, deadline);
+  }
+
+  /** For a timer that mostly moves away: an early wake-up is cheaper than following each move. */
+  wakeBy(deadline: Time): void {
+    if (this.position == 0 || isBefore(deadline, this.deadline)) this.wakeAt(deadline);
   }
 
   wake(): void {
@@ -106,9 +112,13 @@ export class PerLink<T> {
   }
 
   get current(): T {
+    return this.on(link);
+  }
+
+  on(owner: Link): T {
     const start = changetype<usize>(this) + offsetof<PerLink<T>>();
-    const task = changetype<Task>(start + link.id * strideOf<T>());
-    task.link = link;
+    const task = changetype<Task>(start + owner.id * strideOf<T>());
+    task.link = owner;
     task.kind = u16(this.kind);
     return changetype<T>(task);
   }

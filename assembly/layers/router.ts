@@ -7,6 +7,7 @@ import { Kind, Task } from "../core/task";
 import { Advertiser, advertisers } from "../mrd/advertiser";
 import { Interest, configureInterests, onSolicitation } from "../msnip/interest";
 import { writeMembershipRow } from "../querier/listing";
+import { ageMembers } from "../querier/members";
 import { Membership } from "../querier/membership";
 import { Querier, queriers } from "../querier/querier";
 import { onOlderReport, onReport } from "../querier/reports";
@@ -17,7 +18,7 @@ import { OlderReport, isOlderReport, leaveType } from "../wire/older-report";
 import { isOurOwn } from "../wire/outbox";
 import { Query, queryType } from "../wire/query";
 import { Report, reportType } from "../wire/report";
-import { configureSensor, receiveAsSensor, runSensorTask } from "./sensor";
+import { receiveAsSensor, runSensorTask } from "./sensor";
 
 export function list(time: u32, table: Table, cursor: u32): u32 {
   setClock(time);
@@ -25,8 +26,8 @@ export function list(time: u32, table: Table, cursor: u32): u32 {
   return writeMembershipRow(changetype<MembershipRow>(inbox), cursor);
 }
 
-export function configureRouter(announce: bool): void {
-  configureSensor(announce);
+/** Follows `configureSensor`. */
+export function configureRouter(): void {
   queriers.current.configure();
   advertisers.current.configure();
   configureInterests();
@@ -76,5 +77,6 @@ export function runRouterTask(task: Task): void {
   else if (task.kind == Kind.Querier) changetype<Querier>(task).poll();
   else if (task.kind == Kind.Advertiser) changetype<Advertiser>(task).poll();
   else if (task.kind == Kind.Interest) changetype<Interest>(task).poll();
+  else if (task.kind == Kind.Members) ageMembers(null);
   else runSensorTask(task);
 }

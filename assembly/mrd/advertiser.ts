@@ -1,7 +1,7 @@
-import { EventKind, LinkState } from "../abi";
+import { EventKind, LinkState, Role } from "../abi";
 import { ipv6 } from "../core/address";
 import { STOPPED, Time, after, earlier, isDue, unlessDue } from "../core/clock";
-import { link } from "../core/link";
+import { link, upstreamLink } from "../core/link";
 import { afterRandom } from "../core/random";
 import { Range } from "../core/range";
 import { Kind, PerLink, Task } from "../core/task";
@@ -9,11 +9,17 @@ import { queriers } from "../querier/querier";
 import { Mrd, MrdMessage, mrdType } from "../wire/mrd";
 import { claim } from "../wire/outbox";
 import { MIN_DELAY_BETWEEN_RAS, RouterAdvertisement } from "../wire/router-advertisement";
-import { discoveries } from "./discovery";
+import { Discovery, discoveries } from "./discovery";
 import { MAX_RESPONSE_DELAY, afterRandomGap, jitterOf, messageGap } from "./timing";
 
 /** Advertisements that an IPv6 router may send before we expect to have seen its option. */
 const INITIAL_GRACE: u32 = 3;
+
+const enum Offer {
+  Undecided,
+  None,
+  Msnip,
+}
 
 export const advertisers = PerLink.of<Advertiser>(Kind.Advertiser);
 
@@ -27,7 +33,10 @@ export class Advertiser extends Task {
   private active: bool;
   /** An advertisement is on its way, so solicitations are ignored. */
   private pending: bool;
+  private offer: u8;
+  /** A Router Advertisement is due; the last one had the option. */
   private owesOption: bool;
+  private sentOption: bool;
 
   configure(): void {
     if (link.isRouter && link.mrd) claim(mrdType(Mrd.Solicitation));
@@ -48,12 +57,19 @@ export class Advertiser extends Task {
     this.active = active;
 
     const range = offeredRange();
-    const isTime = isDue(this.timer);
-    if (isTime) this.owesOption = ipv6 && range != null && link.msnipRouterAdvertisement;
+    const offer = isUndecided() ? Offer.Undecided : range ? Offer.Msnip : Offer.None;
+    if (offer != i32(this.offer) && this.offer != u8(Offer.Undecided)) this.onSolicitation();
+    this.offer = u8(offer);
+    // Sources would take an advertisement without the option as leave to flood.
+    const timer = offer == Offer.Undecided ? STOPPED : this.timer;
+    const isTime = isDue(timer);
+    if (isTime)
+      this.owesOption = ipv6 && link.msnipRouterAdvertisement && (range != null || this.sentOption);
     // The option goes first, so that no source takes us for a router without MSNIP.
     this.quietTimer = unlessDue(this.quietTimer);
-    if (this.owesOption && this.quietTimer == STOPPED) {
-      RouterAdvertisement.send();
+    if (this.owesOption && this.quietTimer == STOPPED && offer != Offer.Undecided) {
+      this.sentOption = range != null;
+      RouterAdvertisement.send(this.sentOption);
       this.owesOption = false;
       this.quietTimer = after(MIN_DELAY_BETWEEN_RAS);
     }
@@ -63,7 +79,7 @@ export class Advertiser extends Task {
       if (this.initialLeft > 0) this.initialLeft--;
       this.scheduleNext();
     }
-    this.wakeAt(earlier(this.timer, this.quietTimer));
+    this.wakeAt(earlier(isTime ? this.timer : timer, this.quietTimer));
   }
 
   private scheduleNext(): void {
@@ -97,8 +113,25 @@ export class Advertiser extends Task {
   }
 }
 
-/** Null if MSNIP is not on offer. */
+/** What a proxy knows of the routers above it. A link that is down hides no receiver. */
+function upstreamDiscovery(): Discovery | null {
+  const upstream = upstreamLink();
+  return upstream && upstream.isUp && link.role == Role.Downstream
+    ? discoveries.on(upstream)
+    : null;
+}
+
+function isUndecided(): bool {
+  const above = upstreamDiscovery();
+  return (
+    above != null && link.usesMsnip && above.link.usesMsnip && above.link.isReady && !above.settled
+  );
+}
+
+/** Null if MSNIP is not on offer. A proxy passes on the upstream link's (MSNIP section 11). */
 export function offeredRange(): Range | null {
   if (!link.isRouter || !link.usesMsnip) return null;
-  return link.ssmRange;
+  const above = upstreamDiscovery();
+  if (!above) return link.ssmRange;
+  return above.hasMsnip && above.link.usesMsnip ? above.range : null;
 }

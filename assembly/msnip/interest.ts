@@ -1,14 +1,14 @@
 import { Drop, Role } from "../abi";
 import { Address } from "../core/address";
 import { STOPPED, Time, after, earlier, isDue, now, remaining } from "../core/clock";
-import { Link, MAX_LINKS, link, linkAt } from "../core/link";
+import { Link, MAX_LINKS, link, linkAt, upstreamLink } from "../core/link";
 import { Entry, List, Pool, listAt } from "../core/list";
 import { Table } from "../core/table";
 import { Kind, Task } from "../core/task";
 import { offeredRange } from "../mrd/advertiser";
 import { Membership, memberships } from "../querier/membership";
 import { ReceiverReport, Solicitation, Verdict, solicitationType } from "../wire/msnip";
-import { claim } from "../wire/outbox";
+import { claim, outbox } from "../wire/outbox";
 
 /** An unsolicited report that is still being repeated. Its address is the group. */
 @unmanaged
@@ -28,6 +28,7 @@ export class Interest extends Task {
   holdTimer: Time;
   owesAnswer: bool;
   isGuest: bool;
+  private owesRelay: bool;
   private isReporting: bool;
 
   private get notices(): List<Notice> {
@@ -48,10 +49,28 @@ export class Interest extends Task {
     this.wake();
   }
 
+  /** Section 11: has the upstream link's routers hear of this source. */
+  relay(): void {
+    this.owesRelay = true;
+    this.wake();
+  }
+
+  private solicitUpstream(): void {
+    const upstream = upstreamLink();
+    if (!upstream || !upstream.isReady || !upstream.usesMsnip || link.role != Role.Downstream)
+      return;
+    upstream.select();
+    Solicitation.send(this.address, remaining(this.holdTimer));
+    outbox.flush();
+    this.link.select();
+  }
+
   poll(): void {
-    const isLive = !isDue(this.holdTimer) && link.isReady && offeredRange() != null;
+    const isLive = !isDue(this.holdTimer) && link.isReady && link.isRouter && link.usesMsnip;
     this.isReporting = false;
+    if (isLive && this.owesRelay) this.solicitUpstream();
     if (isLive && this.owesAnswer) this.answer();
+    this.owesRelay = false;
     this.owesAnswer = false;
     if (!isLive || this.isGuest) {
       this.notices.clear(noticePool);
@@ -82,7 +101,7 @@ export class Interest extends Task {
       each;
       each = memberships.afterOnAnyLink(each)
     ) {
-      if (((each.link.id ^ link.id) & 1) != 0 || !isManaged(each.address)) continue;
+      if (!each.link.isSameFamily(link) || !isManaged(each.address)) continue;
       // Of the links that want the channel, the first speaks for all.
       if (findReceivers(link, this.address, each.address, null) == each) {
         this.write(Verdict.Transmit, each.address);
@@ -115,7 +134,22 @@ export function onSolicitation(solicitation: Solicitation): void {
   }
   interest.holdTimer = after(solicitation.holdtime);
   interest.owesAnswer = true;
-  interest.wake();
+  interest.relay();
+}
+
+export function relayInterests(): void {
+  for (let each = interests.afterOnAnyLink(null); each; each = interests.afterOnAnyLink(each)) {
+    if (each.link.isSameFamily(link)) each.relay();
+  }
+}
+
+/** The source's record, on whichever link. */
+export function anyInterest(source: Address): Interest | null {
+  const bucket = interests.bucket(source);
+  let each = bucket.first;
+  while (each && !(each.link.isSameFamily(link) && each.address.equals(source)))
+    each = bucket.after(each);
+  return each;
 }
 
 /** `membership` has begun or ceased to want `source`. */
@@ -133,15 +167,16 @@ export function onChannelChange(membership: Membership, source: Address): void {
   membership.link.select();
 }
 
+/** An offer that is undecided or withdrawn may come back, so sources are kept informed meanwhile. */
 function isManaged(group: Address): bool {
-  const range = offeredRange();
-  return range != null && range.contains(group);
+  return (offeredRange() || link.ssmRange).contains(group);
 }
 
 /** Whether a datagram sent on one link arrives on another. */
 function reaches(from: Link, to: Link): bool {
   if (from == to) return true;
-  return ((from.id ^ to.id) & 1) == 0 && from.role == Role.Downstream && to.role == Role.Downstream;
+  const isForwarding = to.role == Role.Downstream || to.role == Role.Upstream;
+  return from.isSameFamily(to) && from.role == Role.Downstream && isForwarding;
 }
 
 function findReceivers(

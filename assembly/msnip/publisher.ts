@@ -39,7 +39,9 @@ export class Publisher extends Task {
     channel.source.set(registration.source);
     if (registration.started) {
       channel.started = true;
-      channel.graceTimer = after(link.robustness * link.msnipInitialInterval);
+      // Where we are the router ourselves, its members have to be asked first.
+      const round = link.isRelearning ? link.queryResponseInterval : link.msnipInitialInterval;
+      channel.graceTimer = after(link.robustness * round);
     }
     // Reports about channels that nobody had registered were not kept, so ask again.
     this.solicitAt(now);
@@ -107,16 +109,19 @@ export class Publisher extends Task {
     this.wake();
   }
 
-  /** Section 10.3: only a router that has just started queries beside the acting querier. */
+  /** Section 10.3: a router that has just started queries beside the acting querier, or early. */
   onQuery(query: Query): void {
     const from = query.source;
     if (!query.isGeneral || from.isUnspecified) return;
     const isActing = from.equals(this.address);
-    if (!isActing && this.initialLeft == 0)
+    const patience = query.robustness * query.interval;
+    const left = remaining(this.querierDeadline);
+    const isEarly = left + query.interval > patience + query.interval / 8;
+    if ((!isActing || isEarly) && this.initialLeft == 0)
       this.solicitAt(afterRandom(1, link.msnipInitialInterval));
-    if (isActing || from.isLowerThan(this.address) || remaining(this.querierDeadline) == 0) {
+    if (isActing || from.isLowerThan(this.address) || left == 0) {
       this.address.set(from);
-      this.querierDeadline = after(query.robustness * query.interval);
+      this.querierDeadline = after(patience);
     }
   }
 }

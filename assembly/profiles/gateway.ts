@@ -1,11 +1,16 @@
-// A sensor that is also the router of its links.
+// A sensor that is also the router of its links, and the proxy between them.
 
 import { Drop, Role, Status } from "../abi";
 import { setClock } from "../core/clock";
-import { createQueue, timeToNextTask } from "../core/task";
+import { link } from "../core/link";
+import { Kind, createQueue, timeToNextTask } from "../core/task";
 import { inbox } from "../wire/message";
 import { enter, nextTask } from "../layers/listener";
 import { configureRouter, hearOurselves, receiveAsRouter, runRouterTask } from "../layers/router";
+import { configureSensor } from "../layers/sensor";
+import { configureProxy, followAsProxy, updateAdmission } from "../proxy/proxy";
+import { onUpstreamMessage, reviewOffers } from "../proxy/relay";
+import { followWith } from "../querier/membership";
 import { echoTo } from "../wire/outbox";
 
 export { listen, manifestInbox, manifestInboxSize, manifestMemory, seed } from "../layers/listener";
@@ -14,6 +19,7 @@ export { list } from "../layers/router";
 
 createQueue();
 echoTo(hearOurselves);
+followWith(followAsProxy);
 
 export function manifestRoles(): u32 {
   return (
@@ -27,17 +33,26 @@ export function manifestRoles(): u32 {
 
 export function configure(time: u32, linkId: u32, announce: bool): Status {
   enter(time, linkId);
-  configureRouter(announce);
+  configureSensor(announce);
+  configureProxy();
+  configureRouter();
   return Status.Ok;
 }
 
 export function receive(time: u32, linkId: u32): Drop {
   enter(time, linkId);
-  return receiveAsRouter(inbox);
+  const fault = receiveAsRouter(inbox);
+  if (!fault && link.role == Role.Upstream) onUpstreamMessage(inbox);
+  return fault;
 }
 
 export function poll(time: u32): i32 {
   setClock(time);
-  for (let task = nextTask(); task; task = nextTask()) runRouterTask(task);
+  for (let task = nextTask(); task; task = nextTask()) {
+    const kind = task.kind;
+    runRouterTask(task);
+    if (kind == Kind.Querier) updateAdmission();
+    if (kind == Kind.Discovery && !link.isRouter) reviewOffers();
+  }
   return timeToNextTask();
 }

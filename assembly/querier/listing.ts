@@ -30,6 +30,7 @@ function writeRow(row: MembershipRow, membership: Membership, index: u32): bool 
   row.exclude = u32(membership.exclude);
   row.version = versionNumber(membership.version);
   row.timer = remaining(membership.groupTimer);
+  row.members = u32(membership.open.size) + membership.selective.size;
   if (index == 0) return true;
 
   const sources = membership.sources;
@@ -37,6 +38,7 @@ function writeRow(row: MembershipRow, membership: Membership, index: u32): bool 
     if (--index > 0) continue;
     row.source.set(source.address);
     row.timer = remaining(source.timer);
+    row.members = source.audience.size;
     return true;
   }
   return false;

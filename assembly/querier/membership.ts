@@ -1,13 +1,15 @@
-import { Drop, EventKind } from "../abi";
+import { Drop, EventKind, MAX_FILTER_SOURCES } from "../abi";
 import { Address } from "../core/address";
 import { STOPPED, Time, after, earlier, isDue, now, remaining, unlessDue } from "../core/clock";
 import { Version, link } from "../core/link";
 import { List, Pool, listAt } from "../core/list";
+import { inside } from "../core/memory";
 import { Table } from "../core/table";
 import { Kind, Task } from "../core/task";
 import { onChannelChange } from "../msnip/interest";
 import { Query } from "../wire/query";
 import { RecordType, isExcludeMode, listsWanted } from "../wire/report";
+import { Audience, addMember, dismiss, removeMember } from "./members";
 import { queriers } from "./querier";
 import { SourceRecord, Standing } from "./source-record";
 
@@ -17,13 +19,38 @@ const sourcePool = Pool.of<SourceRecord>(MAX_SOURCES);
 /** Every IPv6 host has a link-scope group of its own. They must leave room for forwarded ones. */
 let linkScopeRoom: u32 = (MAX_GROUPS + 1) / 2;
 
-/** Null, and counted, if there is no room. */
-export function addMembership(group: Address): Membership | null {
-  let membership: Membership | null = null;
+/**
+ * Acts on a source's standing, or with null on that of all sources. It is told what it last carried
+ * out and returns what it now has, and is called again with each report until the two agree.
+ */
+type Follower = (
+  group: Membership,
+  source: Address | null,
+  standing: Standing,
+  followed: Standing,
+) => Standing;
+
+let follow: Follower = (_group, _source, standing) => standing;
+
+export function followWith(follower: Follower): void {
+  follow = follower;
+}
+
+/** The group's record, which is new if `creates`. Null, and counted, if it may not have one. */
+export function membershipFor(group: Address, creates: bool): Membership | null {
+  if (isDenied(group, null)) return null;
+  let membership = memberships.find(group);
+  if (membership || !creates) return membership;
   if (!group.isLinkScope || linkScopeRoom > 0) membership = memberships.add(group);
   if (!membership) link.count(Drop.GroupsFull);
   else if (group.isLinkScope) linkScopeRoom--;
   return membership;
+}
+
+function isDenied(group: Address, source: Address | null): bool {
+  const denied = link.check(group, source) == Drop.Denied;
+  if (denied) link.count(Drop.Denied);
+  return denied;
 }
 
 /** A router's state for one group on one link (RFC 3376 section 6.2). */
@@ -35,12 +62,31 @@ export class Membership extends Task {
   private v1HostTimer: Time;
   private v2HostTimer: Time;
   private queryTimer: Time;
+  /** Runs while the group may have members that are not tracked. */
+  private untrackedTimer: Time;
+  private openMembers: u16;
+  private selectiveMembers: u16;
   private queriesLeft: u8;
-  /** The filter mode as last announced. */
+  /** The filter mode as last announced, and what the follower has made of it. */
   exclude: bool;
+  followed: u8;
 
   get sources(): List<SourceRecord> {
     return listAt<SourceRecord, Membership>(this, offsetof<Membership>("firstSource"));
+  }
+
+  /** Members in EXCLUDE mode that exclude nothing. */
+  get open(): Audience {
+    return inside<Audience, Membership>(this, offsetof<Membership>("openMembers"));
+  }
+
+  /** Those that exclude some source. Which ones is not kept. */
+  get selective(): Audience {
+    return inside<Audience, Membership>(this, offsetof<Membership>("selectiveMembers"));
+  }
+
+  private get isTracked(): bool {
+    return this.untrackedTimer == STOPPED;
   }
 
   /** Group Compatibility Mode (RFC 3376 section 7.3.2). */
@@ -67,19 +113,22 @@ export class Membership extends Task {
     return this.exclude && isLowered(this.groupTimer);
   }
 
-  /** All twelve rows of RFC 3376 sections 6.4.1 and 6.4.2. */
-  apply(type: RecordType, address: Address, count: u32): void {
+  /** All twelve rows of RFC 3376 sections 6.4.1 and 6.4.2. `host` is null in an older version. */
+  apply(type: RecordType, address: Address, count: u32, host: Address | null): void {
     const refreshed = after(queriers.current.membershipInterval);
     const exclude = this.groupTimer != STOPPED;
+    if (host && (host.isUnspecified || !link.explicitTracking)) host = null;
+    // A list this long may go on in another report, so it does not say what the host has left.
+    if (!host || count >= MAX_FILTER_SOURCES) this.untrackedTimer = refreshed;
+    if (host) this.trackMode(type, count, host);
 
     for (; count > 0; count--, address = address.following) {
       let source = this.sources.find(address);
       if (!source && (exclude || type != RecordType.Block)) {
-        source = this.sources.add(sourcePool, address);
+        source = this.addSource(address);
         // (B-A)=0, (A-X-Y)=GMI and (A-X-Y)=Group Timer.
         if (source)
           source.timer = exclude && type == RecordType.IsExclude ? refreshed : this.groupTimer;
-        else link.count(Drop.SourcesFull);
       }
       if (!source) continue;
       source.named = true;
@@ -87,11 +136,18 @@ export class Membership extends Task {
     }
 
     for (let source = this.sources.first; source; source = this.sources.after(source)) {
-      if (!source.named) {
-        if (isExcludeMode(type)) source.deleted = true;
-        else if (type == RecordType.ToInclude) this.querySource(source);
-      } else if (type == RecordType.Block || type == RecordType.ToExclude) {
+      const isWanted = source.named && listsWanted(type);
+      if (host && (source.named || isExcludeMode(type) || type == RecordType.ToInclude)) {
+        this.track(source.audience, host, isWanted);
+      }
+      if (source.named) {
+        if (type == RecordType.Block || type == RecordType.ToExclude) this.querySource(source);
+      } else if (type == RecordType.ToInclude) {
         this.querySource(source);
+      } else if (isExcludeMode(type)) {
+        // A source with members outlives the RFC's deletion, for when the others have left.
+        source.deleted = source.audience.size == 0;
+        source.timer = refreshed;
       }
       source.named = false;
     }
@@ -101,23 +157,64 @@ export class Membership extends Task {
     this.update();
   }
 
+  private addSource(address: Address): SourceRecord | null {
+    if (isDenied(this.address, address)) return null;
+    const source = this.sources.add(sourcePool, address);
+    if (!source) link.count(Drop.SourcesFull);
+    return source;
+  }
+
+  private trackMode(type: RecordType, count: u32, host: Address): void {
+    if (isExcludeMode(type) || type == RecordType.ToInclude) {
+      this.track(this.open, host, isExcludeMode(type) && count == 0);
+      this.track(this.selective, host, isExcludeMode(type) && count > 0);
+    } else if (type == RecordType.Block && removeMember(this.open, host)) {
+      this.track(this.selective, host, true);
+    }
+  }
+
+  private track(audience: Audience, host: Address, isMember: bool): void {
+    const lifetime = queriers.current.membershipInterval;
+    if (!isMember) {
+      removeMember(audience, host);
+    } else if (!addMember(audience, host, lifetime)) {
+      link.count(Drop.MembersFull);
+      this.untrackedTimer = after(lifetime);
+    }
+  }
+
   /** RFC 3376 section 6.6.3.1 */
   private queryGroup(): void {
     if (!queriers.current.isElected) return;
-    this.groupTimer = earlier(this.groupTimer, after(queriers.current.lastMemberTime));
-    this.queriesLeft = this.beginQueries();
+    if (this.isTracked && (this.openMembers | this.selectiveMembers || this.isChecking)) return;
+    this.queriesLeft = this.beginQueries(this.isTracked);
+    this.groupTimer = earlier(this.groupTimer, afterQueries(this.queriesLeft));
   }
 
   /** RFC 3376 section 6.6.3.2. A stopped timer counts as lowered, which leaves Y out. */
   private querySource(source: SourceRecord): void {
     if (!queriers.current.isElected || isLowered(source.timer)) return;
-    source.timer = after(queriers.current.lastMemberTime);
-    source.queriesLeft = this.beginQueries();
+    if (this.isTracked && source.audience.size > 0) return;
+    if (this.isTracked && this.openMembers > 0) {
+      // In EXCLUDE mode a source without a record is wanted.
+      source.deleted = true;
+    } else {
+      source.queriesLeft = this.beginQueries(this.isTracked && this.selectiveMembers == 0);
+      source.timer = afterQueries(source.queriesLeft);
+    }
   }
 
-  private beginQueries(): u8 {
+  /** Returns how many. After the last known member, one is enough (explicit tracking section 5). */
+  private beginQueries(wasLast: bool): u8 {
     this.queryTimer = now;
-    return u8(queriers.current.lastMemberCount);
+    return u8(wasLast ? u32(!link.fastLeave) : queriers.current.lastMemberCount);
+  }
+
+  /** For what an upstream router wants, which it says in MSNIP and not in reports. */
+  include(address: Address, timer: Time): void {
+    const source = this.sources.find(address) || this.addSource(address);
+    if (source) source.timer = timer;
+    this.update();
   }
 
   /** Another router has queried these sources or, with none, the group. */
@@ -139,6 +236,7 @@ export class Membership extends Task {
   }
 
   poll(): void {
+    this.wakeAt(STOPPED);
     // Once begun, the queries go on even if the election is lost (RFC 2236 section 3).
     if (isDue(this.queryTimer)) this.sendQueries();
     this.update();
@@ -184,15 +282,15 @@ export class Membership extends Task {
     this.groupTimer = unlessDue(this.groupTimer);
     this.v1HostTimer = unlessDue(this.v1HostTimer);
     this.v2HostTimer = unlessDue(this.v2HostTimer);
-    let next = earlier(
-      earlier(this.groupTimer, this.queryTimer),
-      earlier(this.v1HostTimer, this.v2HostTimer),
-    );
+    this.untrackedTimer = unlessDue(this.untrackedTimer);
+    let next = earlier(earlier(this.groupTimer, this.queryTimer), this.untrackedTimer);
+    next = earlier(next, earlier(this.v1HostTimer, this.v2HostTimer));
 
     // Additions come before removals, so that whoever follows the events never sees a gap.
     const wasExclude = this.exclude;
     this.exclude = this.groupTimer != STOPPED;
     if (this.exclude && !wasExclude) link.emit(EventKind.GroupAdded, this.address, null);
+    if (this.exclude && !this.followed) this.followAnySource(Standing.Included);
     for (let source = this.sources.first; source;) {
       const following = this.sources.after(source);
       source.timer = source.deleted ? STOPPED : unlessDue(source.timer);
@@ -201,21 +299,36 @@ export class Membership extends Task {
       const isKept = isRunning || (this.exclude && !source.deleted);
       if (!isKept || isRunning == this.exclude) this.announce(source, Standing.None);
       else this.announce(source, isRunning ? Standing.Included : Standing.Blocked);
-      if (!isKept) this.sources.remove(sourcePool, source);
+      if (!isKept) {
+        dismiss(source.audience);
+        this.sources.remove(sourcePool, source);
+      }
       source = following;
     }
-    if (wasExclude && !this.exclude) link.emit(EventKind.GroupRemoved, this.address, null);
+    if (wasExclude && !this.exclude) {
+      link.emit(EventKind.GroupRemoved, this.address, null);
+      this.followAnySource(Standing.None);
+      dismiss(this.open);
+      dismiss(this.selective);
+    }
 
     if (this.exclude || this.firstSource) {
-      this.wakeAt(next);
+      this.wakeBy(next);
     } else {
       if (this.address.isLinkScope) linkScopeRoom++;
       memberships.remove(this);
     }
   }
 
+  private followAnySource(standing: Standing): void {
+    this.followed = u8(follow(this, null, standing, this.followed));
+  }
+
   private announce(source: SourceRecord, standing: Standing): void {
     const before = i32(source.standing);
+    if (standing != before || standing != i32(source.followed)) {
+      source.followed = u8(follow(this, source.address, standing, source.followed));
+    }
     if (standing == before) return;
     source.standing = u8(standing);
     const group = this.address;
@@ -225,6 +338,10 @@ export class Membership extends Task {
     if (standing == Standing.Blocked) link.emit(EventKind.SourceBlocked, group, source.address);
     onChannelChange(this, source.address);
   }
+}
+
+function afterQueries(count: u32): Time {
+  return after(count * link.lastMemberInterval);
 }
 
 /** At or below the Last Member Query Time. */

@@ -1,8 +1,9 @@
-import { EventKind, Role } from "../abi";
+import { EventKind, LinkFlag, Role } from "../abi";
 import { Address, WellKnown } from "../core/address";
 import { SECOND, STOPPED, Time, after, earlier, isDue, now } from "../core/clock";
 import { link, versionNumber } from "../core/link";
 import { Kind, PerLink, Task } from "../core/task";
+import * as host from "../host";
 import { OwnGroup } from "../listener/own-groups";
 import { leaveType } from "../wire/older-report";
 import { claim } from "../wire/outbox";
@@ -12,6 +13,8 @@ import { memberships } from "./membership";
 
 /** Each kind of warning is given at most once in this time (RFC 3376 section 7.3.1). */
 const WARNING_INTERVAL: u32 = 60 * SECOND;
+/** Hosts whose timers tick may answer this much after the time that they were given. */
+const LATE_ANSWER: u32 = 100;
 
 export const queriers = PerLink.of<Querier>(Kind.Querier);
 const allRouters = OwnGroup.of(WellKnown.AllRouters);
@@ -26,9 +29,12 @@ export class Querier extends Task {
   private queryTimer: Time;
   private otherQuerierTimer: Time;
   private warningTimer: Time;
+  private relearningTimer: Time;
   /** One bit for each EventKind. */
   private warned: u32;
-  private startupLeft: u32;
+  private startupLeft: u8;
+  private relearningLeft: u8;
+  private role: u8;
   private active: bool;
 
   get isElected(): bool {
@@ -55,9 +61,10 @@ export class Querier extends Task {
     if (link.keepsMemberships) {
       claim(reportType());
       claim(leaveType());
-    } else {
-      for (let each = memberships.after(null); each; each = memberships.after(each)) each.expire();
     }
+    if (link.role != i32(this.role)) this.forget();
+    this.role = u8(link.role);
+    if (link.isRelearning) this.beginRelearning();
 
     const active = link.isRouter && link.isReady;
     const isFresh =
@@ -66,14 +73,32 @@ export class Querier extends Task {
         ? !link.address.equals(this.address)
         : link.address.isLowerThan(this.address));
     this.active = active;
-    if (active && isFresh) {
-      this.startupLeft = link.startupQueryCount || link.robustness;
+    if (active && link.flags & LinkFlag.Yielded) {
+      // To take over again would be to forward beside the querier until it next speaks.
+      this.useOwnTimers();
+      this.awaitOtherQuerier();
+    } else if (active && isFresh) {
+      this.startupLeft = u8(link.startupQueryCount || link.robustness);
       this.takeOver();
     } else if (!active && link.role != Role.Observer) {
       this.queryTimer = STOPPED;
       this.otherQuerierTimer = STOPPED;
     }
     if (this.otherQuerierTimer == STOPPED) this.useOwnTimers();
+    this.wake();
+  }
+
+  /** Ends the link's memberships, and asks for them again. */
+  forget(): void {
+    for (let each = memberships.after(null); each; each = memberships.after(each)) {
+      each.expire();
+      this.beginRelearning();
+    }
+  }
+
+  private beginRelearning(): void {
+    this.relearningLeft = u8(link.robustness);
+    this.relearningTimer = now;
     this.wake();
   }
 
@@ -95,8 +120,9 @@ export class Querier extends Task {
       this.otherQuerierTimer = STOPPED;
       if (this.active) this.takeOver();
     }
+    const relearns = isDue(this.relearningTimer) && this.relearn();
+    if (relearns || isDue(this.queryTimer)) Query.begin(null, link.queryResponseInterval, false);
     if (isDue(this.queryTimer)) {
-      Query.begin(null, link.queryResponseInterval, false);
       if (this.startupLeft > 0) this.startupLeft--;
       const startupInterval = link.startupQueryInterval || this.interval / 4;
       this.queryTimer = after(this.startupLeft > 0 ? startupInterval : this.interval);
@@ -105,7 +131,16 @@ export class Querier extends Task {
       this.warningTimer = STOPPED;
       this.warned = 0;
     }
-    this.wakeAt(earlier(earlier(this.queryTimer, this.otherQuerierTimer), this.warningTimer));
+    const next = earlier(this.queryTimer, this.otherQuerierTimer);
+    this.wakeAt(earlier(next, earlier(this.warningTimer, this.relearningTimer)));
+  }
+
+  /** After a restart each member is asked `robustness` times, elected or not. True to ask now. */
+  private relearn(): bool {
+    const asks = this.active && this.relearningLeft-- > 0;
+    this.relearningTimer = asks ? after(link.queryResponseInterval + LATE_ANSWER) : STOPPED;
+    if (!asks) host.sweep(link.id);
+    return asks;
   }
 
   /** Another router's query. */
@@ -134,6 +169,10 @@ export class Querier extends Task {
     }
     this.robustness = query.robustness;
     this.interval = query.interval;
+    this.awaitOtherQuerier();
+  }
+
+  private awaitOtherQuerier(): void {
     this.queryTimer = STOPPED;
     this.startupLeft = 0;
     this.otherQuerierTimer = after(

@@ -7,7 +7,7 @@ import { OlderReport } from "../wire/older-report";
 import { isOurOwn } from "../wire/outbox";
 import { RecordType, Report, isExcludeMode } from "../wire/report";
 import { Message } from "../wire/message";
-import { addMembership, memberships } from "./membership";
+import { membershipFor, memberships } from "./membership";
 
 export function onReport(report: Report): void {
   let record = report.firstRecord;
@@ -18,7 +18,7 @@ export function onReport(report: Report): void {
       // RFC 4604 section 3.1
       link.count(Drop.SsmAnySource);
     } else if (concernsRouter(report, record.group)) {
-      applyRecord(record.type, record.group, record.firstSource, record.sourceCount);
+      applyRecord(record.type, record.group, record.firstSource, record.sourceCount, report.source);
     }
   }
 }
@@ -30,14 +30,15 @@ export function onOlderReport(report: OlderReport): Drop {
   if (!link.olderHosts) return Drop.OlderHost;
   if (!concernsRouter(report, group)) return Drop.None;
 
-  let membership = memberships.find(group);
   if (report.isLeave) {
-    if (membership && !membership.isChecking) applyRecord(RecordType.ToInclude, group, group, 0);
+    const membership = memberships.find(group);
+    if (membership && !membership.isChecking)
+      applyRecord(RecordType.ToInclude, group, group, 0, null);
   } else {
-    if (!membership) membership = addMembership(group);
+    const membership = membershipFor(group, true);
     if (!membership) return Drop.None;
     membership.noteOlderHost(report.version);
-    membership.apply(RecordType.IsExclude, group, 0);
+    membership.apply(RecordType.IsExclude, group, 0, null);
   }
   return Drop.None;
 }
@@ -47,15 +48,22 @@ function concernsRouter(report: Message, group: Address): bool {
   return group.isReportable && !(isOurOwn(report) && group.isLinkScope);
 }
 
-function applyRecord(type: RecordType, group: Address, sources: Address, count: u32): void {
-  let membership = memberships.find(group);
-  const version = membership ? membership.version : link.newestVersion;
-  if (version != Version.V3) {
-    if (type == RecordType.Block) return;
-    if (type == RecordType.ToInclude && version == Version.V1) return;
-    if (type == RecordType.ToExclude) count = 0;
-  }
-  const createsState = isExcludeMode(type) || (count > 0 && type != RecordType.Block);
-  if (!membership && createsState) membership = addMembership(group);
-  if (membership) membership.apply(type, sources, count);
+function applyRecord(
+  type: RecordType,
+  group: Address,
+  sources: Address,
+  count: u32,
+  host: Address | null,
+): void {
+  const creates = isExcludeMode(type) || (count > 0 && type != RecordType.Block);
+  const membership = membershipFor(group, creates && !isIgnored(type, link.newestVersion));
+  if (!membership || isIgnored(type, membership.version)) return;
+  if (type == RecordType.ToExclude && membership.version != Version.V3) count = 0;
+  // Where we query in an older version, every host may be suppressed.
+  membership.apply(type, sources, count, link.newestVersion == Version.V3 ? host : null);
+}
+
+function isIgnored(type: RecordType, version: Version): bool {
+  if (type == RecordType.Block) return version != Version.V3;
+  return type == RecordType.ToInclude && version == Version.V1;
 }

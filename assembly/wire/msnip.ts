@@ -1,4 +1,4 @@
-import { Drop } from "../abi";
+import { Drop, PacketFlag } from "../abi";
 import { Address, WellKnown, addressSize, ipv6 } from "../core/address";
 import { SECOND } from "../core/clock";
 import { link } from "../core/link";
@@ -43,8 +43,9 @@ export class Solicitation extends MsnipMessage {
   check(): Drop {
     if (this.length < SOLICITATION_LENGTH) return Drop.Truncated;
     if (!this.destination.is(WellKnown.ReportRouters)) return Drop.BadDestination;
-    // Routers take S from the IP source, so over IPv6 it need not be link-local.
-    return this.checkHop(true) || (this.isFromPrefix ? Drop.None : this.checkSender());
+    // Routers take S from the IP source. It need not be link-local, and may lie behind a proxy.
+    const isReachable = this.flags & (PacketFlag.OnLink | PacketFlag.Routed);
+    return this.checkHop(true) || (isReachable ? Drop.None : this.checkSender());
   }
 
   static send(source: Address, holdtime: u32): void {

@@ -43,11 +43,12 @@ export class RouterAdvertisement extends Message {
     return offset;
   }
 
-  static send(): void {
-    outbox.begin(ROUTER_ADVERTISEMENT, WellKnown.AllNodes, OPTIONS + OPTION_UNIT);
+  static send(offersMsnip: bool): void {
+    outbox.begin(ROUTER_ADVERTISEMENT, WellKnown.AllNodes, OPTIONS);
     outbox.hopLimit = HOP_LIMIT;
     outbox.flags = 0;
-    outbox.setByte(OPTIONS, link.msnipNdOption);
+    if (!offersMsnip) return;
+    outbox.setByte(outbox.append(OPTION_UNIT), link.msnipNdOption);
     outbox.setByte(OPTIONS + 1, 1);
   }
 }

@@ -170,8 +170,29 @@ static enum mcg_status list_rows(enum mcg_table table) {
   return MCG_OK;
 }
 
+static enum mcg_status list_flows(void) {
+  struct mcg_flow flow;
+  for (uint32_t cursor = 0; mcg_next_flow(&cursor, &flow) == MCG_OK;) {
+    struct mcg_flow_row row = {.packets = flow.packets};
+    for (unsigned index = 0; index < MCG_MAX_INTERFACES; index++) {
+      const struct netif *netif = &console_netifs[index];
+      uint32_t bit = exists[index] ? 1U << index : 0;
+      row.from |= flow.from == netif ? bit : 0;
+      row.to |= flow.to >> netif->num % 32 & 1 ? bit : 0;
+      row.excluded |= flow.excluded >> netif->num % 32 & 1 ? bit : 0;
+    }
+    struct mcg_record record = {
+        .size = sizeof row, .kind = MCG_CONSOLE_FLOW, .link = IP_IS_V6_VAL(flow.group)};
+    mcg_address_from_ip(&record.group, &flow.group);
+    mcg_address_from_ip(&record.address, &flow.source);
+    console_write(record, &row);
+  }
+  return MCG_OK;
+}
+
 static enum mcg_status count_drops(const struct netif *netif) {
-  uint32_t counts[MCG_DROP_COUNT];
+  struct mcg_traffic traffic = mcg_forwarded(netif);
+  uint32_t counts[] = {[MCG_DROP_COUNT] = traffic.received, traffic.sent};
   for (unsigned reason = 0; reason < MCG_DROP_COUNT; reason++)
     counts[reason] = mcg_drops(netif, (enum mcg_drop)reason);
   console_write((struct mcg_record){.size = sizeof counts, .kind = MCG_CONSOLE_DROPS}, counts);
@@ -218,6 +239,8 @@ static enum mcg_status execute(struct mcg_record *record) {
     return MCG_OK;
   case MCG_CONSOLE_BIND:
     return bind_port((uint16_t)record->value);
+  case MCG_CONSOLE_LIST_FLOWS:
+    return list_flows();
   case MCG_CONSOLE_LIST:
     return list_rows((enum mcg_table)record->value);
   default:

@@ -1,14 +1,29 @@
 // What a configuration says to a board, and what the board's records mean.
 
 import { createHash } from "node:crypto";
-import { formatAddress, isIpv6, parseAddress, parsePrefix } from "../../host/node/address.js";
+import { COST, FLOW } from "../../abi/records.js";
+import {
+  formatAddress,
+  isIpv6,
+  isUnspecified,
+  parseAddress,
+  parsePrefix,
+} from "../../host/node/address.js";
 import { type HostEvent, describeEvent } from "../../host/node/events.js";
+import { type Flow, describeFlow } from "../../host/node/flows.js";
 import { asBuffer } from "../../host/node/ip.js";
+import { type RouteOptions, parseRoute } from "../../host/node/routes.js";
 import { encodeSettings } from "../../host/node/settings.js";
-import { EVENT_KINDS } from "../../host/node/structs.js";
+import {
+  EVENT_KINDS,
+  RULE_LISTS,
+  type RuleList,
+  decodeStruct,
+  encodeStruct,
+} from "../../host/node/structs.js";
 import type { Datagram, OutgoingDatagram } from "../../host/node/udp.js";
 import type { Config } from "../config/config.js";
-import { type InterfaceConfig, hasLinkLocal } from "../config/interface.js";
+import { type InterfaceConfig, hasLinkLocal, keyOfList } from "../config/interface.js";
 import { type Channel, formatChannel } from "../config/values.js";
 import { type BoardRecord, type ReadRecord, encodeRecord, linkId } from "./records.js";
 
@@ -72,6 +87,24 @@ export function channelRecord(
   };
 }
 
+export function ruleRecord(index: number, list: RuleList, prefix: string): BoardRecord {
+  const record = addressRecord(index, prefix);
+  return { ...record, kind: "rule", value: RULE_LISTS.indexOf(list) * 256 + (record.value ?? 0) };
+}
+
+export function routeRecord(index: number, options: RouteOptions): BoardRecord {
+  const route = parseRoute(options);
+  const link = linkId(index, isIpv6(route.via));
+  return {
+    kind: "route",
+    link,
+    value: route.length,
+    group: route.address,
+    address: route.via,
+    data: encodeStruct(COST, route),
+  };
+}
+
 export function sendRecord(
   index: number,
   { group, port, data, hopLimit = 1 }: OutgoingDatagram,
@@ -82,6 +115,12 @@ export function sendRecord(
 export function undoRecord(record: BoardRecord): BoardRecord {
   return { kind: "undo", link: record.link, data: encodeRecord(record) };
 }
+
+const CHANNEL_LISTS = [
+  ["join", "join"],
+  ["publish", "publish"],
+  ["members", "member"],
+] as const;
 
 /** `setUp` comes before the interfaces are enabled, and `requests` after. */
 export function configurationSteps(config: Config): { setUp: Step[]; requests: Step[] } {
@@ -97,11 +136,17 @@ export function configurationSteps(config: Config): { setUp: Step[]; requests: S
     ]);
     for (const address of addressesOf(name, each))
       setUp.push([`${key} address ${address}`, addressRecord(index, address)]);
+    for (const list of RULE_LISTS) {
+      for (const prefix of each.rules[list] ?? [])
+        setUp.push([`${key}.${keyOfList(list)} ${prefix}`, ruleRecord(index, list, prefix)]);
+    }
+    for (const route of config.route.filter((route) => route.interface === name))
+      setUp.push([`route ${route.prefix}`, routeRecord(index, route)]);
     if (each.ipv4 === "dhcp") requests.push([`${key}.ipv4 dhcp`, { kind: "dhcp", link }]);
-    for (const kind of ["join", "publish"] as const) {
-      for (const channel of each[kind])
+    for (const [list, kind] of CHANNEL_LISTS) {
+      for (const channel of each[list])
         requests.push([
-          `${key}.${kind} ${formatChannel(channel)}`,
+          `${key}.${list} ${formatChannel(channel)}`,
           channelRecord(kind, index, channel),
         ]);
     }
@@ -131,6 +176,14 @@ export function datagramOf(
     port: value,
     data,
   };
+}
+
+export function flowOf({ group, address, data }: ReadRecord, names: readonly string[]): Flow {
+  return describeFlow(
+    { group, source: isUnspecified(address) ? undefined : address },
+    decodeStruct(FLOW, data),
+    names,
+  );
 }
 
 export function wordsOf({ data }: ReadRecord): number[] {

@@ -120,7 +120,9 @@ export class BoardNode extends EventEmitter<Events> {
     for (const index of this.names.keys())
       await this.ask({ kind: "enable", link: linkId(index), value: 1 });
     await this.carryOut(requests);
-    this.joins = requests.map(([, record]) => record).filter(({ kind }) => kind === "join");
+    this.joins = requests
+      .map(([, record]) => record)
+      .filter(({ kind }) => kind === "join" || kind === "member");
     await this.ask({ kind: "await-ready" });
   }
 

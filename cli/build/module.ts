@@ -89,9 +89,7 @@ function withPages(text: string, pages: number): string {
 
 /** Instantiates the module, which lays out its tables, and asks it for the result. */
 function probe(text: string): Record<keyof typeof PROBES, number> {
-  const host = Object.fromEntries(
-    Object.keys(hostImports).map((name) => [name, (): void => undefined]),
-  );
+  const host = Object.fromEntries(Object.keys(hostImports).map((name) => [name, (): number => 0]));
   const roomy = new WebAssembly.Module(fromText(withPages(text, 4096)));
   const { exports } = new WebAssembly.Instance(roomy, { host });
   const ask = (name: string): number => (exports[name] as () => number)();
@@ -106,7 +104,10 @@ function probe(text: string): Record<keyof typeof PROBES, number> {
 
 /** Above the worst honest call: a full packet of sources, each looked up in a full list. */
 function fuelFor(constants: Map<string, number>): number {
-  const entries = (constants.get("MAX_GROUPS") ?? 0) + (constants.get("MAX_SOURCES") ?? 0);
+  const entries =
+    (constants.get("MAX_GROUPS") ?? 0) +
+    (constants.get("MAX_SOURCES") ?? 0) +
+    (constants.get("MAX_MEMBERS") ?? 0);
   return Math.min(65536 + entries * (constants.get("MAX_MTU") ?? 0), 0x7fffffff);
 }
 

@@ -16,6 +16,7 @@ export const CAPACITY_LIMITS = {
   sources: { min: 1, max: 32768, doc: "sources, likewise" },
   channels: { min: 1, max: 1024, doc: "channels that the node publishes" },
   publishers: { min: 1, max: 4096, doc: "MSNIP sources that a router serves" },
+  members: { min: 1, max: 32768, doc: "pairs of host and channel that a router tracks" },
   mtu: { min: 1280, max: 65535, doc: "bytes in the largest control packet" },
 } as const;
 

@@ -8,6 +8,7 @@ export const OBSERVER_CAPACITIES = {
   interfaces: 1,
   groups: 8192,
   sources: 16384,
+  members: 16384,
   mtu: 65535,
 } as const;
 const MOST_LINKS = 1024;

@@ -4,6 +4,7 @@ import { dirname, resolve } from "node:path";
 import { z } from "zod";
 import { CAPACITY_LIMITS, PROFILES, isProfile } from "../build/profiles.js";
 import { type InterfaceConfig, interfaceSchema } from "./interface.js";
+import { type RouteConfig, placeRoutes, routesSchema } from "./routes.js";
 import { readToml } from "./toml.js";
 import { NAME, converted, table } from "./values.js";
 
@@ -11,6 +12,7 @@ export interface Config {
   /** A profile, or the path of a .wasm file. */
   module: string;
   interface: Record<string, InterfaceConfig>;
+  route: RouteConfig[];
 }
 
 export function moduleSchema(folder: string): z.ZodType<string> {
@@ -29,12 +31,31 @@ export function interfacesSchema(
   const rule = `must have 1 to ${max} tables, such as [interface.lan]`;
   return z
     .record(NAME, each, rule)
-    .refine((all) => Object.keys(all).length >= 1 && Object.keys(all).length <= max, rule);
+    .refine((all) => Object.keys(all).length >= 1 && Object.keys(all).length <= max, rule)
+    .transform((all, context) => {
+      const [first, second] = Object.keys(all).filter(
+        (name) => all[name]?.settings.role === "upstream",
+      );
+      if (second)
+        context.addIssue({
+          code: "custom",
+          path: [second, "role"],
+          message: `is "upstream", as ${first ?? ""}'s is; a node has at most one`,
+        });
+      return all;
+    });
 }
 
 /** Paths in it are relative to `folder`. */
 export function configSchema(folder: string): z.ZodType<Config> {
-  return table({ module: moduleSchema(folder), interface: interfacesSchema(interfaceSchema()) });
+  return table({
+    module: moduleSchema(folder),
+    interface: interfacesSchema(interfaceSchema()),
+    route: routesSchema,
+  }).transform((values, context) => ({
+    ...values,
+    route: placeRoutes(values.route, values.interface, context),
+  }));
 }
 
 export function readConfig(path: string): Config {

@@ -1,6 +1,7 @@
 // The schema of an [interface.NAME] table.
 
 import { z } from "zod";
+import { enums } from "../../abi/definition.js";
 import { describeRange } from "../../abi/describe.js";
 import {
   FOREVER,
@@ -20,7 +21,8 @@ import {
   tryPrefix,
 } from "../../host/node/address.js";
 import { DEFAULT_SETTINGS, type Settings, settingFaults } from "../../host/node/settings.js";
-import { ROLES } from "../../host/node/structs.js";
+import { type RuleOptions, isForSources } from "../../host/node/rules.js";
+import { ROLES, RULE_LISTS, type RuleList } from "../../host/node/structs.js";
 import {
   type Channel,
   channel,
@@ -28,6 +30,7 @@ import {
   durationInput,
   listOf,
   prefix,
+  range,
   table,
   tryDuration,
   whole,
@@ -46,6 +49,8 @@ export interface InterfaceConfig {
   ipv6: string[] | false;
   join: Channel[];
   publish: Channel[];
+  members: Channel[];
+  rules: RuleOptions;
   settings: Settings;
 }
 
@@ -93,6 +98,18 @@ const ipv6Addresses = listOf(
   ),
 );
 
+export const keyOfList = (list: RuleList): string => list.replace("-", "_");
+
+function ruleList(list: RuleList): z.ZodType<string[]> {
+  const forSources = isForSources(list);
+  const allowed = forSources
+    ? 'a unicast address or prefix, such as "192.0.2.0/24"'
+    : 'a group or a multicast prefix, such as "239.255.0.0/16"';
+  return listOf(range(allowed, (address) => isMulticast(address) !== forSources))
+    .default([])
+    .describe(enums.RuleList[list]);
+}
+
 export const INTERFACE_KEYS = {
   link: converted(z.string(), "tap:NAME, raw:NAME or udp:LOCALPORT,PEERPORT", readLink)
     .optional()
@@ -131,6 +148,14 @@ export const INTERFACE_KEYS = {
   publish: listOf(channel)
     .default([])
     .describe('MSNIP registrations: `"G"`, or `"S,G"` to pick one of our addresses'),
+  members: listOf(channel)
+    .default([])
+    .describe('Static members of a downstream link: `"G"` or `"S,G"`'),
+  allow_groups: ruleList("allow-groups"),
+  deny_groups: ruleList("deny-groups"),
+  allow_sources: ruleList("allow-sources"),
+  deny_sources: ruleList("deny-sources"),
+  boundary: ruleList("boundary"),
 };
 
 const SETTING_KEYS = Object.fromEntries(
@@ -148,6 +173,7 @@ function* faultsOf({
   mtu,
   join,
   publish,
+  members,
   settings,
 }: InterfaceConfig): Generator<[string, string]> {
   yield* settingFaults(settings);
@@ -155,7 +181,9 @@ function* faultsOf({
     yield ["ipv6", `may hold ${MAX_IPV6_ADDRESSES} addresses, the link-local one included`];
   }
   if (ipv6 && mtu < 1280) yield ["mtu", "must be at least 1280, unless ipv6 is false"];
-  for (const [key, channels] of Object.entries({ join, publish })) {
+  if (members.length > 0 && settings.role !== "downstream" && settings.role !== "router")
+    yield ["members", 'needs the role "downstream" or "router"'];
+  for (const [key, channels] of Object.entries({ join, publish, members })) {
     if (!ipv6 && channels.some(({ group }) => isIpv6(parseAddress(group))))
       yield [key, "has an IPv6 group, but ipv6 is false"];
   }
@@ -167,7 +195,12 @@ const distinct = <T>(items: T[]): T[] => [
 
 export function interfaceSchema(keys = INTERFACE_KEYS): z.ZodType<InterfaceConfig> {
   return table({ ...SETTING_KEYS, ...keys }).transform((values, context) => {
-    const { link, mac, mtu, ipv4, ipv6, join, publish, ...changes } = values;
+    const { link, mac, mtu, ipv4, ipv6, join, publish, members } = values;
+    const given: Record<string, unknown> = values;
+    const changes = Object.fromEntries(
+      Object.entries(given).filter(([key]) => key in SETTING_KEYS),
+    );
+    const rules = RULE_LISTS.map((list) => [list, distinct(given[keyOfList(list)] as string[])]);
     const config = {
       link,
       mac,
@@ -176,6 +209,8 @@ export function interfaceSchema(keys = INTERFACE_KEYS): z.ZodType<InterfaceConfi
       ipv6,
       join: distinct(join),
       publish: distinct(publish),
+      members: distinct(members),
+      rules: Object.fromEntries(rules) as RuleOptions,
       settings: { ...DEFAULT_SETTINGS, ...changes },
     };
     for (const [key, message] of faultsOf(config))

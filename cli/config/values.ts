@@ -114,6 +114,18 @@ export function prefix(
   });
 }
 
+/** A prefix with its spare bits cleared. An address alone stands for itself. */
+export function range(allowed: string, fits: (address: Address) => boolean): z.ZodType<string> {
+  return converted(z.string(), allowed, (value) => {
+    const whole = tryAddress(value);
+    const read = whole ? { address: whole, length: whole.length * 8 } : tryPrefix(value);
+    const bits = read?.address.map(
+      (byte, at) => byte & (0xff00 >> Math.min(Math.max(read.length - at * 8, 0), 8)),
+    );
+    return read && bits && fits(bits) ? `${formatAddress(bits)}/${read.length}` : undefined;
+  });
+}
+
 export const unicastAddress = converted(z.string(), "a unicast address", (value) => {
   const address = tryAddress(value);
   return address && isSource(address) ? formatAddress(address) : undefined;

@@ -8,9 +8,15 @@
 
 #define MCG_MANIFEST_SECTION "mcgate"
 
+enum mcg_link_flag {
+  MCG_LINK_RELEARNING = 1, // An earlier module served the link; call `sweep` once its state is learnt again
+  MCG_LINK_YIELDED = 2, // That module had lost the querier election
+};
+
 enum mcg_packet_flag {
   MCG_PACKET_ROUTER_ALERT = 1, // Carries the Router Alert option
   MCG_PACKET_ON_LINK = 2, // From an address in one of the interface's prefixes; `send` ignores it
+  MCG_PACKET_ROUTED = 4, // From an address whose unicast route leads to this link; `send` ignores it
 };
 
 struct mcg_manifest {
@@ -27,7 +33,7 @@ struct mcg_link_info {
   struct mcg_address address; // Ours: IPv4, or IPv6 link-local; zero while there is none
   uint32_t state; // A LinkState
   uint32_t mtu; // Largest IP packet
-  uint32_t spare0; // Zero
+  uint32_t flags; // LinkFlag bits
   uint32_t spare1; // Zero
 };
 
@@ -61,6 +67,7 @@ struct mcg_membership_row {
   uint32_t exclude; // 1 if the group is in EXCLUDE mode
   uint32_t version; // The group's compatibility mode, as an IGMP or MLD version
   uint32_t timer; // Milliseconds left on the group or source timer; 0 if it is stopped
+  uint32_t members; // Hosts that explicit tracking knows: of any source, or of this one
 };
 
 enum mcg_export {
@@ -84,20 +91,28 @@ enum mcg_export {
   X(publish, 3, false) \
   X(list, 3, false)
 
-// Name, number of parameters.
+// Name, number of parameters, number of results.
 #define MCG_IMPORTS(X) \
-  X(send, 2) \
-  X(claim, 3) \
-  X(subscribe, 3) \
-  X(event, 5) \
-  X(drop, 2)
+  X(send, 2, 0) \
+  X(claim, 3, 0) \
+  X(subscribe, 3, 0) \
+  X(event, 5, 0) \
+  X(drop, 2, 0) \
+  X(admit, 2, 0) \
+  X(forward, 4, 1) \
+  X(permits, 3, 1) \
+  X(sweep, 1, 0)
 
-// Each returns false if an argument is out of bounds, which is a trap.
+// An argument out of bounds is a trap, and gives false or a negative result.
 bool mcg_import_send(uint32_t link, uint32_t packet);
 bool mcg_import_claim(uint32_t link, uint32_t protocol, uint32_t type);
 bool mcg_import_subscribe(uint32_t link, uint32_t group, uint32_t on);
 bool mcg_import_event(uint32_t link, uint32_t kind, uint32_t group, uint32_t address, uint32_t value);
 bool mcg_import_drop(uint32_t link, uint32_t reason);
+bool mcg_import_admit(uint32_t link, uint32_t admission);
+int32_t mcg_import_forward(uint32_t link, uint32_t group, uint32_t source, uint32_t action);
+int32_t mcg_import_permits(uint32_t link, uint32_t group, uint32_t source);
+bool mcg_import_sweep(uint32_t link);
 
 // RANGE's last argument is a value that is allowed besides.
 #define MCG_SETTING_RULES(RANGE, OUTSIDE, BELOW, DIFFERS) \
@@ -147,6 +162,11 @@ bool mcg_import_drop(uint32_t link, uint32_t reason);
   RANGE(msnip_nd_option, 6U, 255U, 6U) \
   RANGE(msnip_mrd_option, 3U, 255U, 3U) \
   RANGE(msnip_range_option, 3U, 255U, 3U) \
-  DIFFERS(msnip_range_option, msnip_mrd_option)
+  DIFFERS(msnip_range_option, msnip_mrd_option) \
+  RANGE(explicit_tracking, 0U, 1U, 0U) \
+  RANGE(fast_leave, 0U, 1U, 0U) \
+  RANGE(forward_as_non_querier, 0U, 1U, 0U) \
+  RANGE(ttl_threshold, 1U, 255U, 1U) \
+  RANGE(ipv6_scope_boundary, 2U, 14U, 2U)
 
 #endif

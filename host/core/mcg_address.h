@@ -5,7 +5,15 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "mcg_options.h"
 #include "mcgate_types.h"
+
+// A bit for each interface.
+#if MCG_MAX_INTERFACES <= 8
+typedef uint8_t mcg_mask;
+#else
+typedef uint32_t mcg_mask;
+#endif
 
 static inline unsigned mcg_link_of(unsigned interface, bool ipv6) {
   return 2 * interface + ipv6;
@@ -17,6 +25,10 @@ static inline unsigned mcg_interface_of(unsigned link) {
 
 static inline bool mcg_is_ipv6(unsigned link) {
   return link & 1;
+}
+
+static inline mcg_mask mcg_bit_of(unsigned link) {
+  return (mcg_mask)(1U << mcg_interface_of(link));
 }
 
 static inline size_t mcg_address_size(unsigned link) {
@@ -43,6 +55,24 @@ static inline bool mcg_is_multicast(unsigned link, const struct mcg_address *add
 
 static inline bool mcg_is_source(unsigned link, const struct mcg_address *address) {
   return !mcg_is_multicast(link, address) && !mcg_is_unspecified(address);
+}
+
+// RFC 4291 section 2.7. For IPv4 only 224.0.0.0/24 has a scope of its own.
+#define MCG_LINK_SCOPE 2U
+#define MCG_GLOBAL_SCOPE 14U
+static inline unsigned mcg_scope_of(unsigned link, const struct mcg_address *group) {
+  if (mcg_is_ipv6(link))
+    return mcg_bytes(group)[1] & 0xfU;
+  return (group->words[0] & 0xffffff) == 224 ? MCG_LINK_SCOPE : MCG_GLOBAL_SCOPE;
+}
+
+// False for what must stay on its link (RFC 1812 section 5.3.7, RFC 3927 section 7, RFC 4291).
+static inline bool mcg_is_routable(unsigned link, const struct mcg_address *source) {
+  const uint8_t *bytes = mcg_bytes(source);
+  if (mcg_is_ipv6(link))
+    return bytes[0] != 0 && bytes[0] != 0xff && !(bytes[0] == 0xfe && bytes[1] >> 6 == 2);
+  return bytes[0] != 0 && bytes[0] != 127 && bytes[0] < 224 &&
+         !(bytes[0] == 169 && bytes[1] == 254);
 }
 
 // The top `bits` of a Fibonacci hash. Folding first lets the last byte reach all of them.

@@ -1,5 +1,7 @@
 #include "mcg_engine.h"
 
+#include <string.h>
+
 #include "mcg_arena.h"
 #include "mcg_options.h"
 #include "mcg_wasm3_options.h"
@@ -21,27 +23,36 @@ static const char bad_import[] = "bad import";
 #define ARGUMENTS_4 ARGUMENTS_3, (uint32_t)slots[3]
 #define ARGUMENTS_5 ARGUMENTS_4, (uint32_t)slots[4]
 
-#define ADAPTER(name, count) \
+// A result has the first slot, and the arguments follow it.
+#define CALL_0(name, count) return mcg_import_##name(ARGUMENTS_##count) ? m3Err_none : bad_import
+#define CALL_1(name, count) \
+  int32_t *result = (int32_t *)slots++; \
+  *result = mcg_import_##name(ARGUMENTS_##count); \
+  return *result >= 0 ? m3Err_none : bad_import
+
+#define ADAPTER(name, count, results) \
   static const void *call_##name(IM3Runtime caller, IM3ImportContext context, uint64_t *slots, \
                                  void *memory) { \
     (void)caller, (void)context, (void)memory; \
-    return mcg_import_##name(ARGUMENTS_##count) ? m3Err_none : bad_import; \
+    CALL_##results(name, count); \
   }
 MCG_IMPORTS(ADAPTER)
 
 static bool link_imports(IM3Module module) {
-  static const char *const signatures[] = {"v()", "v(i)", "v(ii)", "v(iii)", "v(iiii)", "v(iiiii)"};
   static const struct {
     const char *name;
-    unsigned count;
     M3RawCall call;
+    uint8_t count, results;
   } imports[] = {
-#define IMPORT(name, count) {#name, count, call_##name},
+#define IMPORT(name, count, results) {#name, call_##name, count, results},
       MCG_IMPORTS(IMPORT)};
 
   for (size_t i = 0; i < sizeof imports / sizeof *imports; i++) {
-    M3Result error = m3_LinkRawFunction(module, "host", imports[i].name,
-                                        signatures[imports[i].count], imports[i].call);
+    char signature[] = "v(iiiii)";
+    signature[0] = imports[i].results ? 'i' : 'v';
+    memcpy(signature + 2 + imports[i].count, ")", 2);
+    M3Result error =
+        m3_LinkRawFunction(module, "host", imports[i].name, signature, imports[i].call);
     if (error && error != m3Err_functionLookupFailed)
       return false;
   }

@@ -7,6 +7,8 @@
 struct mcg_group mcg_groups[MCG_GROUP_SLOTS];
 struct mcg_group *mcg_group_buckets[1 << MCG_GROUP_BITS];
 
+const char mcg_static_owners[2];
+
 static unsigned requested_groups;
 
 struct mcg_group *mcg_group_find(unsigned link, const struct mcg_address *address) {
@@ -20,6 +22,8 @@ bool mcg_group_wants(const struct mcg_group *group, const struct mcg_address *so
   // Owners in EXCLUDE mode, less those that exclude this source.
   int willing = mcg_group_wants_all(group);
   for (const struct mcg_source *each = group->sources; each; each = each->next) {
+    if (each->owner == &mcg_static_owners[0] || each->owner == &mcg_static_owners[1])
+      continue;
     if (mcg_is_unspecified(&each->address))
       willing++;
     else if (!mcg_equal(&each->address, source))

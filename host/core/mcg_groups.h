@@ -62,6 +62,10 @@ static inline bool mcg_group_wants_all(const struct mcg_group *group) {
   return group->joins != 0 || group->permanent;
 }
 
+// The owners of static memberships, from any source and from chosen ones. Nothing is delivered for
+// them.
+extern const char mcg_static_owners[2];
+
 // RFC 3376 section 3.2
 bool mcg_group_wants(const struct mcg_group *group, const struct mcg_address *source);
 
@@ -81,7 +85,7 @@ void mcg_groups_add_all_nodes(unsigned interface);
 void mcg_groups_remove_interface(unsigned interface);
 
 #define MCG_EACH_GROUP(group) \
-  for (struct mcg_group *(group) = mcg_groups; (group) < mcg_groups + MCG_GROUP_SLOTS; (group)++) \
+  for (struct mcg_group * (group) = mcg_groups; (group) < mcg_groups + MCG_GROUP_SLOTS; (group)++) \
     if ((group)->used)
 
 #endif

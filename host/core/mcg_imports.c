@@ -3,15 +3,19 @@
 #include <string.h>
 
 #include "mcg_channels.h"
+#include "mcg_flows.h"
 #include "mcg_groups.h"
+#include "mcg_handover.h"
 #include "mcg_interfaces.h"
 #include "mcg_module.h"
 #include "mcg_port.h"
+#include "mcg_rules.h"
 
 #define IGMP 2
 #define ICMPV6 58
 // Type, code and checksum.
 #define SHORTEST_MESSAGE 4
+#define TRAP (-1)
 
 static bool is_link(uint32_t link) {
   return link < MCG_MAX_LINKS && mcg_module_serves(link);
@@ -76,6 +80,8 @@ bool mcg_import_event(uint32_t link, uint32_t kind, uint32_t group_pointer,
     return false;
   if (kind == MCG_EVENT_SOURCE_START || kind == MCG_EVENT_SOURCE_STOP)
     mcg_channels_set_started(link, &group, &address, kind == MCG_EVENT_SOURCE_START);
+  if (kind == MCG_EVENT_QUERIER_ELECTED)
+    mcg_interfaces[mcg_interface_of(link)].yielded[mcg_is_ipv6(link)] = value == 0;
   if (is_present(link))
     mcg_port_event(link, (enum mcg_event_kind)kind, group_pointer ? &group : NULL,
                    address_pointer ? &address : NULL, value);
@@ -86,5 +92,49 @@ bool mcg_import_drop(uint32_t link, uint32_t reason) {
   if (!is_link(link) || reason == MCG_DROP_NONE || reason >= MCG_DROP_COUNT)
     return false;
   mcg_count(link, (enum mcg_drop)reason);
+  return true;
+}
+
+static bool read_channel(uint32_t link, uint32_t group_pointer, uint32_t source_pointer,
+                         struct mcg_address *group, struct mcg_address *source) {
+  return is_link(link) && read_address(link, group_pointer, group) &&
+         mcg_is_multicast(link, group) && read_address(link, source_pointer, source);
+}
+
+// No module can have datagrams cross an interface whose role does not forward.
+bool mcg_import_admit(uint32_t link, uint32_t admission) {
+  if (!is_link(link) || admission > MCG_ADMIT_ROUTED)
+    return false;
+#if MCG_FORWARDING
+  if (mcg_role_forwards(mcg_link_role(link)))
+    mcg_flows_admit(link, (enum mcg_admission)admission);
+#endif
+  return true;
+}
+
+int32_t mcg_import_forward(uint32_t link, uint32_t group_pointer, uint32_t source_pointer,
+                           uint32_t action) {
+  struct mcg_address group, source;
+  if (!read_channel(link, group_pointer, source_pointer, &group, &source) ||
+      action > MCG_ACTION_ACCEPT)
+    return TRAP;
+#if MCG_FORWARDING
+  if (mcg_role_forwards(mcg_link_role(link)))
+    return mcg_flow_set(link, &group, &source, (enum mcg_action)action);
+#endif
+  return true;
+}
+
+int32_t mcg_import_permits(uint32_t link, uint32_t group_pointer, uint32_t source_pointer) {
+  struct mcg_address group, source;
+  if (!read_channel(link, group_pointer, source_pointer, &group, &source))
+    return TRAP;
+  return (int32_t)mcg_rules_check(link, &group, &source);
+}
+
+bool mcg_import_sweep(uint32_t link) {
+  if (!is_link(link))
+    return false;
+  mcg_handover_sweep(link);
   return true;
 }

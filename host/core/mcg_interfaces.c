@@ -5,10 +5,13 @@
 #include "mcg_address.h"
 #include "mcg_channels.h"
 #include "mcg_groups.h"
+#include "mcg_handover.h"
 #include "mcg_mac.h"
 #include "mcg_module.h"
 #include "mcg_port.h"
 #include "mcg_requests.h"
+#include "mcg_routes.h"
+#include "mcg_rules.h"
 
 enum news { CHANGED = 1, ANNOUNCE = 2 };
 
@@ -63,10 +66,20 @@ void mcg_link_set(unsigned link, const struct mcg_link_info *info, bool announce
 }
 
 static bool supports(uint32_t role) {
-  return mcg_module_manifest()->roles >> role & 1;
+  return (mcg_module_manifest()->roles >> role & 1) && (MCG_FORWARDING || !mcg_role_forwards(role));
+}
+
+enum mcg_role mcg_link_role(unsigned link) {
+  uint32_t role = mcg_interfaces[mcg_interface_of(link)].settings.role;
+  return mcg_module_serves(link) && supports(role) ? (enum mcg_role)role : MCG_ROLE_HOST;
 }
 
 enum mcg_status mcg_interface_configure(unsigned index, const struct mcg_settings *settings) {
+  for (unsigned other = 0; other < MCG_MAX_INTERFACES; other++) {
+    if (other != index && settings->role == MCG_ROLE_UPSTREAM &&
+        mcg_interfaces[other].settings.role == MCG_ROLE_UPSTREAM)
+      return MCG_ERR_BAD_SETTINGS;
+  }
   if (mcg_module_manifest()) {
     if (!mcg_module_serves(mcg_link_of(index, false)))
       return MCG_ERR_INTERFACES_FULL;
@@ -79,18 +92,29 @@ enum mcg_status mcg_interface_configure(unsigned index, const struct mcg_setting
   return MCG_OK;
 }
 
-static void tell_module(unsigned link, bool announce) {
+static void tell_module(unsigned link, bool announce, uint32_t flags) {
   struct mcg_interface *interface = &mcg_interfaces[mcg_interface_of(link)];
   memset(interface->claims[mcg_is_ipv6(link)], 0, sizeof interface->claims[0]);
+  // While a module waits to be restarted, its entries stand.
+  if (!mcg_role_forwards(mcg_module_manifest() ? mcg_link_role(link) : interface->settings.role))
+    mcg_handover_close(link);
   if (!mcg_module_serves(link))
     return;
   struct mcg_link_info *info = mcg_module_inbox();
   struct mcg_settings *settings = (struct mcg_settings *)(info + 1);
   *info = interface->links[mcg_is_ipv6(link)];
+  info->flags = flags;
   *settings = interface->settings;
-  if (!supports(settings->role))
-    settings->role = MCG_ROLE_HOST;
+  settings->role = mcg_link_role(link);
+  interface->served[mcg_is_ipv6(link)] = settings->role != MCG_ROLE_HOST;
+  interface->yielded[mcg_is_ipv6(link)] &=
+      settings->role != MCG_ROLE_HOST && info->state == MCG_LINK_UP;
   mcg_module_request(MCG_EXPORT_CONFIGURE, link, announce);
+}
+
+static uint32_t inherited_flags(const struct mcg_interface *interface, bool ipv6) {
+  return (interface->served[ipv6] ? MCG_LINK_RELEARNING : 0U) |
+         (interface->yielded[ipv6] ? MCG_LINK_YIELDED : 0U);
 }
 
 bool mcg_interfaces_changed(void) {
@@ -108,12 +132,14 @@ void mcg_interfaces_update(void) {
       unsigned news = interface->news[family];
       interface->news[family] = 0;
       if (news)
-        tell_module(mcg_link_of(index, family), news & ANNOUNCE);
+        tell_module(mcg_link_of(index, family), news & ANNOUNCE, 0);
     }
     if (was_removed) {
       mcg_channels_remove_interface(index);
       mcg_requests_remove_interface(index);
       mcg_groups_remove_interface(index);
+      mcg_rules_remove_interface(index);
+      mcg_routes_remove_interface(index);
       interface->used = interface->removed = false;
     }
   }
@@ -130,8 +156,8 @@ void mcg_interfaces_replay(void) {
         !(mcg_module_serves(link) && supports(interface->settings.role)))
       mcg_port_event(link, MCG_EVENT_REQUEST_REFUSED, NULL, NULL,
                      mcg_module_serves(link) ? MCG_ERR_UNSUPPORTED : MCG_ERR_INTERFACES_FULL);
-    tell_module(link, false);
-    tell_module(mcg_link_of(index, true), false);
+    for (unsigned family = 0; family < 2; family++)
+      tell_module(link + family, false, inherited_flags(interface, family));
   }
   if (mcg_module_manifest())
     mcg_groups_end_replay();

@@ -9,10 +9,16 @@ struct mcg_interface {
   struct mcg_settings settings;
   struct mcg_link_info links[2];
   uint32_t drops[MCG_DROP_COUNT];
+  // For each family, datagrams forwarded from it and to it.
+  struct {
+    uint32_t received, sent;
+  } traffic[2];
   // For each family, a bit for each type of message that the module wants.
   uint8_t claims[2][32];
   // For each family, what the module has yet to be told.
   uint8_t news[2];
+  // For each family: a module has had it in a role other than `host`; another router queries.
+  bool served[2], yielded[2];
   bool used;
   // Gone from the stack, and still to be cleared away.
   bool removed;
@@ -30,6 +36,13 @@ void mcg_interface_remove(unsigned index);
 void mcg_link_set(unsigned link, const struct mcg_link_info *info, bool announce);
 
 enum mcg_status mcg_interface_configure(unsigned index, const struct mcg_settings *settings);
+
+// The role that the running module has for the link: `host` where it lacks the configured one.
+enum mcg_role mcg_link_role(unsigned link);
+
+static inline bool mcg_role_forwards(uint32_t role) {
+  return role == MCG_ROLE_UPSTREAM || role == MCG_ROLE_DOWNSTREAM || role == MCG_ROLE_ROUTER;
+}
 
 bool mcg_interfaces_changed(void);
 void mcg_interfaces_update(void);

@@ -4,6 +4,7 @@
 
 #include "mcg_channels.h"
 #include "mcg_engine.h"
+#include "mcg_handover.h"
 #include "mcg_interfaces.h"
 #include "mcg_manifest.h"
 #include "mcg_port.h"
@@ -110,8 +111,10 @@ static enum mcg_status start(void) {
   module.since = mcg_port_now();
   int32_t ignored;
   mcg_module_call(MCG_EXPORT_SEED, mcg_port_random(), 0, 0, &ignored);
+  mcg_handover_begin();
   mcg_interfaces_replay();
   mcg_requests_replay();
+  mcg_handover_replay();
   mcg_channels_replay();
   if (!module.memory)
     return MCG_ERR_BAD_MODULE;
@@ -129,6 +132,8 @@ enum mcg_status mcg_module_replace(const uint8_t *bytes, size_t size) {
   module = (struct module){.bytes = bytes, .size = size, .manifest = manifest};
   if (bytes)
     status = start();
+  for (unsigned link = 0; link < MCG_MAX_LINKS && !bytes; link++)
+    mcg_handover_close(link);
   if (status != MCG_OK)
     module = previous;
   return status;
@@ -143,7 +148,7 @@ static int32_t step(void) {
   mcg_channels_update();
   int32_t delay;
   if (mcg_module_call(MCG_EXPORT_POLL, 0, 0, LONGEST_SLEEP, &delay))
-    return mcg_interfaces_changed() ? 0 : delay;
+    return mcg_handover_update() || mcg_interfaces_changed() ? 0 : delay;
   return module.bytes ? (int32_t)time_to_restart() : -1;
 }
 

@@ -36,9 +36,29 @@
 #define MCG_MAX_CONFIGURED_CHANNELS 16
 #endif
 
+// 0 leaves out forwarding, rules and unicast routes, for a node that is no gateway.
+#ifndef MCG_FORWARDING
+#define MCG_FORWARDING 1
+#endif
+
+// Forwarding entries: one for each group that is wanted from any source, and for each channel.
+#ifndef MCG_MAX_FLOWS
+#define MCG_MAX_FLOWS (MCG_MAX_GROUPS + MCG_MAX_SOURCES)
+#endif
+
+// Prefixes on the allow, deny and boundary lists of all interfaces.
+#ifndef MCG_MAX_RULES
+#define MCG_MAX_RULES 16
+#endif
+
+// Unicast routes, beside the interfaces' own prefixes.
+#ifndef MCG_MAX_ROUTES
+#define MCG_MAX_ROUTES 8
+#endif
+
 // Bytes of the arena for wasm3's value stack.
 #ifndef MCG_WASM_STACK_SIZE
-#define MCG_WASM_STACK_SIZE 1536
+#define MCG_WASM_STACK_SIZE 3072
 #endif
 
 #if MCG_MAX_INTERFACES < 1 || MCG_MAX_INTERFACES > 32

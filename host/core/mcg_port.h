@@ -17,6 +17,10 @@ bool mcg_port_send(unsigned link, const struct mcg_packet *packet, const uint8_t
 bool mcg_port_filter(unsigned link, const struct mcg_address *group, bool pass);
 bool mcg_port_pass_all(unsigned interface, bool pass);
 
+// Whether an address is one of the link's own, and whether it is in the prefix of one.
+bool mcg_port_is_ours(unsigned link, const struct mcg_address *address);
+bool mcg_port_is_on_link(unsigned link, const struct mcg_address *address);
+
 // The source address of our datagrams to a group: unspecified while there is none.
 void mcg_port_source(unsigned link, const struct mcg_address *group, struct mcg_address *source);
 

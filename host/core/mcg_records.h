@@ -14,6 +14,18 @@ struct mcg_record {
   struct mcg_address address; // A source or an address of ours
 };
 
+struct mcg_cost {
+  uint32_t preference; // Of the route's origin; lower wins
+  uint32_t metric; // Among routes of one preference; lower wins
+};
+
+struct mcg_flow_row {
+  uint32_t from; // A bit for the interface on which it must arrive, if there is one
+  uint32_t to; // A bit for each interface that it goes to
+  uint32_t excluded; // A bit for each interface that it is kept from
+  uint32_t packets; // Datagrams forwarded
+};
+
 enum mcg_record_kind {
   MCG_RECORD_INTERFACE = 0, // Names the interface with the text in the data
   MCG_RECORD_SETTINGS = 1, // The data is its Settings
@@ -21,6 +33,9 @@ enum mcg_record_kind {
   MCG_RECORD_DHCP = 3, // Has it ask for an IPv4 address
   MCG_RECORD_JOIN = 4, // Joins `group`, from `address` alone if that is not zero
   MCG_RECORD_PUBLISH = 5, // Registers `group` with MSNIP, from `address` if that is not zero
+  MCG_RECORD_MEMBER = 6, // Makes the link a member of `group` for good, from `address` alone if that is not zero
+  MCG_RECORD_RULE = 7, // Puts the prefix `address`, of length `value` % 256, on the list `value` / 256
+  MCG_RECORD_ROUTE = 8, // Routes the prefix `group`, of length `value`, via `address`. The data is a Cost
 };
 
 enum mcg_console {
@@ -37,25 +52,27 @@ enum mcg_console {
   MCG_CONSOLE_SEND = 266, // Sends the data to `group`. `value` is the UDP port, plus 65536 times the hop limit
   MCG_CONSOLE_LIST = 267, // Asks for each `row` of Table `value`
   MCG_CONSOLE_COUNT_DROPS = 268, // Asks for `drops`
-  MCG_CONSOLE_MEASURE = 269, // Asks for `usage`
-  MCG_CONSOLE_SHUT_DOWN = 270, // Takes the interfaces down in order, and ends
-  MCG_CONSOLE_RESULT = 271, // `value` is a Status. The data may be text that explains it
-  MCG_CONSOLE_EVENT = 272, // `value` is an EventKind, and the data is the event's value
-  MCG_CONSOLE_READY = 273, // `value` is 0, or 1 if `address` is a duplicate
-  MCG_CONSOLE_FRAME = 274, // The data was sent (`value` 1) or received (0)
-  MCG_CONSOLE_DATAGRAM = 275, // The data arrived for `group` from `address`
-  MCG_CONSOLE_ROW = 276, // The data is a row of the table
-  MCG_CONSOLE_DROPS = 277, // The data is a count for each Drop
-  MCG_CONSOLE_USAGE = 278, // The data is the arena's peak in bytes, then what else the board measures
-  MCG_CONSOLE_INJECT = 279, // Receives the data, in pieces of `value` bytes
-  MCG_CONSOLE_ADVANCE = 280, // Lets `value` milliseconds pass
-  MCG_CONSOLE_STALL = 281, // Moves the clock by `value` and runs nothing
-  MCG_CONSOLE_CLOCK = 282, // What follows happened at time `value`
-  MCG_CONSOLE_DEADLINE = 283, // The module is next due in `value` milliseconds, or with -1 never
-  MCG_CONSOLE_FAULT = 284, // Sets how the driver misbehaves
-  MCG_CONSOLE_MAC_FILTER = 285, // The driver was asked to add (`value` 1) or remove `group`, or all if that is zero
-  MCG_CONSOLE_MDNS = 286, // Starts lwIP's mDNS responder, with the host name in the data
-  MCG_CONSOLE_REMOVE_DEVICE = 287, // Undoes a `device`
+  MCG_CONSOLE_LIST_FLOWS = 269, // Asks for each `flow`
+  MCG_CONSOLE_MEASURE = 270, // Asks for `usage`
+  MCG_CONSOLE_SHUT_DOWN = 271, // Takes the interfaces down in order, and ends
+  MCG_CONSOLE_RESULT = 272, // `value` is a Status. The data may be text that explains it
+  MCG_CONSOLE_EVENT = 273, // `value` is an EventKind, and the data is the event's value
+  MCG_CONSOLE_READY = 274, // `value` is 0, or 1 if `address` is a duplicate
+  MCG_CONSOLE_FRAME = 275, // The data was sent (`value` 1) or received (0)
+  MCG_CONSOLE_DATAGRAM = 276, // The data arrived for `group` from `address`
+  MCG_CONSOLE_ROW = 277, // The data is a row of the table
+  MCG_CONSOLE_DROPS = 278, // The data is a count for each Drop, then the datagrams forwarded from it and to it
+  MCG_CONSOLE_FLOW = 279, // The data is the Flow of the forwarding entry for `group` from `address`
+  MCG_CONSOLE_USAGE = 280, // The data is the arena's peak in bytes, then what else the board measures
+  MCG_CONSOLE_INJECT = 281, // Receives the data, in pieces of `value` bytes
+  MCG_CONSOLE_ADVANCE = 282, // Lets `value` milliseconds pass
+  MCG_CONSOLE_STALL = 283, // Moves the clock by `value` and runs nothing
+  MCG_CONSOLE_CLOCK = 284, // What follows happened at time `value`
+  MCG_CONSOLE_DEADLINE = 285, // The module is next due in `value` milliseconds, or with -1 never
+  MCG_CONSOLE_FAULT = 286, // Sets how the driver misbehaves
+  MCG_CONSOLE_MAC_FILTER = 287, // The driver was asked to add (`value` 1) or remove `group`, or all if that is zero
+  MCG_CONSOLE_MDNS = 288, // Starts lwIP's mDNS responder, with the host name in the data
+  MCG_CONSOLE_REMOVE_DEVICE = 289, // Undoes a `device`
 };
 
 #endif

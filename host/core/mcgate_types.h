@@ -13,8 +13,8 @@
 enum mcg_role {
   MCG_ROLE_HOST = 0, // Listens and publishes
   MCG_ROLE_QUERIER = 1, // Also queries, advertises itself and serves MSNIP sources
-  MCG_ROLE_UPSTREAM = 2, // The side of a gateway that faces the wider network
-  MCG_ROLE_DOWNSTREAM = 3, // A querier whose members count for sources on the other downstream interfaces
+  MCG_ROLE_UPSTREAM = 2, // The side of a proxy that faces the wider network; a node has at most one
+  MCG_ROLE_DOWNSTREAM = 3, // A querier that forwards: to its members, and from its sources
   MCG_ROLE_ROUTER = 4, // Belongs to the profile's routing protocol
   MCG_ROLE_OBSERVER = 5, // Keeps a router's tables and sends nothing
 };
@@ -41,6 +41,8 @@ enum mcg_status {
   MCG_ERR_BAD_MODULE = 12, // Not an mcgate module, or it trapped while starting
   MCG_ERR_NEWER_ABI = 13, // The module needs a newer host
   MCG_ERR_NO_MEMORY = 14, // The module does not fit the arena
+  MCG_ERR_RULES_FULL = 15, // No room for another rule
+  MCG_ERR_ROUTES_FULL = 16, // No room for another unicast route
 };
 
 enum mcg_drop {
@@ -71,6 +73,15 @@ enum mcg_drop {
   MCG_DROP_BUSY = 24, // Arrived while the module was running, from inside a driver's output
   MCG_DROP_SEND_FAILED = 25, // The stack or the driver refused a control message
   MCG_DROP_HELD = 26, // A datagram of ours that MSNIP holds, with `msnip_drop_held`
+  MCG_DROP_SCOPED = 27, // A datagram that may not cross this interface's scope boundary
+  MCG_DROP_DENIED = 28, // A datagram, group or source that this interface's lists refuse
+  MCG_DROP_TTL_EXPIRED = 29, // A datagram whose TTL or hop limit is not above this interface's threshold
+  MCG_DROP_TOO_BIG = 30, // A datagram beyond this interface's MTU that may not be fragmented
+  MCG_DROP_WRONG_INTERFACE = 31, // A datagram that arrived here, and whose source lies elsewhere
+  MCG_DROP_FORWARD_FAILED = 32, // The stack or the driver refused a forwarded datagram
+  MCG_DROP_FORWARDING_FULL = 33, // A membership found no room in the forwarding table
+  MCG_DROP_UPSTREAM_REFUSED = 34, // A membership found no room upstream, or lacks the source that it needs there
+  MCG_DROP_MEMBERS_FULL = 35, // A member found no room to be tracked, so its group gets ordinary queries
 };
 
 enum mcg_event_kind {
@@ -103,11 +114,33 @@ enum mcg_table {
   MCG_TABLE_MEMBERSHIPS = 0, // The querier's groups, each followed by its sources
 };
 
-#define MCG_STATUS_COUNT 15
-#define MCG_STATUS_NAMES "ok", "invalid", "groups-full", "sources-full", "channels-full", "interfaces-full", "ssm-needs-source", "not-found", "unsupported", "busy", "filter-refused", "bad-settings", "bad-module", "newer-abi", "no-memory"
+enum mcg_admission {
+  MCG_ADMIT_CLOSED = 0, // Nothing is forwarded from the link or to it
+  MCG_ADMIT_MEMBERS = 1, // Forwards from any source that is not another link's, and to the link by the entries
+  MCG_ADMIT_UPSTREAM = 2, // The same, and the link gets everything that the others bring
+  MCG_ADMIT_ROUTED = 3, // Forwards from the link and to it by the entries alone
+};
 
-#define MCG_DROP_COUNT 27
-#define MCG_DROP_NAMES "none", "bad-ip-header", "bad-checksum", "fragment", "too-long", "truncated", "unhandled-type", "bad-group", "bad-source", "bad-option", "bad-ttl", "no-router-alert", "off-link", "unspecified-source", "bad-destination", "unknown-record", "ssm-any-source", "older-host", "groups-full", "sources-full", "routers-full", "publishers-full", "notices-full", "no-module", "busy", "send-failed", "held"
+enum mcg_action {
+  MCG_ACTION_NONE = 0, // The entry says nothing of the link
+  MCG_ACTION_SEND = 1, // Its datagrams go to the link
+  MCG_ACTION_EXCLUDE = 2, // Not from this source, though the group's entry sends
+  MCG_ACTION_ACCEPT = 3, // This source's datagrams must arrive on the link
+};
+
+enum mcg_rule_list {
+  MCG_LIST_ALLOW_GROUPS = 0, // If it has any prefix, no other group crosses the interface
+  MCG_LIST_DENY_GROUPS = 1, // These groups never cross it
+  MCG_LIST_ALLOW_SOURCES = 2, // If it has any prefix, no other source crosses the interface
+  MCG_LIST_DENY_SOURCES = 3, // These sources never cross it
+  MCG_LIST_BOUNDARY = 4, // These groups are scoped: the link may use them, and they never cross it
+};
+
+#define MCG_STATUS_COUNT 17
+#define MCG_STATUS_NAMES "ok", "invalid", "groups-full", "sources-full", "channels-full", "interfaces-full", "ssm-needs-source", "not-found", "unsupported", "busy", "filter-refused", "bad-settings", "bad-module", "newer-abi", "no-memory", "rules-full", "routes-full"
+
+#define MCG_DROP_COUNT 36
+#define MCG_DROP_NAMES "none", "bad-ip-header", "bad-checksum", "fragment", "too-long", "truncated", "unhandled-type", "bad-group", "bad-source", "bad-option", "bad-ttl", "no-router-alert", "off-link", "unspecified-source", "bad-destination", "unknown-record", "ssm-any-source", "older-host", "groups-full", "sources-full", "routers-full", "publishers-full", "notices-full", "no-module", "busy", "send-failed", "held", "scoped", "denied", "ttl-expired", "too-big", "wrong-interface", "forward-failed", "forwarding-full", "upstream-refused", "members-full"
 
 #define MCG_EVENT_KIND_COUNT 15
 #define MCG_EVENT_KIND_NAMES "module-started", "module-trapped", "request-refused", "group-added", "group-removed", "source-blocked", "source-unblocked", "source-start", "source-stop", "querier-elected", "version-changed", "version-mismatch", "router-added", "router-removed", "msnip-mismatch"
@@ -163,8 +196,13 @@ struct mcg_settings {
   uint32_t msnip_nd_option; // Neighbor Discovery type of the operation option
   uint32_t msnip_mrd_option; // MRD type of the operation option
   uint32_t msnip_range_option; // MRD type of the SSM range option
+  uint32_t explicit_tracking; // Keep each channel's members, and query only when the last leaves
+  uint32_t fast_leave; // When the last tracked member leaves, stop at once and without a query
+  uint32_t forward_as_non_querier; // Forward on a downstream link whose querier is another
+  uint32_t ttl_threshold; // Forward to this link only what arrived with a higher TTL
+  uint32_t ipv6_scope_boundary; // Widest IPv6 scope that does not cross this interface
 };
 
-#define MCG_DEFAULT_SETTINGS {0U, 3U, 2U, 2U, 125000U, 10000U, 1000U, 10000U, 0U, 0U, 0U, {{{232, 0, 0, 0}, 8}}, 0U, 0U, 1000U, 0U, 1U, 1U, 20000U, 0U, 2000U, 3U, 0U, 10U, 1U, 1U, 1U, 2000U, 0U, 60000U, 1000U, 1000U, 240U, 241U, 200U, 201U, 253U, 253U, 254U}
+#define MCG_DEFAULT_SETTINGS {0U, 3U, 2U, 2U, 125000U, 10000U, 1000U, 10000U, 0U, 0U, 0U, {{{232, 0, 0, 0}, 8}}, 0U, 0U, 1000U, 0U, 1U, 1U, 20000U, 0U, 2000U, 3U, 0U, 10U, 1U, 1U, 1U, 2000U, 0U, 60000U, 1000U, 1000U, 240U, 241U, 200U, 201U, 253U, 253U, 254U, 1U, 0U, 0U, 1U, 3U}
 
 #endif

@@ -81,7 +81,10 @@ enum mcg_status mcg_configure(struct netif *netif, const struct mcg_settings *se
     return status;
   status = mcg_interface_configure(mcg_interface_of(link), settings);
   if (status == MCG_OK)
-    mcg_output_watch(mcg_interface_of(link), settings->msnip_drop_held);
+    mcg_output_watch(mcg_interface_of(link),
+                     settings->msnip_drop_held || mcg_role_forwards(settings->role));
+  else if (status == MCG_ERR_BAD_SETTINGS && bad_key)
+    *bad_key = "role";
   return leave_with(status);
 }
 
@@ -166,8 +169,7 @@ enum mcg_status mcg_publish(struct mcg_channel *channel, struct netif *netif,
   *channel = (struct mcg_channel){.callback = callback, .context = context, .link = (uint8_t)link};
   mcg_address_from_ip(&channel->group, group);
   mcg_address_from_ip(&channel->source, source);
-  bool is_ours =
-      mcg_is_unspecified(&channel->source) || mcg_netif_has_address(link, &channel->source);
+  bool is_ours = mcg_is_unspecified(&channel->source) || mcg_port_is_ours(link, &channel->source);
   return leave_with(is_ours ? mcg_channel_add(channel) : MCG_ERR_INVALID);
 }
 
@@ -198,7 +200,8 @@ enum mcg_status mcg_next_membership(uint32_t *cursor, struct mcg_membership *mem
     *membership = (struct mcg_membership){.netif = mcg_netifs[mcg_interface_of(row.link)],
                                           .mode = row.exclude ? MCG_EXCLUDE : MCG_INCLUDE,
                                           .version = row.version,
-                                          .timer = row.timer};
+                                          .timer = row.timer,
+                                          .members = row.members};
     mcg_address_to_ip(&membership->group, &row.group, row.link);
     mcg_address_to_ip(&membership->source, &row.source, row.link);
   }

@@ -104,6 +104,26 @@ static enum mcg_status unpublish(const struct mcg_record *record, const struct n
   return MCG_ERR_NOT_FOUND;
 }
 
+#if MCG_FORWARDING
+static enum mcg_status change_forwarding(const struct mcg_record *record, struct netif *netif,
+                                         bool add) {
+  ip_addr_t group, address;
+  mcg_address_to_ip(&group, &record->group, record->link);
+  mcg_address_to_ip(&address, &record->address, record->link);
+  if (record->kind == MCG_RECORD_MEMBER)
+    return (add ? mcg_add_member : mcg_remove_member)(netif, &group, &address);
+  if (record->kind == MCG_RECORD_RULE)
+    return (add ? mcg_add_rule : mcg_remove_rule)(netif, (enum mcg_rule_list)(record->value / 256),
+                                                  &address, record->value % 256);
+  struct mcg_cost cost = {0};
+  memcpy(&cost, mcg_record_data(record), LWIP_MIN(record->size, sizeof cost));
+  return (add ? mcg_add_route : mcg_remove_route)(
+      &(struct mcg_route){netif, group, address, record->value, cost.preference, cost.metric});
+}
+#else
+#define change_forwarding(record, netif, add) MCG_ERR_UNSUPPORTED
+#endif
+
 static enum mcg_status change(const struct mcg_record *record, struct netif *netif,
                               const void *owner, bool add) {
   if (record->link >= MCG_MAX_LINKS || !netif)
@@ -121,6 +141,10 @@ static enum mcg_status change(const struct mcg_record *record, struct netif *net
     return change_join(record, netif, owner, add);
   case MCG_RECORD_PUBLISH:
     return add ? publish(record, netif) : unpublish(record, netif);
+  case MCG_RECORD_MEMBER:
+  case MCG_RECORD_RULE:
+  case MCG_RECORD_ROUTE:
+    return change_forwarding(record, netif, add);
   default:
     return MCG_ERR_NEWER_ABI;
   }

@@ -10,11 +10,15 @@
 #include "lwip/ip.h"
 #include "lwip/prot/icmp6.h"
 
+#include "mcg_flows.h"
 #include "mcg_interfaces.h"
 #include "mcg_module.h"
+#include "mcg_port.h"
+#include "mcg_routes.h"
 
 // Type, code and checksum.
 #define SHORTEST_MESSAGE 4
+#define FORWARDS(ipv6) (MCG_FORWARDING && mcg_admissions[ipv6].open)
 
 static enum mcg_drop hand_over(unsigned link, const struct mcg_packet *header, const struct pbuf *p,
                                uint16_t offset) {
@@ -29,8 +33,10 @@ static enum mcg_drop hand_over(unsigned link, const struct mcg_packet *header, c
 
   struct mcg_packet *packet = mcg_module_inbox();
   *packet = *header;
-  if (mcg_netif_is_on_link(link, &header->source))
+  if (mcg_port_is_on_link(link, &header->source))
     packet->flags |= MCG_PACKET_ON_LINK;
+  else if (mcg_route_on(link, &header->source))
+    packet->flags |= MCG_PACKET_ROUTED;
   pbuf_copy_partial(p, packet + 1, (uint16_t)header->length, offset);
   if (mcg_message_checksum(link, header, packet + 1) != 0)
     return MCG_DROP_BAD_CHECKSUM;
@@ -118,9 +124,12 @@ __attribute__((noinline)) static int take_igmp(struct pbuf *p, const struct neti
 }
 
 int mcg_ip4_input(struct pbuf *p, struct netif *netif) {
-  if (p->len >= IP_HLEN && IPH_PROTO((const struct ip_hdr *)p->payload) == IP_PROTO_IGMP)
+  const struct ip_hdr *ip = p->payload;
+  if (p->len < IP_HLEN)
+    return 0;
+  if (IPH_PROTO(ip) == IP_PROTO_IGMP)
     return take_igmp(p, netif);
-  return 0;
+  return FORWARDS(false) && ip4_addr_ismulticast(&ip->dest) && mcg_forward(p, netif, false);
 }
 
 #endif
@@ -189,10 +198,12 @@ __attribute__((noinline)) static int take_icmp6(struct pbuf *p, const struct net
 int mcg_ip6_input(struct pbuf *p, struct netif *netif) {
   if (p->len < IP6_HLEN)
     return 0;
-  uint8_t next = IP6H_NEXTH((const struct ip6_hdr *)p->payload);
-  if (next == IP6_NEXTH_HOPBYHOP || next == IP6_NEXTH_ICMP6 || next == IP6_NEXTH_DESTOPTS)
-    return take_icmp6(p, netif);
-  return 0;
+  const struct ip6_hdr *ip = p->payload;
+  uint8_t next = IP6H_NEXTH(ip);
+  if ((next == IP6_NEXTH_HOPBYHOP || next == IP6_NEXTH_ICMP6 || next == IP6_NEXTH_DESTOPTS) &&
+      take_icmp6(p, netif))
+    return 1;
+  return FORWARDS(true) && ip6_addr_ismulticast(&ip->dest) && mcg_forward(p, netif, true);
 }
 
 #endif

@@ -44,8 +44,6 @@ unsigned mcg_netif_attach(struct netif *netif);
 void mcg_netif_announce(struct netif *netif, bool ipv6);
 void mcg_netifs_watch(void);
 bool mcg_netif_is_loopback(const struct netif *netif);
-bool mcg_netif_has_address(unsigned link, const struct mcg_address *address);
-bool mcg_netif_is_on_link(unsigned link, const struct mcg_address *address);
 
 // Enters the core for a request about one link. On MCG_OK the caller must leave.
 enum mcg_status mcg_netif_enter(struct netif *netif, bool ipv6, unsigned *link);
@@ -54,10 +52,17 @@ enum mcg_status mcg_netif_enter(struct netif *netif, bool ipv6, unsigned *link);
 void mcg_driver_check(unsigned interface);
 void mcg_driver_forget(unsigned interface);
 
-// Puts our check of outgoing datagrams in front of the netif's output, or takes it away.
+// Puts our view of outgoing datagrams in front of the netif's output, or takes it away.
 void mcg_output_watch(unsigned interface, bool on);
-// The netif's own output, past that check.
-err_t mcg_output(unsigned link, struct pbuf *p, const struct mcg_address *next_hop);
+// The netif's own output, past that view. A unicast destination gets its route's next hop.
+err_t mcg_output(unsigned link, struct pbuf *p, const struct mcg_address *destination);
+
+// For a multicast datagram whose fixed header is in the first piece. True if it has taken `p`.
+bool mcg_forward(struct pbuf *p, struct netif *netif, bool ipv6);
+// For one that this node is sending on `link`.
+void mcg_forward_ours(struct pbuf *p, unsigned link);
+// True while a forwarded datagram passes through a netif's output.
+extern bool mcg_is_forwarding;
 
 // Zero for a message whose own checksum is right.
 uint16_t mcg_message_checksum(unsigned link, const struct mcg_packet *packet, const void *message);

@@ -141,6 +141,8 @@ void mcg_netifs_watch(void) {
 static bool matches(unsigned link, const struct mcg_address *address, bool same_subnet) {
   const struct netif *netif = mcg_netifs[mcg_interface_of(link)];
   const uint32_t *words = address->words;
+  if (!netif)
+    return false;
 #if LWIP_IPV4
   if (!mcg_is_ipv6(link)) {
     uint32_t ours = netif_ip4_addr(netif)->addr;
@@ -160,11 +162,11 @@ static bool matches(unsigned link, const struct mcg_address *address, bool same_
   return false;
 }
 
-bool mcg_netif_has_address(unsigned link, const struct mcg_address *address) {
+bool mcg_port_is_ours(unsigned link, const struct mcg_address *address) {
   return matches(link, address, false);
 }
 
-bool mcg_netif_is_on_link(unsigned link, const struct mcg_address *address) {
+bool mcg_port_is_on_link(unsigned link, const struct mcg_address *address) {
   return matches(link, address, true);
 }
 

@@ -1,4 +1,4 @@
-// Sends the module's messages, and watches the applications' own datagrams where settings ask it.
+// Sends the module's messages, and watches the applications' own datagrams to hold or forward them.
 
 #include "mcg_lwip.h"
 
@@ -10,6 +10,7 @@
 #include "mcg_channels.h"
 #include "mcg_interfaces.h"
 #include "mcg_port.h"
+#include "mcg_routes.h"
 
 #define CHECKSUM_OFFSET 2
 // Internetwork Control (RFC 3376 section 4).
@@ -38,7 +39,10 @@ uint16_t mcg_message_checksum(unsigned link, const struct mcg_packet *packet, co
   return (uint16_t)~sum;
 }
 
-err_t mcg_output(unsigned link, struct pbuf *p, const struct mcg_address *next_hop) {
+err_t mcg_output(unsigned link, struct pbuf *p, const struct mcg_address *destination) {
+  const struct mcg_unicast_route *route =
+      mcg_is_multicast(link, destination) ? NULL : mcg_route_on(link, destination);
+  const struct mcg_address *next_hop = route ? &route->via : destination;
   unsigned interface = mcg_interface_of(link);
   struct netif *netif = mcg_netifs[interface];
 #if LWIP_IPV4
@@ -121,7 +125,7 @@ bool mcg_port_send(unsigned link, const struct mcg_packet *packet, const uint8_t
   if (!netif || info->state == MCG_LINK_DOWN)
     return false;
   // The module has heard its own message already.
-  if (mcg_netif_has_address(link, &packet->destination))
+  if (mcg_port_is_ours(link, &packet->destination))
     return true;
   bool alerts = packet->flags & MCG_PACKET_ROUTER_ALERT;
   uint32_t header_size = mcg_is_ipv6(link) ? 40U + 8U * alerts : 20U + 4U * alerts;
@@ -150,12 +154,17 @@ bool mcg_port_send(unsigned link, const struct mcg_packet *packet, const uint8_t
   return result == ERR_OK;
 }
 
-// A held datagram is dropped as the network would drop it: the sender sees success.
 static err_t watch(unsigned link, struct pbuf *p, const struct mcg_address *source,
                    const struct mcg_address *next_hop) {
-  if (mcg_is_multicast(link, next_hop) && mcg_channels_hold(link, next_hop, source)) {
-    mcg_count(link, MCG_DROP_HELD);
-    return ERR_OK;
+  if (mcg_is_multicast(link, next_hop) && !(MCG_FORWARDING && mcg_is_forwarding)) {
+    if (mcg_interfaces[mcg_interface_of(link)].settings.msnip_drop_held &&
+        mcg_channels_hold(link, next_hop, source)) {
+      mcg_count(link, MCG_DROP_HELD);
+      // It is dropped as the network would drop it: the sender sees success.
+      return ERR_OK;
+    }
+    if (MCG_FORWARDING)
+      mcg_forward_ours(p, link);
   }
   return mcg_output(link, p, next_hop);
 }

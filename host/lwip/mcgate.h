@@ -51,7 +51,8 @@ enum mcg_status mcg_start(const struct mcg_options *options);
 // Replaces the module; joins and registrations carry over. On failure the old module runs on.
 enum mcg_status mcg_load(const void *module, size_t size);
 
-// Ends the module and frees the arena for other use. Joined groups are still delivered.
+// Ends the module and frees the arena for other use. Joined groups are still delivered, and
+// nothing is forwarded.
 enum mcg_status mcg_stop(void);
 
 // --- Interfaces
@@ -101,6 +102,53 @@ enum mcg_status mcg_publish(struct mcg_channel *channel, struct netif *netif,
                             mcg_channel_fn callback, void *context);
 enum mcg_status mcg_unpublish(struct mcg_channel *channel);
 
+// --- Forwarding. These need MCG_FORWARDING, which is on by default.
+
+// Makes a downstream link a member for good, of one source or with NULL of any. The node reports
+// the group there as a host would, and its applications receive nothing for it.
+enum mcg_status mcg_add_member(struct netif *netif, const ip_addr_t *group,
+                               const ip_addr_t *source);
+enum mcg_status mcg_remove_member(struct netif *netif, const ip_addr_t *group,
+                                  const ip_addr_t *source);
+
+// Puts a prefix on one of the interface's lists, which hold in both directions. Rules are counted.
+enum mcg_status mcg_add_rule(struct netif *netif, enum mcg_rule_list list, const ip_addr_t *prefix,
+                             unsigned length);
+enum mcg_status mcg_remove_rule(struct netif *netif, enum mcg_rule_list list,
+                                const ip_addr_t *prefix, unsigned length);
+
+// A unicast route. It tells where sources lie, and carries our messages to them.
+struct mcg_route {
+  struct netif *netif;
+  ip_addr_t prefix, via;
+  unsigned length;
+  // Of routes with one prefix, the lower preference wins, and then the lower metric.
+  uint32_t preference, metric;
+};
+
+// One with the same interface, prefix and next hop is replaced.
+enum mcg_status mcg_add_route(const struct mcg_route *route);
+enum mcg_status mcg_remove_route(const struct mcg_route *route);
+
+// A forwarding entry. An unspecified source stands for any.
+struct mcg_flow {
+  ip_addr_t group, source;
+  // Where its datagrams must arrive; NULL for anywhere.
+  struct netif *from;
+  // Bit `netif_get_index(netif) - 1` for each interface that it goes to, and that it is kept from.
+  uint32_t to, excluded;
+  uint32_t packets;
+};
+
+// Start with `*cursor` at 0. MCG_ERR_NOT_FOUND follows the last entry.
+enum mcg_status mcg_next_flow(uint32_t *cursor, struct mcg_flow *flow);
+
+// Datagrams forwarded from an interface and to it, in both families. The counts wrap.
+struct mcg_traffic {
+  uint32_t received, sent;
+};
+struct mcg_traffic mcg_forwarded(const struct netif *netif);
+
 // --- Looking inside
 
 // Counts since the interface was added, for both families. They wrap.
@@ -118,6 +166,8 @@ struct mcg_membership {
   unsigned version;
   // Milliseconds left; 0 for a stopped timer.
   uint32_t timer;
+  // Hosts that explicit tracking knows.
+  uint32_t members;
 };
 
 // Start with `*cursor` at 0. MCG_ERR_NOT_FOUND follows the last row.

@@ -26,6 +26,22 @@ export function isLinkLocal(address: Address): boolean {
   return isIpv6(address) && address[0] === 0xfe && (address[1] ?? 0) >> 6 === 2;
 }
 
+export const LINK_SCOPE = 2;
+const GLOBAL_SCOPE = 14;
+
+/** RFC 4291 section 2.7. For IPv4 only 224.0.0.0/24 has a scope of its own. */
+export function scopeOf(group: Address): number {
+  if (isIpv6(group)) return (group[1] ?? 0) & 0xf;
+  return group[0] === 224 && group[1] === 0 && group[2] === 0 ? LINK_SCOPE : GLOBAL_SCOPE;
+}
+
+/** False for what must stay on its link (RFC 1812 section 5.3.7, RFC 3927 section 7, RFC 4291). */
+export function isRoutable(source: Address): boolean {
+  const [first = 0, second] = source;
+  if (isIpv6(source)) return first !== 0 && first !== 0xff && !isLinkLocal(source);
+  return first !== 0 && first !== 127 && first < 224 && !(first === 169 && second === 254);
+}
+
 /** Undefined for anything else, the short, octal and zoned forms included. */
 export function tryAddress(text: string): Address | undefined {
   const isValid =

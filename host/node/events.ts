@@ -75,8 +75,10 @@ export interface Membership {
   /** The group's compatibility mode, as an IGMP or MLD version. */
   version: number;
   timer: number;
+  /** Hosts that explicit tracking knows to want any source. */
+  members: number;
   /** In EXCLUDE mode, those whose timer is 0 are blocked. */
-  sources: { source: string; timer: number }[];
+  sources: { source: string; timer: number; members: number }[];
 }
 
 export function describeMemberships(rows: Uint8Array[], names: readonly string[]): Membership[] {
@@ -85,7 +87,9 @@ export function describeMemberships(rows: Uint8Array[], names: readonly string[]
     const text = (bytes: Address): string =>
       formatAddress(bytes.subarray(0, addressSize(row.link % 2 === 1)));
     if (!isUnspecified(row.source)) {
-      memberships.at(-1)?.sources.push({ source: text(row.source), timer: row.timer });
+      memberships
+        .at(-1)
+        ?.sources.push({ source: text(row.source), timer: row.timer, members: row.members });
       continue;
     }
     memberships.push({
@@ -94,6 +98,7 @@ export function describeMemberships(rows: Uint8Array[], names: readonly string[]
       mode: row.exclude ? "exclude" : "include",
       version: row.version,
       timer: row.timer,
+      members: row.members,
       sources: [],
     });
   }

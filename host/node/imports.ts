@@ -1,12 +1,22 @@
 // The functions that a module calls. None trusts its arguments.
 
 import { structs } from "../../abi/definition.js";
-import { type Address, addressSize, isMulticast } from "./address.js";
+import { type Address, addressSize, isMulticast, isUnspecified } from "./address.js";
 import type { RawEvent } from "./events.js";
 import { type Imports, type Instance, demand } from "./instance.js";
-import type { Link } from "./interface.js";
+import type { Flows } from "./flows.js";
+import type { Handover } from "./handover.js";
+import { type Link, forwards } from "./interface.js";
 import { ICMPV6, IGMP, type IpPacket } from "./ip.js";
-import { DROPS, EVENT_KINDS, PACKET_FLAGS, decodeStruct, sizeOf } from "./structs.js";
+import {
+  ACTIONS,
+  ADMISSIONS,
+  DROPS,
+  EVENT_KINDS,
+  PACKET_FLAGS,
+  decodeStruct,
+  sizeOf,
+} from "./structs.js";
 
 /** Type, code and checksum. */
 export const SHORTEST_MESSAGE = 4;
@@ -14,7 +24,9 @@ export const PACKET_SIZE = sizeOf(structs.Packet);
 
 export interface Effects {
   instance(): Instance | undefined;
-  links(): readonly Link[];
+  links: readonly Link[];
+  flows: Flows;
+  handover(): Handover;
   send(link: Link, packet: IpPacket): void;
   event(event: RawEvent & { link: Link }): void;
 }
@@ -23,7 +35,7 @@ export const controlProtocol = (link: Link): number => (link.ipv6 ? ICMPV6 : IGM
 
 export function createImports(effects: Effects): Imports {
   function linkAt(id: number): Link {
-    const link = effects.links()[id];
+    const link = effects.links[id];
     demand(link);
     return link;
   }
@@ -36,6 +48,12 @@ export function createImports(effects: Effects): Imports {
 
   const addressAt = (link: Link, pointer: number): Address =>
     bytesAt(pointer, addressSize(link.ipv6));
+
+  function channelAt(link: Link, group: number, source: number): [Address, Address | undefined] {
+    demand(isMulticast(addressAt(link, group)));
+    const from = source ? addressAt(link, source) : undefined;
+    return [addressAt(link, group), from && isUnspecified(from) ? undefined : from];
+  }
 
   return {
     send(id, pointer) {
@@ -79,6 +97,25 @@ export function createImports(effects: Effects): Imports {
       const reason = DROPS[index];
       demand(reason && reason !== "none");
       linkAt(id).count(reason);
+    },
+    // No module can have datagrams cross an interface whose role does not forward.
+    admit(id, index) {
+      const [link, admission] = [linkAt(id), ADMISSIONS[index]];
+      demand(admission);
+      if (forwards(link.role)) link.admission = admission;
+    },
+    forward(id, group, source, index) {
+      const [link, action] = [linkAt(id), ACTIONS[index]];
+      demand(action);
+      const channel = channelAt(link, group, source);
+      if (forwards(link.role)) effects.flows.set(link, ...channel, action);
+      return 1;
+    },
+    permits(id, group, source) {
+      return DROPS.indexOf(linkAt(id).check(...channelAt(linkAt(id), group, source)));
+    },
+    sweep(id) {
+      effects.handover().sweep(linkAt(id));
     },
   };
 }

@@ -2,8 +2,9 @@
 
 export { Refusal } from "./errors.js";
 export type { DropCounts, Family, HostEvent, Membership } from "./events.js";
+export type { Flow } from "./flows.js";
 export { Host, type HostOptions } from "./host.js";
-export type { InterfaceOptions } from "./interface.js";
+export type { InterfaceOptions, Traffic } from "./interface.js";
 export {
   Network,
   type LinkOptions,
@@ -13,6 +14,8 @@ export {
   type Transmission,
 } from "./network.js";
 export type { FilterMode } from "./requests.js";
+export type { RouteOptions } from "./routes.js";
+export type { RuleOptions } from "./rules.js";
 export { DEFAULT_SETTINGS, type Settings } from "./settings.js";
-export type { Drop, EventKind, Role, Status, Trap } from "./structs.js";
+export type { Drop, EventKind, Role, RuleList, Status, Trap } from "./structs.js";
 export type { Datagram, OutgoingDatagram } from "./udp.js";

@@ -13,7 +13,7 @@ import { Refusal } from "./errors.js";
 import { type Manifest, type Trap, decodeStruct, sizeOf } from "./structs.js";
 
 export type ExportName = keyof typeof moduleExports;
-export type Imports = Record<keyof typeof hostImports, (...args: number[]) => void>;
+export type Imports = Record<keyof typeof hostImports, (...args: number[]) => number | void>;
 
 export interface CompiledModule {
   code: WebAssembly.Module;

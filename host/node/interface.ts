@@ -5,20 +5,43 @@ import {
   covers,
   isIpv6,
   isLinkLocal,
+  isRoutable,
   parsePrefix,
   sameAddress,
   unspecified,
 } from "./address.js";
 import { Refusal } from "./errors.js";
+import { type Route, type RouteOptions, bestRoute, parseRoute } from "./routes.js";
+import { type RuleOptions, Rules } from "./rules.js";
 import { DEFAULT_SETTINGS, type Settings, settingFaults } from "./settings.js";
-import { DROPS, type Drop, LINK_STATES, type LinkState, encodeStruct } from "./structs.js";
+import {
+  type Admission,
+  DROPS,
+  type Drop,
+  LINK_STATES,
+  type LinkState,
+  type Role,
+  encodeStruct,
+} from "./structs.js";
 
 export interface InterfaceOptions {
   /** With their prefix lengths. At most one is IPv4; IPv6 needs a link-local one. */
   addresses?: readonly string[];
   mtu?: number;
   settings?: Partial<Settings>;
+  rules?: RuleOptions;
+  /** Unicast routes whose next hops are on this interface. */
+  routes?: readonly RouteOptions[];
 }
+
+/** Datagrams forwarded from an interface and to it. */
+export interface Traffic {
+  received: number;
+  sent: number;
+}
+
+export const forwards = (role: Role): boolean =>
+  ["upstream", "downstream", "router"].includes(role);
 
 export function completeSettings(changes: Partial<Settings> = {}): Settings {
   const settings = { ...DEFAULT_SETTINGS, ...changes };
@@ -33,6 +56,8 @@ export class Interface {
   readonly mtu: number;
   prefixes: Prefix[];
   settings: Settings;
+  rules: Rules;
+  routes: Route[];
   state: LinkState = "up";
 
   constructor(
@@ -44,6 +69,8 @@ export class Interface {
     this.mtu = options.mtu ?? 1500;
     this.prefixes = (options.addresses ?? []).map(parsePrefix);
     this.settings = completeSettings(options.settings);
+    this.rules = new Rules(options.rules);
+    this.routes = (options.routes ?? []).map(parseRoute);
   }
 
   linkFor(address: Address): Link {
@@ -56,6 +83,12 @@ export class Link {
   readonly id: number;
   /** The types of message that the module wants. */
   readonly claims = new Set<number>();
+  readonly traffic: Traffic = { received: 0, sent: 0 };
+  /** The role that the last module had for it. */
+  role: Role = "host";
+  admission: Admission = "closed";
+  /** Another router is the querier. */
+  yielded = false;
 
   constructor(
     readonly parent: Interface,
@@ -66,6 +99,10 @@ export class Link {
 
   get name(): string {
     return this.parent.name;
+  }
+
+  get bit(): number {
+    return 1 << this.parent.index;
   }
 
   private get addresses(): Address[] {
@@ -83,8 +120,9 @@ export class Link {
     return this.ipv6 && this.addresses.length === 0 ? "down" : this.parent.state;
   }
 
-  get info(): Uint8Array {
+  info(flags: number): Uint8Array {
     return encodeStruct(structs.LinkInfo, {
+      flags,
       address: this.address,
       state: LINK_STATES.indexOf(this.state),
       mtu: this.parent.mtu,
@@ -103,6 +141,17 @@ export class Link {
 
   isOnLink(address: Address): boolean {
     return this.parent.prefixes.some((prefix) => covers(prefix, address));
+  }
+
+  /** The best added route to an address that is not on the link. */
+  routeTo(address: Address): Route | undefined {
+    return isRoutable(address) && !this.isOnLink(address)
+      ? bestRoute(this.parent.routes, address)
+      : undefined;
+  }
+
+  check(group: Address, source?: Address): Drop {
+    return this.parent.rules.check(group, source, this.parent.settings.ipv6_scope_boundary);
   }
 
   count(reason: Drop): void {

@@ -7,13 +7,16 @@ export const IGMP = 2;
 export const UDP = 17;
 export const ICMPV6 = 58;
 
-const IPV4_HEADER = 20;
+/** Where IGMP and ICMPv6 have their checksum. */
+export const MESSAGE_CHECKSUM = 2;
+
+export const IPV4_HEADER = 20;
 const IPV6_HEADER = 40;
 const HOP_BY_HOP = 0;
 const DESTINATION_OPTIONS = 60;
 const IPV4_ROUTER_ALERT = 148;
 const IPV6_ROUTER_ALERT = 5;
-const DONT_FRAGMENT = 0x4000;
+export const DONT_FRAGMENT = 0x4000;
 const FRAGMENT_BITS = 0x3fff;
 /** Internetwork Control (RFC 3376 section 4). */
 const IGMP_PRECEDENCE = 0xc0;
@@ -28,6 +31,8 @@ export interface IpPacket {
 }
 
 export interface ReadPacket extends IpPacket {
+  /** The whole packet, without the link's padding. */
+  bytes: Uint8Array;
   /** What is wrong with the headers. The other fields are then only as good as the bytes allow. */
   fault?: Drop;
 }
@@ -75,6 +80,7 @@ function readIpv4(bytes: Buffer): ReadPacket {
     hopLimit: bytes.readUInt8(8),
     routerAlert: alerts ?? false,
     payload: bytes.subarray(headerSize, size),
+    bytes: bytes.subarray(0, size),
   };
   if (headerSize < IPV4_HEADER || headerSize > Math.min(size, bytes.length))
     packet.fault = "bad-ip-header";
@@ -120,6 +126,7 @@ function readIpv6(bytes: Buffer): ReadPacket {
     hopLimit: bytes.readUInt8(7),
     routerAlert,
     payload: bytes.subarray(offset, end),
+    bytes: bytes.subarray(0, end),
     fault: end > bytes.length ? "truncated" : fault,
   };
 }

@@ -8,7 +8,7 @@ import type { Supervisor } from "./supervisor.js";
 
 export type FilterMode = "include" | "exclude";
 
-interface Filter {
+export interface Filter {
   exclude: boolean;
   sources: Address[];
   /** The running module has taken it. */
@@ -24,6 +24,8 @@ interface Group {
 
 /** The owner of a group's plain joins. */
 const JOINS = Symbol("joins");
+/** The owners of static memberships, from any source and from chosen ones. Nothing is delivered for them. */
+const STATIC_OWNERS: readonly unknown[] = [Symbol("any"), Symbol("chosen")];
 const ALL_NODES = ["224.0.0.1", "ff02::1"];
 
 const keyOf = (link: Link, group: Address): string => `${link.id} ${formatAddress(group)}`;
@@ -66,9 +68,19 @@ export class Requests {
     );
   }
 
+  setMember(link: Link, address: Address, source: Address | undefined, isMember: boolean): void {
+    const owner = STATIC_OWNERS[source ? 1 : 0];
+    const before = this.entry(link, address).filters.get(owner)?.sources ?? [];
+    const sources = source ? before.filter((each) => !sameAddress(each, source)) : [];
+    if (source && isMember) sources.push(source);
+    else if (source && sources.length === before.length) insist("not-found");
+    this.setFilter(owner, link, address, isMember && !source ? "exclude" : "include", sources);
+  }
+
   wants(link: Link, address: Address, source: Address): boolean {
-    const filters = this.groups.get(keyOf(link, address))?.filters.values() ?? [];
-    const passes = ({ exclude, sources }: Filter): boolean =>
+    const filters = this.groups.get(keyOf(link, address))?.filters ?? [];
+    const passes = ([owner, { exclude, sources }]: [unknown, Filter]): boolean =>
+      !STATIC_OWNERS.includes(owner) &&
       exclude !== sources.some((each) => sameAddress(each, source));
     return [...filters].some(passes) || ALL_NODES.includes(formatAddress(address));
   }
@@ -106,16 +118,22 @@ export class Requests {
     else this.groups.delete(keyOf(group.link, group.address));
   }
 
-  private tellModule(
-    { link, address }: Group,
-    { exclude, sources }: Filter,
-    change: number,
-  ): Status {
-    const head = encodeStruct(structs.Filter, {
-      group: address,
-      exclude: Number(exclude),
-      count: sources.length,
-    });
-    return this.supervisor.request("listen", link, change, head, ...sources);
+  private tellModule({ link, address }: Group, filter: Filter, change: number): Status {
+    return tellFilter(this.supervisor, link, address, filter, change);
   }
+}
+
+export function tellFilter(
+  supervisor: Supervisor,
+  link: Link,
+  group: Address,
+  { exclude, sources }: Filter,
+  change: number,
+): Status {
+  const head = encodeStruct(structs.Filter, {
+    group,
+    exclude: Number(exclude),
+    count: sources.length,
+  });
+  return supervisor.request("listen", link, change, head, ...sources);
 }

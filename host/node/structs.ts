@@ -50,10 +50,19 @@ export const DROPS = namesOf(enums.Drop);
 export const EVENT_KINDS = namesOf(enums.EventKind);
 export const TRAPS = namesOf(enums.Trap);
 export const TABLES = namesOf(enums.Table);
+export const ADMISSIONS = namesOf(enums.Admission);
+export const ACTIONS = namesOf(enums.Action);
+export const RULE_LISTS = namesOf(enums.RuleList);
 
-export const PACKET_FLAGS = Object.fromEntries(
-  namesOf(flags.PacketFlag).map((name, bit) => [name, 1 << bit]),
-) as Record<keyof typeof flags.PacketFlag, number>;
+function bitsOf<Members extends object>(members: Members): Record<keyof Members, number> {
+  return Object.fromEntries(namesOf(members).map((name, bit) => [name, 1 << bit])) as Record<
+    keyof Members,
+    number
+  >;
+}
+
+export const PACKET_FLAGS = bitsOf(flags.PacketFlag);
+export const LINK_FLAGS = bitsOf(flags.LinkFlag);
 
 export type Role = (typeof ROLES)[number];
 export type LinkState = (typeof LINK_STATES)[number];
@@ -61,3 +70,6 @@ export type Status = (typeof STATUSES)[number];
 export type Drop = (typeof DROPS)[number];
 export type EventKind = (typeof EVENT_KINDS)[number];
 export type Trap = (typeof TRAPS)[number];
+export type Admission = (typeof ADMISSIONS)[number];
+export type Action = (typeof ACTIONS)[number];
+export type RuleList = (typeof RULE_LISTS)[number];

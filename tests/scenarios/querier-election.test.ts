@@ -4,7 +4,11 @@
 import assert from "node:assert/strict";
 import { SECOND, timelines } from "../support/timeline.js";
 
-const timeline = timelines({ module: "gateway", settings: { role: "querier" }, watch: /query/ });
+const timeline = timelines({
+  module: "gateway",
+  settings: { role: "querier", explicit_tracking: false },
+  watch: /query/,
+});
 
 /** Other Querier Present Interval. */
 const OTHER_QUERIER = 255 * SECOND;

@@ -4,10 +4,14 @@
 import assert from "node:assert/strict";
 import { MEMBERSHIP_INTERVAL as GMI, SECOND, timelines } from "../support/timeline.js";
 
-const newest = timelines({ module: "gateway", settings: { role: "querier" }, watch: /query \S/ });
+const newest = timelines({
+  module: "gateway",
+  settings: { role: "querier", explicit_tracking: false },
+  watch: /query \S/,
+});
 const older = timelines({
   module: "gateway",
-  settings: { role: "querier", igmp_version: 2, mld_version: 1 },
+  settings: { role: "querier", explicit_tracking: false, igmp_version: 2, mld_version: 1 },
   watch: /query \S/,
 });
 

@@ -4,7 +4,11 @@ import assert from "node:assert/strict";
 import { series } from "../support/addresses.js";
 import { MEMBERSHIP_INTERVAL, SECOND, timelines } from "../support/timeline.js";
 
-const timeline = timelines({ module: "gateway", settings: { role: "querier" }, watch: /query \S/ });
+const timeline = timelines({
+  module: "gateway",
+  settings: { role: "querier", explicit_tracking: false },
+  watch: /query \S/,
+});
 
 const GMI = MEMBERSHIP_INTERVAL;
 /** Last Member Query Time. */

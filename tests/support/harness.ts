@@ -20,6 +20,9 @@ import {
   datagramOf,
   deviceRecord,
   eventOf,
+  flowOf,
+  routeRecord,
+  ruleRecord,
   sendRecord,
   undoRecord,
   wordsOf,
@@ -63,6 +66,7 @@ export class HarnessNode {
   #callbacks = [];
   #owners = [];
   #addresses = {};
+  #routes = {};
   #faults = { ...NO_FAULTS };
 
   /** Beside a host's options: `arena` in bytes, `faults`, and for an interface `ethernet`. */
@@ -101,12 +105,16 @@ export class HarnessNode {
     this.deadline = this.time;
   }
 
-  #addDevice(name, { ethernet, mtu = 1500, settings, addresses = [] }) {
+  #addDevice(name, { ethernet, mtu = 1500, settings, addresses = [], rules = {}, routes = [] }) {
     const index = this.names.indexOf(name);
     this.#addresses[name] = addresses;
     this.#ask(deviceRecord(index, harnessMac(index), ethernet ? "ethernet" : "ip", mtu));
     this.#ask(this.#settingsRecord(name, settings));
     for (const address of addresses) this.#ask(addressRecord(index, address));
+    for (const [list, prefixes] of Object.entries(rules))
+      for (const prefix of prefixes) this.#ask(ruleRecord(index, list, prefix));
+    for (const route of routes) this.#ask(routeRecord(index, route));
+    this.#routes[name] = routes;
     this.#ask({ kind: "enable", link: linkId(index), value: 1 });
   }
 
@@ -215,14 +223,33 @@ export class HarnessNode {
   send = (name, datagram) => this.command(sendRecord(this.names.indexOf(name), datagram));
   receive = (name, data) =>
     this.command({ kind: "inject", link: this.#link(name), value: this.piece, data });
-  drops = (name) =>
-    describeDrops(wordsOf(this.command({ kind: "count-drops", link: this.#link(name) })[0]));
+  addMember = (name, group, source) => this.command(this.#channel("member", name, group, source));
+  removeMember = (name, group, source) =>
+    this.command(undoRecord(this.#channel("member", name, group, source)));
+  #counts = (name) => wordsOf(this.command({ kind: "count-drops", link: this.#link(name) })[0]);
+  drops = (name) => describeDrops(this.#counts(name));
+  flows = () => this.command({ kind: "list-flows" }).map((record) => flowOf(record, this.names));
   rows = (table) =>
     this.command({ kind: "list", value: TABLES.indexOf(table) }).map(({ data }) => data);
   memberships = () => describeMemberships(this.rows("memberships"), this.names);
   removeInterface = (name) => this.command({ kind: "remove-device", link: this.#link(name) });
   startMdns = (name, host) =>
     this.command({ kind: "mdns", link: this.#link(name), data: Buffer.from(host) });
+
+  forwarded(name) {
+    const [received, sent] = this.#counts(name).slice(-2);
+    return { received, sent };
+  }
+
+  setRoutes(name, routes) {
+    const index = this.names.indexOf(name);
+    const isKept = (old) =>
+      routes.some((each) => each.prefix === old.prefix && each.via === old.via);
+    for (const route of routes) this.command(routeRecord(index, route));
+    for (const route of this.#routes[name].filter((old) => !isKept(old)))
+      this.command(undoRecord(routeRecord(index, route)));
+    this.#routes[name] = routes;
+  }
 
   addInterface(name) {
     this.poll();

@@ -7,7 +7,9 @@ export const MODULES = {
   listener: await profileModule("listener"),
   sensor: await profileModule("sensor"),
   gateway: await profileModule("gateway"),
-  large: await profileModule("gateway", { capacities: { groups: 1024, sources: 1024 } }),
+  large: await profileModule("gateway", {
+    capacities: { groups: 1024, sources: 1024, members: 4096 },
+  }),
   faulty: await profileModule("gateway", { entry: join(ROOT, "tests/support/assembly/faulty.ts") }),
   observer: await profileModule("gateway", { capacities: OBSERVER_CAPACITIES }),
 };

@@ -40,13 +40,21 @@ export class Timeline {
     Object.assign(this, {
       ipv6,
       watch,
-      now: start,
+      now: start, mayTrap: module === "faulty",
       names: new Names(ipv6),
       isLwip: engine !== ENGINES[0],
     });
     const complete = ([where, each]) => [
       where,
-      { addresses: this.names.own(where), ...each, settings: { ...settings, ...each.settings } },
+      {
+        addresses: this.names.own(where),
+        ...each,
+        settings: { ...settings, ...each.settings },
+        rules: Object.fromEntries(
+          Object.entries(each.rules ?? {}).map(([list, all]) => [list, all.map(this.prefix)]),
+        ),
+        routes: each.routes?.map((route) => this.route(route, where)),
+      },
     ];
     this.node = engine.create({
       ...rest,
@@ -68,6 +76,19 @@ export class Timeline {
     this.node.poll();
   }
 
+  /** "S1" is that address alone, and "SENSOR@b/" its subnet. */
+  prefix = (text) => {
+    if (/\/\d/.test(text)) return text;
+    const length = text.endsWith("/") ? [24, 64] : [32, 128];
+    return `${this.names.address(text.replace("/", ""))}/${length[+this.ipv6]}`;
+  };
+
+  route = ({ prefix, via, ...cost }, where) => ({
+    prefix: this.prefix(prefix),
+    via: this.names.address(via, where),
+    ...cost,
+  });
+
   #onSend(where, packet) {
     if (packet[0] >> 4 !== (this.ipv6 ? 6 : 4)) return;
     const read = readPacket(this.names, where, packet);
@@ -86,7 +107,8 @@ export class Timeline {
     version,
     reason,
   }) {
-    const isIpv6 = family ? family === "ipv6" : group?.includes(":");
+    assert.ok(event !== "module-trapped" || this.mayTrap, `the module trapped: ${reason}`);
+const isIpv6 = family ? family === "ipv6" : group?.includes(":");
     if (isIpv6 !== undefined && isIpv6 !== this.ipv6 && event !== "request-refused") return;
     const names = [group, source, address]
       .filter(Boolean)
@@ -114,6 +136,8 @@ export class Timeline {
   leave = (text) => this.#call("leave", text);
   publish = (text) => this.#call("publish", text);
   unpublish = (text) => this.#call("unpublish", text);
+  addMember = (text) => this.#call("addMember", text);
+  removeMember = (text) => this.#call("removeMember", text);
   load = (module = "gateway") => this.node.load(MODULES[module]);
 
   /** "G include S1 S2" */
@@ -217,6 +241,14 @@ export class Timeline {
     return this.#delivered.splice(0).length > 0;
   }
 
+  /** The interfaces that a datagram leaves by, as "b c". It needs `watch` to match data. */
+  forwards(text, options) {
+    this.inject(text.replace(/\S+$/, "data $&"), options);
+    const copies = this.#sent.filter((packet) => packet.text.includes("data "));
+    this.#sent = this.#sent.filter((packet) => !copies.includes(packet));
+    return copies.map((packet) => place(packet.text)[0]).join(" ");
+  }
+
   delivered = () => this.#delivered.splice(0);
 
   /** "EXCLUDE 260000 S1=0 S2=1000": a router's mode, group timer and source timers. */
@@ -271,4 +303,13 @@ export function timelines(defaults = {}) {
       }
     });
   };
+}
+
+/** Interfaces by role, as in `roles("upstream", { role: "downstream", mtu: 1280 })`. */
+export function roles(...each) {
+  const options = (given) => {
+    const { role, settings, ...rest } = typeof given === "string" ? { role: given } : given;
+    return { ...rest, settings: { role, ...settings } };
+  };
+  return Object.fromEntries(each.map((given, index) => [INTERFACES[index], options(given)]));
 }

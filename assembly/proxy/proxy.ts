@@ -1,0 +1,79 @@
+// RFC 4605: memberships on downstream links become forwarding entries, and requests upstream.
+
+import { Admission, Drop, Role, Status } from "../abi";
+import { Address } from "../core/address";
+import { Link, MAX_LINKS, link, linkAt, setUpstreamLink, upstreamLink } from "../core/link";
+import * as host from "../host";
+import { request } from "../listener/requests";
+import { Membership } from "../querier/membership";
+import { queriers } from "../querier/querier";
+import { Standing } from "../querier/source-record";
+
+/** Call before the querier takes the link's new role. */
+export function configureProxy(): void {
+  const configured = link;
+  const isUpstream = link.role == Role.Upstream;
+  if (isUpstream == (upstreamLink() == link)) return;
+  // What was asked of the old upstream link is withdrawn, and learnt again for the new one.
+  for (let id = link.id & 1; id < MAX_LINKS; id += 2) {
+    linkAt(id).select();
+    if (link.role == Role.Downstream || link == configured) queriers.current.forget();
+  }
+  setUpstreamLink(isUpstream ? configured : null);
+  configured.select();
+}
+
+/** Section 3: the querier election also elects a link's one forwarder. */
+export function updateAdmission(): void {
+  let admission = Admission.Closed;
+  if (link.role == Role.Upstream) admission = Admission.Upstream;
+  if (link.role == Role.Downstream && (queriers.current.isElected || link.forwardAsNonQuerier))
+    admission = Admission.Members;
+  host.admit(link.id, link.isUp ? admission : Admission.Closed);
+}
+
+/** The memberships' follower. */
+export function followAsProxy(
+  membership: Membership,
+  source: Address | null,
+  standing: Standing,
+  followed: Standing,
+): Standing {
+  const group = membership.address;
+  const home = link;
+  if (home.role != Role.Downstream || home.check(group, source)) standing = Standing.None;
+  if (!host.forward(home.id, changetype<usize>(group), changetype<usize>(source), standing)) {
+    home.count(Drop.ForwardingFull);
+    standing = Standing.None;
+  }
+
+  const upstream = upstreamLink();
+  if (!upstream) return standing;
+  // A source can only be excluded from a request for all of them.
+  if (upstream.check(group, source) || (standing == Standing.Blocked && !membership.followed))
+    standing = Standing.None;
+  if (ask(upstream, group, source, standing, 1)) {
+    home.count(Drop.UpstreamRefused);
+    standing = Standing.None;
+  }
+  ask(upstream, group, source, followed, -1);
+  home.select();
+  return standing;
+}
+
+/** Section 4.1: the listener merges links as it merges sockets, so each link makes its requests. */
+function ask(
+  upstream: Link,
+  group: Address,
+  source: Address | null,
+  standing: Standing,
+  change: i32,
+): Status {
+  upstream.select();
+  if (standing == Standing.None) return Status.Ok;
+  if (!source) return request(group, true, group, 0, change);
+  const isBlocked = standing == Standing.Blocked;
+  const status = request(group, isBlocked, source, 1, change);
+  // The exclusion belongs to the link's request for all sources, and must not count as another.
+  return isBlocked && !status ? request(group, true, group, 0, -change) : status;
+}

@@ -1,0 +1,93 @@
+// Explicit tracking (draft-asaeda-mboned-explicit-tracking-02 section 4): who wants each channel.
+
+import { Address } from "../core/address";
+import { STOPPED, Time, after, earlier, isBefore, isDue } from "../core/clock";
+import { link } from "../core/link";
+import { Entry, List, Pool } from "../core/list";
+import { carve } from "../core/memory";
+import { bucketAt, bucketBits } from "../core/table";
+import { Kind, Task, reserveTasks } from "../core/task";
+
+/** Members are aged in batches this far apart, and this much early: before their channels are. */
+const BATCH: u32 = 100;
+
+/** A field of the record that stands for a channel. */
+@unmanaged
+export class Audience {
+  size: u16;
+}
+
+/** One host in one audience. Its address is the host's. */
+@unmanaged
+class Member extends Entry {
+  audience: Audience | null;
+  timer: Time;
+  bucket: List<Member>;
+}
+
+const BUCKET_BITS = bucketBits(MAX_MEMBERS);
+const buckets = carve<usize>(sizeof<usize>() << BUCKET_BITS);
+const pool = Pool.of<Member>(MAX_MEMBERS);
+
+/** One task ages all members, so that a report moves nothing in the queue. */
+const ageing = carve<Task>(offsetof<Task>());
+ageing.kind = u16(Kind.Members);
+reserveTasks(1);
+
+function bucketOf(audience: Audience, host: Address): List<Member> {
+  return bucketAt<Member>(buckets, BUCKET_BITS, host.lastWord ^ u32(changetype<usize>(audience)));
+}
+
+function find(audience: Audience, host: Address): Member | null {
+  const bucket = bucketOf(audience, host);
+  let member = bucket.first;
+  while (member && !(member.audience == audience && member.equals(host)))
+    member = bucket.after(member);
+  return member;
+}
+
+function remove(member: Member): void {
+  changetype<Audience>(member.audience).size--;
+  member.bucket.remove(pool, member);
+}
+
+/** Counts the host in for `lifetime` milliseconds. False if there is no room. */
+export function addMember(audience: Audience, host: Address, lifetime: u32): bool {
+  let member = find(audience, host);
+  if (!member) {
+    const bucket = bucketOf(audience, host);
+    member = bucket.add(pool, host);
+    if (!member) return false;
+    member.bucket = bucket;
+    member.audience = audience;
+    audience.size++;
+  }
+  member.timer = after(lifetime - BATCH);
+  ageing.link = link;
+  ageing.wakeBy(member.timer);
+  return true;
+}
+
+/** False if the host was not in it. */
+export function removeMember(audience: Audience, host: Address): bool {
+  const member = find(audience, host);
+  if (member) remove(member);
+  return member != null;
+}
+
+/** For a channel that ends. It has members only if they went silent without leaving. */
+export function dismiss(audience: Audience): void {
+  if (audience.size > 0) ageMembers(audience);
+}
+
+export function ageMembers(dismissed: Audience | null): void {
+  let next = STOPPED;
+  for (let slot = pool.start; slot < pool.end; slot += pool.stride) {
+    const member = changetype<Member>(slot);
+    if (!member.audience) continue;
+    if (member.audience == dismissed || isDue(member.timer)) remove(member);
+    else next = earlier(next, member.timer);
+  }
+  const soonest = after(BATCH);
+  ageing.wakeAt(next != STOPPED && isBefore(next, soonest) ? soonest : next);
+}

@@ -1,0 +1,51 @@
+import type { BoardNode, NodeEvent } from "../board/node.js";
+import { Failure } from "../errors.js";
+
+const PATIENCE = 8000;
+
+/** Prints what happens with its time, and fails when something does not. */
+export class Story {
+  private readonly start = performance.now();
+
+  get elapsed(): number {
+    return performance.now() - this.start;
+  }
+
+  tell(who: string, what: string): void {
+    console.log(`${(this.elapsed / 1000).toFixed(1).padStart(5)} s  ${who.padEnd(10)}  ${what}`);
+  }
+
+  /** `listen` calls back when the step has happened. */
+  step<T>(what: string, listen: (done: (value: T) => void) => void): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(() => {
+        reject(new Failure(`the demo waited ${PATIENCE / 1000} s in vain for ${what}`));
+      }, PATIENCE);
+      listen((value) => {
+        clearTimeout(timer);
+        resolve(value);
+      });
+    });
+  }
+
+  /** Waits for the node's next event of a kind. */
+  event(node: BoardNode, kind: NodeEvent["event"]): Promise<void> {
+    return this.step(kind, (done) => {
+      const look = ({ event }: NodeEvent): void => {
+        if (event !== kind) return;
+        node.off("event", look);
+        done();
+      };
+      node.on("event", look);
+    });
+  }
+
+  /** Tells each line when its step has happened, and not before its cause: processes report apart. */
+  async chain(...lines: [step: Promise<unknown>, who: string, what: string][]): Promise<void> {
+    for (const [step] of lines) step.catch(() => undefined);
+    for (const [step, who, what] of lines) {
+      await step;
+      this.tell(who, what);
+    }
+  }
+}

@@ -1,0 +1,94 @@
+#include "mcg_flows.h"
+
+#if MCG_FORWARDING
+
+#define BITS MCG_HASH_BITS(MCG_MAX_FLOWS)
+
+struct mcg_entry mcg_entries[MCG_MAX_FLOWS];
+struct mcg_admissions mcg_admissions[2];
+
+static struct mcg_entry *buckets[1 << BITS];
+static struct mcg_entry *freed;
+static unsigned ever_used;
+
+static struct mcg_entry **bucket_of(const struct mcg_address *group,
+                                    const struct mcg_address *source) {
+  uint32_t key = (group->words[0] ^ group->words[3]) + 31 * (source->words[0] ^ source->words[3]);
+  return &buckets[mcg_hash(key, BITS)];
+}
+
+struct mcg_entry *mcg_entry_find(bool ipv6, const struct mcg_address *group,
+                                 const struct mcg_address *source) {
+  struct mcg_entry *entry = *bucket_of(group, source);
+  while (entry && !(mcg_equal(&entry->group, group) && mcg_equal(&entry->source, source) &&
+                    entry->ipv6 == ipv6))
+    entry = entry->next;
+  return entry;
+}
+
+static struct mcg_entry *add(bool ipv6, const struct mcg_address *group,
+                             const struct mcg_address *source) {
+  struct mcg_entry *entry = freed;
+  if (entry)
+    freed = entry->next;
+  else if (ever_used < MCG_MAX_FLOWS)
+    entry = &mcg_entries[ever_used++];
+  else
+    return NULL;
+  struct mcg_entry **bucket = bucket_of(group, source);
+  *entry = (struct mcg_entry){
+      .next = *bucket, .group = *group, .source = *source, .used = true, .ipv6 = ipv6};
+  *bucket = entry;
+  return entry;
+}
+
+static bool is_empty(const struct mcg_actions *actions) {
+  return (actions->send | actions->exclude | actions->accept) == 0;
+}
+
+void mcg_entry_release(struct mcg_entry *entry) {
+  if (!is_empty(&entry->live) || !is_empty(&entry->stale) || entry->held || entry->held_out)
+    return;
+  struct mcg_entry **place = bucket_of(&entry->group, &entry->source);
+  while (*place != entry)
+    place = &(*place)->next;
+  *place = entry->next;
+  *entry = (struct mcg_entry){.next = freed};
+  freed = entry;
+}
+
+static void set_bit(mcg_mask *mask, unsigned link, bool on) {
+  *mask = (mcg_mask)(on ? *mask | mcg_bit_of(link) : *mask & ~mcg_bit_of(link));
+}
+
+bool mcg_flow_set(unsigned link, const struct mcg_address *group, const struct mcg_address *source,
+                  enum mcg_action action) {
+  struct mcg_entry *entry = mcg_entry_find(mcg_is_ipv6(link), group, source);
+  if (!entry && action != MCG_ACTION_NONE)
+    entry = add(mcg_is_ipv6(link), group, source);
+  if (!entry)
+    return action == MCG_ACTION_NONE;
+  set_bit(&entry->live.send, link, action == MCG_ACTION_SEND);
+  set_bit(&entry->live.exclude, link, action == MCG_ACTION_EXCLUDE);
+  set_bit(&entry->live.accept, link, action == MCG_ACTION_ACCEPT);
+  mcg_entry_release(entry);
+  return true;
+}
+
+void mcg_flows_admit(unsigned link, enum mcg_admission admission) {
+  struct mcg_admissions *links = &mcg_admissions[mcg_is_ipv6(link)];
+  set_bit(&links->open, link, admission != MCG_ADMIT_CLOSED);
+  set_bit(&links->upstream, link, admission == MCG_ADMIT_UPSTREAM);
+  set_bit(&links->routed, link, admission == MCG_ADMIT_ROUTED);
+}
+
+const struct mcg_entry *mcg_flows_next(uint32_t *cursor) {
+  while (*cursor < ever_used) {
+    const struct mcg_entry *entry = &mcg_entries[(*cursor)++];
+    if (entry->used)
+      return entry;
+  }
+  return NULL;
+}
+
+#endif

@@ -1,0 +1,63 @@
+#include "mcg_routes.h"
+
+#if MCG_FORWARDING
+
+#include "mcg_port.h"
+
+static struct mcg_unicast_route routes[MCG_MAX_ROUTES];
+static unsigned count;
+
+static struct mcg_unicast_route *find(const struct mcg_unicast_route *route) {
+  struct mcg_unicast_route *each = routes;
+  while (each < routes + count &&
+         !(each->link == route->link && each->length == route->length &&
+           mcg_equal(&each->prefix, &route->prefix) && mcg_equal(&each->via, &route->via)))
+    each++;
+  return each;
+}
+
+enum mcg_status mcg_route_add(const struct mcg_unicast_route *route) {
+  if (route->length > 8 * mcg_address_size(route->link) ||
+      mcg_is_multicast(route->link, &route->prefix) || !mcg_is_source(route->link, &route->via))
+    return MCG_ERR_INVALID;
+  struct mcg_unicast_route *slot = find(route);
+  if (slot == routes + MCG_MAX_ROUTES)
+    return MCG_ERR_ROUTES_FULL;
+  count += slot == routes + count;
+  *slot = *route;
+  return MCG_OK;
+}
+
+enum mcg_status mcg_route_remove(const struct mcg_unicast_route *route) {
+  struct mcg_unicast_route *slot = find(route);
+  if (slot == routes + count)
+    return MCG_ERR_NOT_FOUND;
+  *slot = routes[--count];
+  return MCG_OK;
+}
+
+void mcg_routes_remove_interface(unsigned interface) {
+  for (unsigned index = count; index-- > 0;) {
+    if (mcg_interface_of(routes[index].link) == interface)
+      routes[index] = routes[--count];
+  }
+}
+
+static bool is_better(const struct mcg_unicast_route *a, const struct mcg_unicast_route *b) {
+  if (a->length != b->length)
+    return a->length > b->length;
+  return a->preference != b->preference ? a->preference < b->preference : a->metric < b->metric;
+}
+
+const struct mcg_unicast_route *mcg_route_on(unsigned link, const struct mcg_address *address) {
+  const struct mcg_unicast_route *best = NULL;
+  for (const struct mcg_unicast_route *each = routes; each < routes + count; each++) {
+    if (each->link == link && mcg_prefix_covers(mcg_bytes(&each->prefix), each->length, address) &&
+        (!best || is_better(each, best)))
+      best = each;
+  }
+  return best && mcg_is_routable(link, address) && !mcg_port_is_on_link(link, address) ? best
+                                                                                       : NULL;
+}
+
+#endif

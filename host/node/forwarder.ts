@@ -1,0 +1,92 @@
+import { type Address, LINK_SCOPE, isRoutable, scopeOf } from "./address.js";
+import { type Entry, type Flows, inputOf, outputsOf } from "./flows.js";
+import { fitted, nextHop, packetTooBig } from "./hop.js";
+import type { Link } from "./interface.js";
+import type { ReadPacket } from "./ip.js";
+import type { Drop } from "./structs.js";
+
+/** RFC 4443 section 2.4 (f) */
+const TOO_BIG_INTERVAL = 100;
+
+export interface Exits {
+  links: readonly Link[];
+  clock(): number;
+  transmit(link: Link, packet: Uint8Array): void;
+}
+
+/** Moves datagrams from link to link. It reads tables only, and needs no module. */
+export class Forwarder {
+  private lastTooBig = -Infinity;
+
+  constructor(
+    private readonly flows: Flows,
+    private readonly exits: Exits,
+  ) {}
+
+  /** For a datagram that came in on `link`, or that we sent there. Returns the links that it is for. */
+  forward(link: Link, packet: ReadPacket, isOurs: boolean): Link[] {
+    const outputs = this.outputs(link, packet, isOurs);
+    for (const out of outputs) {
+      const pieces = fitted(nextHop(packet.bytes), out.parent.mtu);
+      for (const piece of pieces) this.exits.transmit(out, piece);
+      if (pieces.length > 0) out.traffic.sent++;
+      else out.count("too-big");
+      if (pieces.length === 0 && link.ipv6 && !isOurs)
+        this.reportTooBig(link, packet, out.parent.mtu);
+    }
+    return outputs;
+  }
+
+  private outputs(link: Link, packet: ReadPacket, isOurs: boolean): Link[] {
+    const { destination: group, source, hopLimit } = packet;
+    if (link.admission === "closed" || scopeOf(group) <= LINK_SCOPE) return [];
+    const others = this.exits.links.filter(
+      (each) => each !== link && each.ipv6 === link.ipv6 && each.admission !== "closed",
+    );
+    const [channel, any] = [this.flows.find(group, source), this.flows.find(group)];
+    const bits = outputsOf(channel, any);
+    const wanted = others.filter((each) => bits & each.bit || each.admission === "upstream");
+    if (wanted.length === 0) return [];
+
+    let fault: Drop = isRoutable(source) ? link.check(group, source) : "scoped";
+    if (fault === "none" && !isExpectedOn(link, source, isOurs ? undefined : others, channel))
+      fault = "wrong-interface";
+    if (!passes(link, fault)) return [];
+    const outputs = wanted.filter(
+      (out) =>
+        passes(out, out.check(group, source)) &&
+        passes(out, hopLimit > out.parent.settings.ttl_threshold ? "none" : "ttl-expired"),
+    );
+    if (outputs.length > 0) {
+      link.traffic.received++;
+      for (const entry of [channel, any]) if (entry) entry.packets++;
+    }
+    return outputs;
+  }
+
+  private reportTooBig(link: Link, packet: ReadPacket, mtu: number): void {
+    const report = packetTooBig(link.sourceFor(packet.destination), packet, mtu);
+    if (!report || this.exits.clock() - this.lastTooBig < TOO_BIG_INTERVAL) return;
+    this.lastTooBig = this.exits.clock();
+    this.exits.transmit(link, report);
+  }
+}
+
+function passes(link: Link, fault: Drop): boolean {
+  if (fault !== "none") link.count(fault);
+  return fault === "none";
+}
+
+/** Without routing, a source is out of place if it is ours, or on the prefix of another open link. */
+function isExpectedOn(
+  link: Link,
+  source: Address,
+  others: Link[] | undefined,
+  channel?: Entry,
+): boolean {
+  if (link.admission === "routed") return !!channel && (inputOf(channel) & link.bit) !== 0;
+  if (!others) return true;
+  return link.isOnLink(source)
+    ? !link.hasAddress(source)
+    : !others.some((each) => each.isOnLink(source));
+}
