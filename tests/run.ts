@@ -16,6 +16,7 @@ const HARNESSES = ["harness-2.2.1", "harness-2.1.3"];
 const SUITES = {
   unit: {},
   scenarios: { tools: NATIVE, programs: HARNESSES },
+  simulation: { tools: NATIVE, programs: HARNESSES },
   lwip: { tools: NATIVE, programs: [...HARNESSES, "threaded-2.2.1", "threaded-2.1.3"] },
   cli: { tools: [...NATIVE, "tshark"] },
   captures: { tools: ["tshark"], variable: "MCGATE_CAPTURES" },

@@ -6,7 +6,7 @@ import { format, resolveConfig } from "prettier";
 import { ROOT } from "../../cli/build/paths.js";
 import { assemblyImports, assemblyTypes } from "./assembly.js";
 import { cAbi, cRecords, cTypes } from "./c.js";
-import { abiReference, settingsReference } from "./markdown.js";
+import { abiReference, configurationReference } from "./markdown.js";
 import { NOTICE } from "./names.js";
 
 type Generator = (current: string) => string;
@@ -24,7 +24,7 @@ const FILES: Record<string, Generator> = {
   "host/core/mcg_abi.h": cAbi,
   "host/core/mcg_records.h": cRecords,
   "docs/abi.md": pageEndingWith(abiReference),
-  "docs/configuration.md": pageEndingWith(settingsReference),
+  "docs/configuration.md": pageEndingWith(configurationReference),
 };
 
 for (const [name, generate] of Object.entries(FILES)) {

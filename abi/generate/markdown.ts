@@ -1,3 +1,7 @@
+import type { z } from "zod";
+import { moduleSchema } from "../../cli/config/config.js";
+import { INTERFACE_KEYS } from "../../cli/config/interface.js";
+import { ROUTE_KEYS } from "../../cli/config/routes.js";
 import {
   type Fields,
   type Signature,
@@ -59,12 +63,24 @@ export function abiReference(): string {
   ].join("\n\n");
 }
 
-export function settingsReference(): string {
+function keys(shape: Record<string, z.ZodType>): string {
+  return table(
+    ["Key", "Meaning"],
+    Object.entries(shape).map(([key, schema]) => [code(key), schema.description ?? ""]),
+  );
+}
+
+export function configurationReference(): string {
   const rows = settingEntries.map(([key, { doc }]) => [
     code(key),
     describeDefault(key),
     describeRange(key),
     doc,
   ]);
-  return table(["Key", "Default", "Allowed", "Meaning"], rows);
+  return [
+    `## Top level\n\n${keys({ module: moduleSchema(".") })}`,
+    `## [interface.NAME]\n\n${keys(INTERFACE_KEYS)}`,
+    `### Settings\n\n${table(["Key", "Default", "Allowed", "Meaning"], rows)}`,
+    `## [[route]]\n\n${keys(ROUTE_KEYS)}`,
+  ].join("\n\n");
 }

@@ -79,7 +79,7 @@ static struct mcg_source **sources_of(const struct mcg_draft *draft) {
 }
 
 #define EACH_OWNED(each, draft) \
-  for (struct mcg_source *(each) = *sources_of(draft); (each) && (each)->owner == (draft)->owner; \
+  for (struct mcg_source * (each) = *sources_of(draft); (each) && (each)->owner == (draft)->owner; \
        (each) = (each)->next)
 
 static void put(struct mcg_draft *draft, const struct mcg_address *address) {

@@ -91,8 +91,8 @@ static err_t leave_picked(bool ipv6, const struct mcg_address *address,
   struct netif *netif;
   NETIF_FOREACH(netif) {
     if (!is_picked(netif, ipv6, address))
- continue;
- err_t each = change(netif, ipv6, group, false);
+      continue;
+    err_t each = change(netif, ipv6, group, false);
     if (result == ERR_VAL)
       result = each;
   }

@@ -54,8 +54,8 @@ static err_t filter_ip6(struct netif *netif, const ip6_addr_t *group,
 
 static err_t pass_all(struct netif *netif, bool pass) {
   if (driver_faults.refuses_pass_all)
- return ERR_IF;
- return report(netif, false, mcg_unspecified, pass);
+    return ERR_IF;
+  return report(netif, false, mcg_unspecified, pass);
 }
 
 static void install_filter(struct netif *netif) {

@@ -2,15 +2,13 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
-#include "lwip/apps/mdns.h"
-#include "lwip/init.h"
 #include "lwip/sys.h"
 #include "lwip/timeouts.h"
 
 #include "driver.h"
 #include "hosted.h"
+#include "responder.h"
 
 static uint32_t now, chance;
 static uint32_t wake_ups, blocks;
@@ -58,19 +56,6 @@ static void write_deadline(void) {
   console_write((struct mcg_record){.kind = MCG_CONSOLE_DEADLINE, .value = left}, NULL);
 }
 
-static enum mcg_status start_mdns(const struct mcg_record *record) {
-  char name[MDNS_LABEL_MAXLEN + 1] = {0};
-  memcpy(name, mcg_record_data(record), LWIP_MIN(record->size, MDNS_LABEL_MAXLEN));
-  struct netif *netif = &console_netifs[mcg_interface_of(record->link)];
-  mdns_resp_init();
-#if LWIP_VERSION_MINOR < 2
-  err_t result = mdns_resp_add_netif(netif, name, 120);
-#else
-  err_t result = mdns_resp_add_netif(netif, name);
-#endif
-  return result == ERR_OK ? MCG_OK : MCG_ERR_INVALID;
-}
-
 enum mcg_status board_command(const struct mcg_record *record) {
   const uint32_t usage[] = {(uint32_t)mcg_arena_needed(), wake_ups, blocks};
   switch (record->kind) {
@@ -92,7 +77,7 @@ enum mcg_status board_command(const struct mcg_record *record) {
   case MCG_CONSOLE_FAULT:
     return driver_misbehave(record);
   case MCG_CONSOLE_MDNS:
-    return start_mdns(record);
+    return responder_start(record);
   default:
     return MCG_ERR_UNSUPPORTED;
   }

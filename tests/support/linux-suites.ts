@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { channelRecord, undoRecord } from "../../cli/board/messages.js";
 import { macOf, parseAddress } from "../../host/node/address.js";
+import { MODULES } from "./modules.js";
 import { Namespace, isUnbroken } from "./namespaces.js";
 import { RealNode } from "./real-node.js";
 import { sleep, until } from "./waiting.js";
@@ -144,4 +145,78 @@ export function besideLinux(board, concurrency = 4) {
   describe(`${board.name}: our querier learns and forgets Linux's sockets`, { concurrency }, () => {
     for (const version of VERSIONS) it(version[0], (t) => asQuerier(t, board, version));
   });
+}
+
+/** Linux's sockets on both sides, and upstream a bridge that forwards only what is reported. */
+async function betweenLinks(t, board, family) {
+  const { group, other, channel, linux, length } = FAMILIES[family];
+  const isIpv6 = family === "IPv6";
+  const inside = isIpv6 ? "2001:db8:1::9" : "198.51.100.9";
+  const lan = new Namespace(t);
+  lan.bridge(`${QUICK_BRIDGE} mcast_igmp_version 3 mcast_mld_version 2`);
+  lan.tap("tap0");
+  const outer = await lan.host("outer", `${linux}/${length}`).sockets();
+  const far = new Namespace(t);
+  lan.ip("tuntap add tap1 mode tap");
+  const node = await RealNode.start(t, board, lan, {
+    interface: {
+      lan: { link: "tap:tap0", role: "upstream", ...OUR_ADDRESSES },
+      sensors: {
+        link: "tap:tap1",
+        role: "downstream",
+        ipv4: "198.51.100.1/24",
+        ipv6: "2001:db8:1::1",
+        ...QUICK_QUERIER,
+      },
+    },
+  });
+  lan.ip(`link set tap1 netns ${far.name}`);
+  far.useDevice("tap1", `${inside}/${length}`);
+  const inner = await far.sockets();
+
+  const joins = [{ group }, { group: channel, source: linux }];
+  for (const each of joins) await inner.join(each.group, each.source);
+  await outer.join(other);
+  const isReported = (each) =>
+    lan
+      .run("bridge", "-d", "mdb")
+      .includes(`port tap0 grp ${each.group} ${each.source ? `src ${each.source} ` : ""}`);
+  await until("the bridge to learn", () => joins.every(isReported));
+  for (const each of joins) await outer.stream(each.group, { from: linux });
+  await inner.stream(other, { from: inside });
+
+  const streams = [
+    [inner, group],
+    [inner, channel],
+    [outer, other],
+  ];
+  const allHave = async (count) => {
+    for (const [sockets, each] of streams)
+      await until(
+        `datagrams for ${each}`,
+        async () => (await sockets.received(each)).length >= count,
+        60_000,
+      );
+  };
+  await allHave(LONG_ENOUGH / 4);
+  await node.ask({ kind: "module", data: board.hasModuleBuiltIn ? undefined : MODULES.gateway });
+  await node.sees({ event: "module-started" }, 2);
+  await allHave(LONG_ENOUGH);
+  for (const [sockets, each] of streams) {
+    const numbers = await sockets.received(each);
+    assert.ok(numbers[0] === 0 && isUnbroken(numbers), `${each}: ${numbers}`);
+  }
+  for (const each of joins) await inner.leave(each.group);
+  await until("the bridge to forget", () => !joins.some(isReported));
+  node.assertCleanForTshark();
+}
+
+export function asProxy(board) {
+  describe(
+    `${board.name}: a proxy carries Linux's streams both ways, through a reload`,
+    { concurrency: 2 },
+    () => {
+      for (const family of Object.keys(FAMILIES)) it(family, (t) => betweenLinks(t, board, family));
+    },
+  );
 }

@@ -44,7 +44,18 @@ async function threaded(version: LwipVersion, locksCore: boolean): Promise<Progr
 
 async function desktop(): Promise<Program> {
   const program = await desktopProgram();
-  return { ...program, ...SANITIZED, title: "the desktop board with sanitizers" };
+  return {
+    ...program,
+    ...SANITIZED,
+    title: "the desktop board with sanitizers",
+    flags: [...SANITIZED.flags, "-DLWIP_MDNS_RESPONDER=1", "-DLWIP_NUM_NETIF_CLIENT_DATA=1"],
+    ours: [
+      ...program.ours,
+      ...inProject("tests/harness/responder.c", "tests/harness/desktop/application.c"),
+    ],
+    theirs: [...program.theirs, ...cFiles(join((await stack()).lwip, "src/apps/mdns"))],
+    linkFlags: ["-Wl,--wrap=board_command"],
+  };
 }
 
 export const PROGRAMS = {

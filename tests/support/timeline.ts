@@ -40,7 +40,8 @@ export class Timeline {
     Object.assign(this, {
       ipv6,
       watch,
-      now: start, mayTrap: module === "faulty",
+      now: start,
+      mayTrap: module === "faulty",
       names: new Names(ipv6),
       isLwip: engine !== ENGINES[0],
     });
@@ -108,7 +109,7 @@ export class Timeline {
     reason,
   }) {
     assert.ok(event !== "module-trapped" || this.mayTrap, `the module trapped: ${reason}`);
-const isIpv6 = family ? family === "ipv6" : group?.includes(":");
+    const isIpv6 = family ? family === "ipv6" : group?.includes(":");
     if (isIpv6 !== undefined && isIpv6 !== this.ipv6 && event !== "request-refused") return;
     const names = [group, source, address]
       .filter(Boolean)
