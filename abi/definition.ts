@@ -9,6 +9,9 @@ export const MANIFEST_SECTION = "mcgate";
 /** The longest source list of one request (RFC 3376 section 2 asks for 64). */
 export const MAX_FILTER_SOURCES = 64;
 
+/** Bytes in a row of any Table, in this version or a later one. */
+export const LARGEST_ROW = 128;
+
 export const enums = {
   Role: {
     host: "Listens and publishes",
@@ -85,8 +88,15 @@ export const enums = {
     "module-started": "A module is running and has been given every request",
     "module-trapped": "The module failed and will be restarted; `value` is a Trap",
     "request-refused": "A new module refused a standing request; `value` is a Status",
+    "update-refused": "An image was refused and nothing changed; `value` is an UpdateReason",
+    "update-on-trial": "An image runs on trial; `value` is its counter",
+    "update-confirmed": "It stayed healthy, and is kept; `value` is its counter",
+    "update-reverted": "It failed, and what ran before is back; `value` is an UpdateReason",
+    "fell-back": "A confirmed image failed, and the built-in one runs; `value` is an UpdateReason",
+
     "group-added": "The link wants the group: from `source`, or without one from any source",
-    "group-removed": "The end of what `group-added` began",
+    "group-removed":
+      "The end of what `group-added` began; `value` is 1 if nobody left and it timed out",
     "source-blocked": "Every any-source member of the group excludes `source`",
     "source-unblocked": "The end of what `source-blocked` began",
     "source-start": "A published channel may transmit",
@@ -97,6 +107,7 @@ export const enums = {
     "router-added": "`address` is a multicast router",
     "router-removed": "`address` has stopped advertising",
     "msnip-mismatch": "The router at `address` lacks MSNIP or has another SSM range",
+    "member-expired": "The tracked host `address` neither left the group nor reported it again",
   },
   Trap: {
     none: "The call returned",
@@ -107,6 +118,53 @@ export const enums = {
   },
   Table: {
     memberships: "The querier's groups, each followed by its sources",
+    members: "The hosts that explicit tracking knows",
+  },
+  Profile: {
+    listener: "IGMP and MLD for a host",
+    sensor: "Adds router discovery and the MSNIP source",
+    gateway: "Adds the querier and the proxy",
+  },
+  ImageKind: {
+    module: "The payload is a .wasm file",
+    configuration: "The payload is a row of configuration records",
+  },
+  UpdatePhase: {
+    none: "No image has been offered",
+    receiving: "An image with a good header is arriving",
+    refused: "It never ran",
+    trial: "It runs on trial",
+    confirmed: "It is kept",
+    reverted: "It ran, and failed",
+  },
+  UpdateReason: {
+    ok: "Done",
+    again: "Work is under way; make the same call again",
+    off: "The updater has not been started",
+    "in-trial": "Another image is on trial",
+    "out-of-order": "Bytes were skipped, or no upload has begun",
+    "not-an-image": "It does not begin as an image does",
+    "newer-format": "The image's format needs newer firmware",
+    "bad-signature": "No trusted key signed this header",
+    "wrong-class": "It is for another class of device",
+    "old-counter": "Its counter is not above the confirmed one",
+    "newer-abi": "The module needs newer firmware",
+    "too-large": "It does not fit a slot, or has more bytes than its header says",
+    "no-memory": "The module does not fit the arena",
+    truncated: "It ends before its header says",
+    "bad-digest": "Its bytes are not the ones that were signed",
+    "flash-failed": "The flash could not be erased or written",
+    "crypto-failed": "The cryptography library failed, most likely for lack of memory",
+    "bad-module": "The module could not be started",
+    "bad-configuration": "It names an unknown interface, or the node refused one of its settings",
+    "requests-refused":
+      "The module cannot take all the roles, joins and channels that the last one had",
+    trapped: "The module trapped",
+    "out-of-fuel": "The module ran out its loop meter",
+    "bad-import": "The module gave the host a wild pointer, length or index",
+    unhealthy: "The application's own check failed",
+    unreachable: "It changed the way to the node, and nobody asked for the status during the trial",
+    reset: "The device was reset during the trial",
   },
   Admission: {
     closed: "Nothing is forwarded from the link or to it",
@@ -155,6 +213,10 @@ export const structs = {
     fuel: ["u32", "Loop iterations that one call may take"],
     interfaces: ["u32", "How many interfaces it serves"],
     roles: ["u32", "One bit for each Role that it supports"],
+    profile: ["u32", "A Profile"],
+    groups: ["u32", "Its capacity for groups"],
+    sources: ["u32", "For sources"],
+    members: ["u32", "For tracked members"],
   },
   LinkInfo: {
     address: ["address", "Ours: IPv4, or IPv6 link-local; zero while there is none"],
@@ -192,7 +254,20 @@ export const structs = {
     timer: ["u32", "Milliseconds left on the group or source timer; 0 if it is stopped"],
     members: ["u32", "Hosts that explicit tracking knows: of any source, or of this one"],
   },
+  MemberRow: {
+    group: ["address", "The group"],
+    source: ["address", "Zero for any"],
+    link: ["u32", "The link"],
+    host: ["address", "The member"],
+    timer: ["u32", "Milliseconds until it is aged out"],
+  },
 } as const satisfies Record<string, Fields>;
+
+/** The row of each Table. All have a `link`, which gives the family of their addresses. */
+export const tableRows = {
+  memberships: structs.MembershipRow,
+  members: structs.MemberRow,
+} as const satisfies Record<keyof typeof enums.Table, Fields>;
 
 export interface Signature {
   readonly params: readonly string[];

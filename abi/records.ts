@@ -29,13 +29,17 @@ export const FLOW = {
 export const configurationRecords = {
   interface: "Names the interface with the text in the data",
   settings: "The data is its Settings",
-  address: "Gives it `address`, with a prefix of length `value`",
+  address:
+    "Gives it `address`, with a prefix of length `value`; :: is the link-local one of its MAC",
   dhcp: "Has it ask for an IPv4 address",
   join: "Joins `group`, from `address` alone if that is not zero",
   publish: "Registers `group` with MSNIP, from `address` if that is not zero",
   member: "Makes the link a member of `group` for good, from `address` alone if that is not zero",
   rule: "Puts the prefix `address`, of length `value` % 256, on the list `value` / 256",
   route: "Routes the prefix `group`, of length `value`, via `address`. The data is a Cost",
+  management:
+    "Serves CoAP on it, with a trial of `value` milliseconds. The data is the device class",
+  key: "Trusts the P-256 public key in the data, an uncompressed point",
 } as const;
 
 export const CONSOLE_BASE = 256;
@@ -58,8 +62,10 @@ export const consoleRecords = {
   "count-drops": "Asks for `drops`",
   "list-flows": "Asks for each `flow`",
   measure: "Asks for `usage`",
+  manage: "Starts the updater with the configuration so far. The data names a file for its flash",
   "shut-down": "Takes the interfaces down in order, and ends",
   // From the board.
+  booted: "A board that can reset itself has started",
   result: "`value` is a Status. The data may be text that explains it",
   event: "`value` is an EventKind, and the data is the event's value",
   ready: "`value` is 0, or 1 if `address` is a duplicate",
@@ -78,5 +84,8 @@ export const consoleRecords = {
   fault: "Sets how the driver misbehaves",
   "mac-filter": "The driver was asked to add (`value` 1) or remove `group`, or all if that is zero",
   mdns: "Starts lwIP's mDNS responder, with the host name in the data",
+  flash:
+    "Replaces the flash with the data, or with none asks for a `flash`. `value` arms a power cut",
+  upload: "Gives the updater the image in the data, in pieces of `value` bytes",
   "remove-device": "Undoes a `device`",
 } as const;

@@ -7,6 +7,8 @@ export const MAX_SSM_PREFIXES: u32 = 4;
 
 export const MAX_FILTER_SOURCES: u32 = 64;
 
+export const LARGEST_ROW: u32 = 128;
+
 export const FOREVER: u32 = 0xffffffff;
 
 export const enum Role {
@@ -87,18 +89,24 @@ export const enum EventKind {
   ModuleStarted = 0,
   ModuleTrapped = 1,
   RequestRefused = 2,
-  GroupAdded = 3,
-  GroupRemoved = 4,
-  SourceBlocked = 5,
-  SourceUnblocked = 6,
-  SourceStart = 7,
-  SourceStop = 8,
-  QuerierElected = 9,
-  VersionChanged = 10,
-  VersionMismatch = 11,
-  RouterAdded = 12,
-  RouterRemoved = 13,
-  MsnipMismatch = 14,
+  UpdateRefused = 3,
+  UpdateOnTrial = 4,
+  UpdateConfirmed = 5,
+  UpdateReverted = 6,
+  FellBack = 7,
+  GroupAdded = 8,
+  GroupRemoved = 9,
+  SourceBlocked = 10,
+  SourceUnblocked = 11,
+  SourceStart = 12,
+  SourceStop = 13,
+  QuerierElected = 14,
+  VersionChanged = 15,
+  VersionMismatch = 16,
+  RouterAdded = 17,
+  RouterRemoved = 18,
+  MsnipMismatch = 19,
+  MemberExpired = 20,
 }
 
 export const enum Trap {
@@ -111,6 +119,56 @@ export const enum Trap {
 
 export const enum Table {
   Memberships = 0,
+  Members = 1,
+}
+
+export const enum Profile {
+  Listener = 0,
+  Sensor = 1,
+  Gateway = 2,
+}
+
+export const enum ImageKind {
+  Module = 0,
+  Configuration = 1,
+}
+
+export const enum UpdatePhase {
+  None = 0,
+  Receiving = 1,
+  Refused = 2,
+  Trial = 3,
+  Confirmed = 4,
+  Reverted = 5,
+}
+
+export const enum UpdateReason {
+  Ok = 0,
+  Again = 1,
+  Off = 2,
+  InTrial = 3,
+  OutOfOrder = 4,
+  NotAnImage = 5,
+  NewerFormat = 6,
+  BadSignature = 7,
+  WrongClass = 8,
+  OldCounter = 9,
+  NewerAbi = 10,
+  TooLarge = 11,
+  NoMemory = 12,
+  Truncated = 13,
+  BadDigest = 14,
+  FlashFailed = 15,
+  CryptoFailed = 16,
+  BadModule = 17,
+  BadConfiguration = 18,
+  RequestsRefused = 19,
+  Trapped = 20,
+  OutOfFuel = 21,
+  BadImport = 22,
+  Unhealthy = 23,
+  Unreachable = 24,
+  Reset = 25,
 }
 
 export const enum Admission {
@@ -238,6 +296,33 @@ export class MembershipRow {
   version: u32;
   timer: u32;
   members: u32;
+}
+
+@unmanaged
+export class MemberRow {
+  private group0: u32;
+  private group1: u32;
+  private group2: u32;
+  private group3: u32;
+  get group(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<MemberRow>("group0"));
+  }
+  private source0: u32;
+  private source1: u32;
+  private source2: u32;
+  private source3: u32;
+  get source(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<MemberRow>("source0"));
+  }
+  link: u32;
+  private host0: u32;
+  private host1: u32;
+  private host2: u32;
+  private host3: u32;
+  get host(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<MemberRow>("host0"));
+  }
+  timer: u32;
 }
 
 /** LinkInfo followed by Settings. */

@@ -16,16 +16,27 @@ export function clockTime(milliseconds: number): string {
     : date.toISOString().replace("T", " ").slice(0, -1);
 }
 
+/** "45s", "4m20s", "3h5m" */
+export function spanText(milliseconds: number): string {
+  const seconds = Math.ceil(milliseconds / 1000);
+  if (seconds < 120) return `${seconds}s`;
+  if (seconds < 7200) return `${Math.floor(seconds / 60)}m${seconds % 60}s`;
+  return `${Math.floor(seconds / 3600)}h${Math.floor(seconds / 60) % 60}m`;
+}
+
 export function eventText(event: NodeEvent): string {
-  if (event.event === "ready") return "ready";
-  const { group, source, address, self, version, family, reason } = event;
+  if (event.event === "ready" || event.event === "board-reset") return event.event;
+  const { group, source, address, self, version, family, reason, counter, expired } = event;
   const words = [
     event.interface && `${printable(event.interface)}:`,
     event.event,
-    group ?? address,
+    group,
+    address,
     source && `from ${source}`,
     self && "(this node)",
     version && `${family === "ipv6" ? "MLD" : "IGMP"}v${version}`,
+    counter && `counter ${counter}`,
+    expired && "(timed out)",
     reason && `(${reason})`,
   ];
   return words.filter(Boolean).join(" ");

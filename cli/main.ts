@@ -3,7 +3,7 @@
 
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { Argument, Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { BOARD_NAMES } from "./board/names.js";
 import { ROOT } from "./build/paths.js";
 import { CAPACITY_LIMITS, PROFILES } from "./build/profiles.js";
@@ -39,6 +39,12 @@ function wholeNumber(least: number, most: number): (text: string) => number {
   };
 }
 
+function timeoutOption(seconds: number): Option {
+  return new Option("--timeout <seconds>", "how long to wait for an answer")
+    .argParser((text) => 1000 * wholeNumber(1, 3600)(text.replace(/s$/, "")))
+    .default(1000 * seconds, String(seconds));
+}
+
 const boardOption = (summary: string): Option =>
   new Option("--board <board>", summary).choices(BOARD_NAMES);
 
@@ -59,6 +65,7 @@ const build = command(
     ),
   )
   .addOption(boardOption("build this board's firmware too"))
+  .option("--config <file>", "the configuration that the firmware starts with")
   .option("-o, --out <folder>", "where the results go", "build")
   .action(lazily(async () => (await import("./commands/build.js")).build));
 for (const [name, { min, max, doc }] of Object.entries(CAPACITY_LIMITS)) {
@@ -78,6 +85,52 @@ command(
 )
   .option("--json", "print one JSON object")
   .action(lazily(async () => (await import("./commands/replay.js")).replay));
+
+command(
+  "keygen <name>",
+  "write NAME.key and NAME.pub, a key pair for signing",
+  "keygen release",
+).action(lazily(async () => (await import("./commands/keygen.js")).keygen));
+
+command(
+  "sign <input>",
+  "make an image of a profile, a .wasm file or a configuration",
+  "sign gateway --key release.key --counter 2 -o gateway.img",
+)
+  .requiredOption("--key <file>", "the private key")
+  .requiredOption(
+    "--counter <number>",
+    "above that of the image before",
+    wholeNumber(1, 0xffffffff),
+  )
+  .requiredOption("-o, --out <image>", "where the image goes")
+  .option("--class <name>", "the class of device; generic by default, or the configuration's")
+  .action(lazily(async () => (await import("./commands/sign.js")).sign));
+
+command("inspect <image>", "show an image and verify it", "inspect gateway.img --key release.pub")
+  .option("--key <file>", "check the signature against this public key")
+  .option("--json", "print one JSON object")
+  .action(lazily(async () => (await import("./commands/inspect.js")).inspect));
+
+command(
+  "push <image> <host...>",
+  "update devices: one first, and no more after a revert",
+  "push gateway.img 192.0.2.2 192.0.2.3",
+)
+  .option("--parallel <count>", "devices at a time, after the first", wholeNumber(1, 256), 4)
+  .addOption(timeoutOption(30))
+  .option("--json", "print one JSON object for each host")
+  .action(lazily(async () => (await import("./commands/push.js")).push));
+
+command("status <host>", "show a device's tables, and what looks wrong", "status 192.0.2.2 --watch")
+  .option("--json", "print one JSON object")
+  .option("--watch", "read it again every second")
+  .addOption(timeoutOption(10))
+  .action(lazily(async () => (await import("./commands/status.js")).status));
+
+command("source", "fetch a C dependency if need be, and print its folder", "source wasm3")
+  .addArgument(new Argument("<name>").choices(["wasm3", "lwip-2.1.3", "lwip-2.2.1", "mbedtls"]))
+  .action(lazily(async () => (await import("./commands/source.js")).source));
 
 // A reader that has had enough, such as head, is no failure.
 process.stdout.on("error", (error: NodeJS.ErrnoException) =>

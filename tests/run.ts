@@ -9,7 +9,7 @@ import { ROOT } from "../cli/build/paths.js";
 import { installCommand, installTools, isRoot, missingPackages } from "../cli/build/tools.js";
 import { PROGRAMS } from "./support/programs.js";
 
-const NATIVE = ["cc", "xz"];
+const NATIVE = ["cc", "xz", "bzip2"];
 const HARNESSES = ["harness-2.2.1", "harness-2.1.3"];
 
 /** Each is a folder of tests. Those that wait for real peers come last, and have the processors to themselves. */

@@ -43,7 +43,7 @@ function run([program, ...args]: Check): Promise<void> {
   });
 }
 
-installTools(["clang-format", "clang-tidy", "cc", "xz"]);
+installTools(["clang-format", "clang-tidy", "cc", "xz", "bzip2", "arm-none-eabi-gcc"]);
 requireTools("clang-format", "clang-tidy");
 
 const checks: Check[] = process.argv.includes("--fix")

@@ -1,5 +1,6 @@
 import {
   type Fields,
+  LARGEST_ROW,
   MAX_FILTER_SOURCES,
   type Signature,
   enums,
@@ -49,6 +50,7 @@ export function assemblyTypes(): string {
     `import { Address } from "./core/address";\nimport { Range } from "./core/range";`,
     `export const MAX_SSM_PREFIXES: u32 = ${MAX_SSM_PREFIXES};`,
     `export const MAX_FILTER_SOURCES: u32 = ${MAX_FILTER_SOURCES};`,
+    `export const LARGEST_ROW: u32 = ${LARGEST_ROW};`,
     `export const FOREVER: u32 = 0x${FOREVER.toString(16)};`,
     ...Object.entries(enums).map(([name, members]) => enumeration(name, members, (at) => at)),
     ...Object.entries(flags).map(([name, members]) => enumeration(name, members, (at) => 1 << at)),

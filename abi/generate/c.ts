@@ -1,6 +1,7 @@
 import {
   ABI_VERSION,
   type Fields,
+  LARGEST_ROW,
   MANIFEST_SECTION,
   MAX_FILTER_SOURCES,
   OPTIONAL_EXPORTS,
@@ -10,6 +11,7 @@ import {
   hostImports,
   moduleExports,
   structs,
+  tableRows,
 } from "../definition.js";
 import {
   configurationRecords,
@@ -39,6 +41,9 @@ const PREFIXES: Record<string, string> = {
   LinkFlag: "LINK",
   RuleList: "LIST",
   Admission: "ADMIT",
+  ImageKind: "IMAGE",
+  UpdatePhase: "PHASE",
+  UpdateReason: "UPDATE",
   RecordKind: "RECORD",
 };
 
@@ -48,7 +53,8 @@ function enumeration(
   value: (index: number) => number,
 ): string {
   const lines = Object.entries(members).map(([key, doc], index) => {
-    const constant = key === "ok" ? "OK" : `${PREFIXES[name] ?? upper(name)}_${upper(key)}`;
+    const constant =
+      name === "Status" && key === "ok" ? "OK" : `${PREFIXES[name] ?? upper(name)}_${upper(key)}`;
     return `  MCG_${constant} = ${value(index)}, // ${doc}`;
   });
   return `enum mcg_${snake(name)} {\n${lines.join("\n")}\n};`;
@@ -60,8 +66,18 @@ function macro(head: string, lines: string[]): string {
 
 function names(name: keyof typeof enums): string {
   const keys = Object.keys(enums[name]);
+  // One string takes less flash than a table of pointers.
   return `#define MCG_${upper(name)}_COUNT ${keys.length}
-#define MCG_${upper(name)}_NAMES ${keys.map((key) => `"${key}"`).join(", ")}`;
+#define MCG_${upper(name)}_NAMES ${keys.map((key) => `"${key}\\0"`).join(" ")}`;
+}
+
+/** A letter for each field, as in the status: an address, the link or a number. Then its name. */
+function rowFields(fields: Fields): string {
+  const letter = (name: string, type: string): string =>
+    type === "address" ? "a" : name === "link" ? "l" : "n";
+  return Object.entries(fields)
+    .map(([name, [type]]) => `"${letter(name, type)}${snake(name)}\\0"`)
+    .join(" ");
 }
 
 function struct(name: string, fields: Fields): string {
@@ -105,7 +121,18 @@ export function cTypes(): string {
 #define MCG_MAX_SSM_PREFIXES ${MAX_SSM_PREFIXES}
 #define MCG_FOREVER 0x${FOREVER.toString(16)}U`,
     ...Object.entries(enums).map(([name, members]) => enumeration(name, members, (at) => at)),
-    ...(["Status", "Drop", "EventKind"] as const).map(names),
+    ...(
+      [
+        "Status",
+        "Drop",
+        "EventKind",
+        "Role",
+        "Profile",
+        "ImageKind",
+        "UpdatePhase",
+        "UpdateReason",
+      ] as const
+    ).map(names),
     "// In network order. IPv4 is the first word, and the rest are zero.\nstruct mcg_address {\n  uint32_t words[4];\n};",
     "// A length of zero marks an unused slot.\nstruct mcg_prefix {\n  uint8_t bytes[4];\n  uint32_t length;\n};",
     `struct mcg_settings {\n${settingEntries.map(settingField).join("\n")}\n};`,
@@ -119,7 +146,7 @@ export function cAbi(): string {
   const imported = Object.entries<Signature>(hostImports);
   return header("MCGATE_ABI_H", [
     '#include <stdbool.h>\n#include "mcgate_types.h"',
-    `#define MCG_MANIFEST_SECTION "${MANIFEST_SECTION}"`,
+    `#define MCG_MANIFEST_SECTION "${MANIFEST_SECTION}"\n#define MCG_LARGEST_ROW ${LARGEST_ROW}`,
     ...Object.entries(flags).map(([name, members]) => enumeration(name, members, (at) => 1 << at)),
     ...Object.entries(structs).map(([name, fields]) => struct(name, fields)),
     `enum mcg_export {\n${exported.map(([name]) => `  MCG_EXPORT_${upper(name)},\n`).join("")}  MCG_EXPORT_COUNT\n};`,
@@ -141,6 +168,10 @@ export function cAbi(): string {
           `${returns ? "int32_t" : "bool"} mcg_import_${name}(${params.map((each) => `uint32_t ${snake(each)}`).join(", ")});`,
       )
       .join("\n")}`,
+    `// Name, and fields as the status shows them.\n${macro(
+      "MCG_TABLES(X)",
+      Object.entries<Fields>(tableRows).map(([name, fields]) => `X(${name}, ${rowFields(fields)})`),
+    )}`,
     `// RANGE's last argument is a value that is allowed besides.\n${macro(
       "MCG_SETTING_RULES(RANGE, OUTSIDE, BELOW, DIFFERS)",
       settingEntries.flatMap(settingRule),

@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import { moduleSchema } from "../../cli/config/config.js";
 import { INTERFACE_KEYS } from "../../cli/config/interface.js";
+import { managementKeys } from "../../cli/config/management.js";
 import { ROUTE_KEYS } from "../../cli/config/routes.js";
 import {
   type Fields,
@@ -81,6 +82,7 @@ export function configurationReference(): string {
     `## Top level\n\n${keys({ module: moduleSchema(".") })}`,
     `## [interface.NAME]\n\n${keys(INTERFACE_KEYS)}`,
     `### Settings\n\n${table(["Key", "Default", "Allowed", "Meaning"], rows)}`,
+    `## [management]\n\n${keys(managementKeys("."))}`,
     `## [[route]]\n\n${keys(ROUTE_KEYS)}`,
   ].join("\n\n");
 }

@@ -1,12 +1,12 @@
 // The sensor, with the querier and the router sides of MRD and MSNIP.
 
-import { Drop, MembershipRow, Table } from "../abi";
+import { Drop, LARGEST_ROW, MemberRow, MembershipRow, Table } from "../abi";
 import { setClock } from "../core/clock";
 import { link } from "../core/link";
 import { Kind, Task } from "../core/task";
 import { Advertiser, advertisers } from "../mrd/advertiser";
 import { Interest, configureInterests, onSolicitation } from "../msnip/interest";
-import { writeMembershipRow } from "../querier/listing";
+import { writeMemberRow, writeMembershipRow } from "../querier/listing";
 import { ageMembers } from "../querier/members";
 import { Membership } from "../querier/membership";
 import { Querier, queriers } from "../querier/querier";
@@ -22,6 +22,8 @@ import { receiveAsSensor, runSensorTask } from "./sensor";
 
 export function list(time: u32, table: Table, cursor: u32): u32 {
   setClock(time);
+  memory.fill(changetype<usize>(inbox), 0, LARGEST_ROW);
+  if (table == Table.Members) return writeMemberRow(changetype<MemberRow>(inbox), cursor);
   if (table != Table.Memberships) return 0;
   return writeMembershipRow(changetype<MembershipRow>(inbox), cursor);
 }

@@ -1,6 +1,7 @@
-import { MembershipRow } from "../abi";
+import { MemberRow, MembershipRow } from "../abi";
 import { remaining } from "../core/clock";
 import { versionNumber } from "../core/link";
+import { Member, memberPool } from "./members";
 import { Membership, memberships } from "./membership";
 
 const ROW_BITS: u32 = 16;
@@ -24,7 +25,9 @@ export function writeMembershipRow(row: MembershipRow, cursor: u32): u32 {
 
 function writeRow(row: MembershipRow, membership: Membership, index: u32): bool {
   membership.link.select();
+  // An earlier try may have left an IPv6 group's tail.
   memory.fill(changetype<usize>(row), 0, offsetof<MembershipRow>());
+
   row.group.set(membership.address);
   row.link = membership.link.id;
   row.exclude = u32(membership.exclude);
@@ -42,4 +45,23 @@ function writeRow(row: MembershipRow, membership: Membership, index: u32): bool 
     return true;
   }
   return false;
+}
+
+/** A cursor is a slot of the pool. */
+export function writeMemberRow(row: MemberRow, slot: u32): u32 {
+  for (; memberPool.start + slot * memberPool.stride < memberPool.end; slot++) {
+    const member = changetype<Member>(memberPool.start + slot * memberPool.stride);
+    const group = member.group;
+    if (!group) continue;
+    group.link.select();
+    row.group.set(group.address);
+    row.link = group.link.id;
+    row.host.set(member.address);
+    row.timer = remaining(member.timer);
+    for (let source = group.sources.first; source; source = group.sources.after(source)) {
+      if (source.audience == member.audience) row.source.set(source.address);
+    }
+    return slot + 1;
+  }
+  return 0;
 }

@@ -1,5 +1,6 @@
 // Explicit tracking (draft-asaeda-mboned-explicit-tracking-02 section 4): who wants each channel.
 
+import { EventKind } from "../abi";
 import { Address } from "../core/address";
 import { STOPPED, Time, after, earlier, isBefore, isDue } from "../core/clock";
 import { link } from "../core/link";
@@ -7,6 +8,7 @@ import { Entry, List, Pool } from "../core/list";
 import { carve } from "../core/memory";
 import { bucketAt, bucketBits } from "../core/table";
 import { Kind, Task, reserveTasks } from "../core/task";
+import { Membership } from "./membership";
 
 /** Members are aged in batches this far apart, and this much early: before their channels are. */
 const BATCH: u32 = 100;
@@ -19,15 +21,16 @@ export class Audience {
 
 /** One host in one audience. Its address is the host's. */
 @unmanaged
-class Member extends Entry {
-  audience: Audience | null;
+export class Member extends Entry {
+  /** Null in a free slot. */
+  group: Membership | null;
+  audience: Audience;
   timer: Time;
-  bucket: List<Member>;
 }
 
 const BUCKET_BITS = bucketBits(MAX_MEMBERS);
 const buckets = carve<usize>(sizeof<usize>() << BUCKET_BITS);
-const pool = Pool.of<Member>(MAX_MEMBERS);
+export const memberPool = Pool.of<Member>(MAX_MEMBERS);
 
 /** One task ages all members, so that a report moves nothing in the queue. */
 const ageing = carve<Task>(offsetof<Task>());
@@ -47,18 +50,22 @@ function find(audience: Audience, host: Address): Member | null {
 }
 
 function remove(member: Member): void {
-  changetype<Audience>(member.audience).size--;
-  member.bucket.remove(pool, member);
+  member.audience.size--;
+  bucketOf(member.audience, member).remove(memberPool, member);
 }
 
 /** Counts the host in for `lifetime` milliseconds. False if there is no room. */
-export function addMember(audience: Audience, host: Address, lifetime: u32): bool {
+export function addMember(
+  group: Membership,
+  audience: Audience,
+  host: Address,
+  lifetime: u32,
+): bool {
   let member = find(audience, host);
   if (!member) {
-    const bucket = bucketOf(audience, host);
-    member = bucket.add(pool, host);
+    member = bucketOf(audience, host).add(memberPool, host);
     if (!member) return false;
-    member.bucket = bucket;
+    member.group = group;
     member.audience = audience;
     audience.size++;
   }
@@ -81,13 +88,22 @@ export function dismiss(audience: Audience): void {
 }
 
 export function ageMembers(dismissed: Audience | null): void {
+  const current = link;
   let next = STOPPED;
-  for (let slot = pool.start; slot < pool.end; slot += pool.stride) {
+  for (let slot = memberPool.start; slot < memberPool.end; slot += memberPool.stride) {
     const member = changetype<Member>(slot);
-    if (!member.audience) continue;
-    if (member.audience == dismissed || isDue(member.timer)) remove(member);
-    else next = earlier(next, member.timer);
+    const group = member.group;
+    if (!group) continue;
+    if (member.audience != dismissed && !isDue(member.timer)) {
+      next = earlier(next, member.timer);
+      continue;
+    }
+    group.link.select();
+    if (!dismissed && group.isTracked)
+      link.emit(EventKind.MemberExpired, group.address, member.address);
+    remove(member);
   }
+  current.select();
   const soonest = after(BATCH);
   ageing.wakeAt(next != STOPPED && isBefore(next, soonest) ? soonest : next);
 }

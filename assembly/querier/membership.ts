@@ -70,6 +70,8 @@ export class Membership extends Task {
   /** The filter mode as last announced, and what the follower has made of it. */
   exclude: bool;
   followed: u8;
+  /** A leave has shortened the group timer, so that its end is no surprise. */
+  private left: bool;
 
   get sources(): List<SourceRecord> {
     return listAt<SourceRecord, Membership>(this, offsetof<Membership>("firstSource"));
@@ -85,7 +87,7 @@ export class Membership extends Task {
     return inside<Audience, Membership>(this, offsetof<Membership>("selectiveMembers"));
   }
 
-  private get isTracked(): bool {
+  get isTracked(): bool {
     return this.untrackedTimer == STOPPED;
   }
 
@@ -132,7 +134,10 @@ export class Membership extends Task {
       }
       if (!source) continue;
       source.named = true;
-      if (listsWanted(type)) source.timer = refreshed;
+      if (listsWanted(type)) {
+        source.timer = refreshed;
+        source.left = false;
+      }
     }
 
     for (let source = this.sources.first; source; source = this.sources.after(source)) {
@@ -152,8 +157,12 @@ export class Membership extends Task {
       source.named = false;
     }
 
-    if (isExcludeMode(type)) this.groupTimer = refreshed;
-    else if (exclude && type == RecordType.ToInclude) this.queryGroup();
+    if (isExcludeMode(type)) {
+      this.groupTimer = refreshed;
+      this.left = false;
+    } else if (exclude && type == RecordType.ToInclude) {
+      this.queryGroup();
+    }
     this.update();
   }
 
@@ -177,7 +186,7 @@ export class Membership extends Task {
     const lifetime = queriers.current.membershipInterval;
     if (!isMember) {
       removeMember(audience, host);
-    } else if (!addMember(audience, host, lifetime)) {
+    } else if (!addMember(this, audience, host, lifetime)) {
       link.count(Drop.MembersFull);
       this.untrackedTimer = after(lifetime);
     }
@@ -185,6 +194,7 @@ export class Membership extends Task {
 
   /** RFC 3376 section 6.6.3.1 */
   private queryGroup(): void {
+    this.left = (this.openMembers | this.selectiveMembers) == 0;
     if (!queriers.current.isElected) return;
     if (this.isTracked && (this.openMembers | this.selectiveMembers || this.isChecking)) return;
     this.queriesLeft = this.beginQueries(this.isTracked);
@@ -193,6 +203,7 @@ export class Membership extends Task {
 
   /** RFC 3376 section 6.6.3.2. A stopped timer counts as lowered, which leaves Y out. */
   private querySource(source: SourceRecord): void {
+    source.left = source.audience.size == 0;
     if (!queriers.current.isElected || isLowered(source.timer)) return;
     if (this.isTracked && source.audience.size > 0) return;
     if (this.isTracked && this.openMembers > 0) {
@@ -229,6 +240,7 @@ export class Membership extends Task {
 
   expire(): void {
     this.groupTimer = STOPPED;
+    this.left = true;
     for (let source = this.sources.first; source; source = this.sources.after(source)) {
       source.deleted = true;
     }
@@ -306,7 +318,7 @@ export class Membership extends Task {
       source = following;
     }
     if (wasExclude && !this.exclude) {
-      link.emit(EventKind.GroupRemoved, this.address, null);
+      link.emit(EventKind.GroupRemoved, this.address, null, u32(!this.left));
       this.followAnySource(Standing.None);
       dismiss(this.open);
       dismiss(this.selective);
@@ -326,13 +338,18 @@ export class Membership extends Task {
 
   private announce(source: SourceRecord, standing: Standing): void {
     const before = i32(source.standing);
+    source.standing = u8(standing);
+    if (standing != before) this.tell(source, before, standing);
     if (standing != before || standing != i32(source.followed)) {
       source.followed = u8(follow(this, source.address, standing, source.followed));
     }
-    if (standing == before) return;
-    source.standing = u8(standing);
+  }
+
+  private tell(source: SourceRecord, before: Standing, standing: Standing): void {
     const group = this.address;
-    if (before == Standing.Included) link.emit(EventKind.GroupRemoved, group, source.address);
+    const timedOut = source.timer == STOPPED && !source.left && !source.deleted;
+    if (before == Standing.Included)
+      link.emit(EventKind.GroupRemoved, group, source.address, u32(timedOut));
     if (before == Standing.Blocked) link.emit(EventKind.SourceUnblocked, group, source.address);
     if (standing == Standing.Included) link.emit(EventKind.GroupAdded, group, source.address);
     if (standing == Standing.Blocked) link.emit(EventKind.SourceBlocked, group, source.address);

@@ -23,6 +23,8 @@ export class SourceRecord extends Entry {
   /** Set while a group record that names it is being applied. */
   named: bool;
   deleted: bool;
+  /** A leave has shortened the timer. */
+  left: bool;
 
   get audience(): Audience {
     return inside<Audience, SourceRecord>(this, offsetof<SourceRecord>("members"));

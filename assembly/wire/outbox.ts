@@ -10,6 +10,8 @@ const ICMPV6: u32 = 58;
 /** IP headers with Router Alert. */
 const IPV4_OVERHEAD: u32 = 24;
 const IPV6_OVERHEAD: u32 = 48;
+/** Any message with one source fits this, so splitting ends on a link that claims less, or none. */
+const LEAST_MTU: u32 = 96;
 /** Snooping Linux bridges discard IGMP and ICMPv6 messages shorter than this. */
 const USUAL_MINIMUM: u32 = 8;
 
@@ -70,7 +72,7 @@ export class Outbox extends Message {
 
   hasRoom(bytes: u32): bool {
     const overhead = ipv6 ? IPV6_OVERHEAD : IPV4_OVERHEAD;
-    return overhead + this.length + bytes <= min<u32>(link.mtu, MAX_MTU);
+    return overhead + this.length + bytes <= min<u32>(max(link.mtu, LEAST_MTU), MAX_MTU);
   }
 
   padIfWanted(): void {

@@ -7,9 +7,9 @@
 #include "lwip/udp.h"
 
 #include "mcg_module.h"
+#include "mcgate_update.h"
 
 #define OWNERS 16
-#define LARGEST_ROW 128
 
 struct netif console_netifs[MCG_MAX_INTERFACES];
 static bool exists[MCG_MAX_INTERFACES];
@@ -18,6 +18,13 @@ static struct {
   uint32_t *buffer;
   size_t size, filled;
 } input;
+
+// The configuration as it has arrived, for the updater to go back to.
+static struct {
+  uint32_t records[CONSOLE_CONFIGURATION_SIZE / sizeof(uint32_t)];
+  size_t size;
+  bool overflowed, is_closed;
+} configuration;
 
 static bool awaits_ready, captures;
 static const char *explanation;
@@ -161,7 +168,7 @@ static enum mcg_status change_filter(const struct mcg_record *record, struct net
 
 static enum mcg_status list_rows(enum mcg_table table) {
   uint32_t cursor = 0;
-  uint8_t row[LARGEST_ROW];
+  uint8_t row[MCG_LARGEST_ROW];
   if (!mcg_enter())
     return MCG_ERR_BUSY;
   while (mcg_module_list(table, &cursor, row, sizeof row) == MCG_OK)
@@ -199,10 +206,50 @@ static enum mcg_status count_drops(const struct netif *netif) {
   return MCG_OK;
 }
 
+static enum mcg_status configure(const struct mcg_record *record, struct netif *netif) {
+  enum mcg_status status = mcg_record_apply(record, netif);
+  size_t span = mcg_record_span(record->size);
+  if (status != MCG_OK || configuration.is_closed)
+    return status;
+  configuration.overflowed |= span > sizeof configuration.records - configuration.size;
+  if (!configuration.overflowed) {
+    memcpy((uint8_t *)configuration.records + configuration.size, record, span);
+    configuration.size += span;
+  }
+  return MCG_OK;
+}
+
+static enum mcg_status manage(const struct mcg_record *record) {
+  static struct mcg_named_netif interfaces[MCG_MAX_INTERFACES];
+  static char names[MCG_MAX_INTERFACES][CONSOLE_NAME_SIZE];
+  struct mcg_update_options options = {.interfaces = interfaces,
+                                       .configuration = configuration.records,
+                                       .configuration_size = configuration.size,
+                                       .is_healthy = board_is_healthy};
+  for (size_t offset = 0; offset < configuration.size;) {
+    const struct mcg_record *each =
+        (const struct mcg_record *)((uint8_t *)configuration.records + offset);
+    size_t index = options.interface_count;
+    if (each->kind == MCG_RECORD_INTERFACE && index < MCG_MAX_INTERFACES) {
+      memcpy(names[index], mcg_record_data(each), LWIP_MIN(each->size, CONSOLE_NAME_SIZE - 1));
+      interfaces[options.interface_count++] =
+          (struct mcg_named_netif){names[index], &console_netifs[mcg_interface_of(each->link)]};
+    }
+    offset += mcg_record_span(each->size);
+  }
+  // The file's name comes with its terminator.
+  explanation =
+      configuration.overflowed
+          ? "the configuration is too large to be updated"
+          : board_open_flash(record->size ? mcg_record_data(record) : NULL, &options.flash);
+  configuration.is_closed = true;
+  return explanation ? MCG_ERR_INVALID : mcg_update_start(&options);
+}
+
 static enum mcg_status execute_on(struct netif *netif, const struct mcg_record *record) {
   switch (record->kind) {
   case MCG_CONSOLE_UNDO:
-    return mcg_record_undo(mcg_record_data(record), netif, owners);
+    return mcg_record_undo(mcg_record_data(record), netif);
   case MCG_CONSOLE_FILTER:
   case MCG_CONSOLE_BLOCK:
     return change_filter(record, netif);
@@ -221,8 +268,7 @@ static enum mcg_status execute_on(struct netif *netif, const struct mcg_record *
     exists[netif - console_netifs] = false;
     return MCG_OK;
   default:
-    return record->kind < MCG_CONSOLE_DEVICE ? mcg_record_apply(record, netif, owners)
-                                             : board_command(record);
+    return record->kind < MCG_CONSOLE_DEVICE ? configure(record, netif) : board_command(record);
   }
 }
 
@@ -239,6 +285,8 @@ static enum mcg_status execute(struct mcg_record *record) {
     return MCG_OK;
   case MCG_CONSOLE_BIND:
     return bind_port((uint16_t)record->value);
+  case MCG_CONSOLE_MANAGE:
+    return manage(record);
   case MCG_CONSOLE_LIST_FLOWS:
     return list_flows();
   case MCG_CONSOLE_LIST:

@@ -3,8 +3,13 @@
 #define CONSOLE_H
 
 #include "mcg_config.h"
+#include "mcgate_update.h"
 
 #define CONSOLE_LINK_TEXT 48
+#define CONSOLE_NAME_SIZE 64
+#ifndef CONSOLE_CONFIGURATION_SIZE
+#define CONSOLE_CONFIGURATION_SIZE 65536
+#endif
 
 // What a `device` record carries.
 struct console_device {
@@ -36,6 +41,13 @@ void board_write(const void *bytes, size_t count);
 
 // Sets up the netif from inside netif_add. NULL, or what went wrong.
 const char *board_open(struct netif *netif, const struct console_device *device);
+
+// Gives the updater its flash, which is kept in the file if there is a `path`. NULL, or what went
+// wrong.
+const char *board_open_flash(const char *path, struct mcg_flash *flash);
+
+// The application's say at the end of a trial.
+bool board_is_healthy(void *unused);
 
 // Records that only this board knows, `module` and `measure` among them.
 enum mcg_status board_command(const struct mcg_record *record);

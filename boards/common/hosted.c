@@ -5,8 +5,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "lwip/etharp.h"
-#include "lwip/ethip6.h"
 #include "lwip/init.h"
 
 #define LARGEST_RECORD (1U << 20)
@@ -75,12 +73,4 @@ void hosted_input(struct netif *netif, const uint8_t *frame, size_t size, size_t
   }
   if (chain && netif->input(chain, netif) != ERR_OK)
     pbuf_free(chain);
-}
-
-void hosted_ethernet(struct netif *netif, netif_linkoutput_fn output) {
-  netif->flags = NETIF_FLAG_BROADCAST | NETIF_FLAG_ETHARP | NETIF_FLAG_ETHERNET | NETIF_FLAG_IGMP |
-                 NETIF_FLAG_MLD6;
-  netif->output = etharp_output;
-  netif->output_ip6 = ethip6_output;
-  netif->linkoutput = output;
 }

@@ -15,7 +15,4 @@ enum mcg_status hosted_run(const struct mcg_record *record);
 // Copies a frame into a chain of pieces, and gives it to lwIP.
 void hosted_input(struct netif *netif, const uint8_t *frame, size_t size, size_t piece);
 
-// The usual set-up of an Ethernet netif.
-void hosted_ethernet(struct netif *netif, netif_linkoutput_fn output);
-
 #endif

@@ -4,6 +4,7 @@
 
 #include "lwip/prot/ethernet.h"
 
+#include "ethernet.h"
 #include "hosted.h"
 #include "sockets.h"
 
@@ -27,7 +28,7 @@ static err_t receive(struct pbuf *p, struct netif *netif) {
 const char *board_open(struct netif *netif, const struct console_device *device) {
   netif->state = &wires[netif - console_netifs];
   netif->input = receive;
-  hosted_ethernet(netif, transmit);
+  ethernet_set_up(netif, transmit);
   return wire_open(netif->state, device->link) ? NULL : strerror(errno);
 }
 
@@ -42,11 +43,7 @@ void link_receive(unsigned interface) {
     size_t size = wire_receive(&wires[interface], frame, sizeof frame);
     if (size == 0)
       return;
-    bool is_for_us = (frame[0] & 1) || memcmp(frame, netif->hwaddr, ETH_HWADDR_LEN) == 0;
-    // A switch may flood our own frame back to us.
-    bool is_ours = memcmp(frame + ETH_HWADDR_LEN, netif->hwaddr, ETH_HWADDR_LEN) == 0;
-    if (size > SIZEOF_ETH_HDR && is_for_us && !is_ours && netif_is_up(netif) &&
-        netif_is_link_up(netif))
+    if (size > SIZEOF_ETH_HDR && ethernet_accepts(netif, frame))
       hosted_input(netif, frame, size, size);
   }
 }

@@ -27,6 +27,11 @@ uint32_t board_random(void) {
   return value;
 }
 
+bool board_is_healthy(void *unused) {
+  (void)unused;
+  return true;
+}
+
 enum mcg_status board_command(const struct mcg_record *record) {
   switch (record->kind) {
   case MCG_CONSOLE_MODULE:

@@ -1,13 +1,37 @@
 import { buildDesktop } from "../build/desktop.js";
 import { namedModule } from "../build/modules.js";
-import type { Config } from "../config/config.js";
+import { MPS2_LINKS, emulatorCommand, firmwareProgram } from "../build/mps2.js";
+import { buildProgram } from "../build/native.js";
+import { execute } from "../build/tools.js";
+import { type Config, configSchema } from "../config/config.js";
+import { InputError } from "../errors.js";
+import { startUpSteps } from "./messages.js";
 import type { BoardName } from "./names.js";
 import type { Launch } from "./node.js";
+import { encodeRecord } from "./records.js";
 
 interface Board {
   /** Builds the firmware around a module, and returns each file's name and where it is. */
-  build(module: Uint8Array): Promise<Record<string, string>>;
+  build(module: Uint8Array, config?: Config): Promise<Record<string, string>>;
   launch(config: Config): Promise<Launch>;
+}
+
+function linksOnMps2(config: Config): string[] {
+  const links = Object.values(config.interface).map(({ link }) => link ?? "");
+  if (links.length > MPS2_LINKS)
+    throw new InputError(`the mps2-an385 board has ${MPS2_LINKS} interfaces at most`);
+  return links;
+}
+
+/** Firmware stands alone, so it has no file for its flash. By default it is a host with DHCP. */
+function builtInRecords(
+  config = configSchema(".").parse({ interface: { lan: { ipv4: "dhcp" } } }),
+): Uint8Array {
+  linksOnMps2(config);
+  const management = config.management && { ...config.management, storage: undefined };
+  return Buffer.concat(
+    startUpSteps({ ...config, management }).map(([, record]) => encodeRecord(record)),
+  );
 }
 
 export const BOARDS: Record<BoardName, Board> = {
@@ -17,5 +41,17 @@ export const BOARDS: Record<BoardName, Board> = {
       module: await namedModule(config.module),
       command: [await buildDesktop()],
     }),
+  },
+  "mps2-an385": {
+    async build(module, config) {
+      const elf = await buildProgram(await firmwareProgram(module, builtInRecords(config)));
+      await execute("arm-none-eabi-objcopy", ["-O", "binary", elf, `${elf}.bin`]);
+      return { "mcgate.elf": elf, "mcgate.bin": `${elf}.bin` };
+    },
+    async launch(config) {
+      const links = linksOnMps2(config);
+      const firmware = await buildProgram(await firmwareProgram(await namedModule(config.module)));
+      return { command: await emulatorCommand(firmware, links) };
+    },
   },
 };

@@ -48,9 +48,9 @@ export function linkLocalOf([first = 0, ...rest]: Uint8Array): string {
   return `${formatAddress(Uint8Array.of(0xfe, 0x80, 0, 0, 0, 0, 0, 0, ...id))}/64`;
 }
 
-export function addressesOf(name: string, config: InterfaceConfig): string[] {
-  const { ipv4, ipv6 } = config;
-  const derived = ipv6 && !hasLinkLocal(ipv6) ? [linkLocalOf(macOfInterface(name, config))] : [];
+/** "::" stands for the link-local address that a device derives from its own MAC. */
+export function addressesOf({ ipv4, ipv6 }: InterfaceConfig): string[] {
+  const derived = ipv6 && !hasLinkLocal(ipv6) ? ["::/64"] : [];
   return [...(ipv4 && ipv4 !== "dhcp" ? [ipv4] : []), ...derived, ...(ipv6 || [])];
 }
 
@@ -134,7 +134,7 @@ export function configurationSteps(config: Config): { setUp: Step[]; requests: S
       `${key}.role ${each.settings.role}`,
       { kind: "settings", link, data: encodeSettings(each.settings) },
     ]);
-    for (const address of addressesOf(name, each))
+    for (const address of addressesOf(each))
       setUp.push([`${key} address ${address}`, addressRecord(index, address)]);
     for (const list of RULE_LISTS) {
       for (const prefix of each.rules[list] ?? [])
@@ -151,7 +151,42 @@ export function configurationSteps(config: Config): { setUp: Step[]; requests: S
         ]);
     }
   }
+  if (config.management) {
+    const { interface: name, public_key, device_class, trial } = config.management;
+    const link = linkId(Object.keys(config.interface).indexOf(name));
+    requests.push([
+      "management",
+      { kind: "management", link, value: trial, data: Buffer.from(device_class) },
+    ]);
+    for (const data of public_key)
+      requests.push(["management.public_key", { kind: "key", link, data }]);
+  }
   return { setUp, requests };
+}
+
+/** All that takes a board from reset to service. Without `module` it runs its built-in one. */
+export function startUpSteps(config: Config, module?: Uint8Array): Step[] {
+  const { setUp, requests } = configurationSteps(config);
+  const interfaces = Object.entries(config.interface);
+  const { storage } = config.management ?? {};
+  const manage: Step = [
+    "management.storage",
+    { kind: "manage", data: Buffer.from(storage ? `${storage}\0` : "") },
+  ];
+  return [
+    ["module", { kind: "module", data: module }],
+    ...interfaces.map(([name, each], index): Step => [
+      `interface.${name}: cannot open ${each.link ?? "it"}`,
+      deviceRecord(index, macOfInterface(name, each), each.link ?? "", each.mtu),
+    ]),
+    ...setUp,
+    ...interfaces.map(([name], index): Step => [
+      `interface.${name}`,
+      { kind: "enable", link: linkId(index), value: 1 },
+    ]),
+    ...requests,
+    ...(config.management ? [manage] : []),
+  ];
 }
 
 export function eventOf(

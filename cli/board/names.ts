@@ -1,2 +1,2 @@
-export const BOARD_NAMES = ["desktop"] as const;
+export const BOARD_NAMES = ["desktop", "mps2-an385"] as const;
 export type BoardName = (typeof BOARD_NAMES)[number];

@@ -8,26 +8,12 @@ import { STATUSES } from "../../host/node/structs.js";
 import type { Datagram } from "../../host/node/udp.js";
 import type { Config } from "../config/config.js";
 import { Failure, InputError } from "../errors.js";
-import {
-  type Step,
-  configurationSteps,
-  datagramOf,
-  deviceRecord,
-  eventOf,
-  macOfInterface,
-  undoRecord,
-} from "./messages.js";
-import {
-  type BoardRecord,
-  type ReadRecord,
-  RecordReader,
-  encodeRecord,
-  linkId,
-} from "./records.js";
+import { type Step, datagramOf, eventOf, startUpSteps, undoRecord } from "./messages.js";
+import { type BoardRecord, type ReadRecord, RecordReader, encodeRecord } from "./records.js";
 
-const SHUTDOWN_PATIENCE = 3000;
+const SHUTDOWN_PATIENCE = 10_000;
 
-export type NodeEvent = HostEvent | { event: "ready" };
+export type NodeEvent = HostEvent | { event: "ready" } | { event: "board-reset" };
 
 /** How to start a board for one configuration. */
 export interface Launch {
@@ -57,6 +43,7 @@ export class BoardNode extends EventEmitter<Events> {
   private answers: ReadRecord[] = [];
   private joins: BoardRecord[] = [];
   private isStopping = false;
+  private hasBooted = false;
   private failure?: Error;
 
   constructor(
@@ -104,23 +91,10 @@ export class BoardNode extends EventEmitter<Events> {
 
   /** The `ready` event follows once the addresses are usable. */
   async start(): Promise<void> {
-    const { setUp, requests } = configurationSteps(this.config);
+    const steps = startUpSteps(this.config, this.launch.module);
     if (this.listenerCount("frame") > 0) await this.ask({ kind: "capture", value: 1 });
-    await this.carryOut([["module", { kind: "module", data: this.launch.module }]]);
-    for (const [index, [name, each]] of Object.entries(this.config.interface).entries()) {
-      await this.ask(
-        deviceRecord(index, macOfInterface(name, each), each.link ?? "", each.mtu),
-      ).catch((error: unknown) => {
-        throw error instanceof Refusal
-          ? new Failure(`interface.${name}: cannot open ${each.link ?? ""}: ${explainLink(error)}`)
-          : error;
-      });
-    }
-    await this.carryOut(setUp);
-    for (const index of this.names.keys())
-      await this.ask({ kind: "enable", link: linkId(index), value: 1 });
-    await this.carryOut(requests);
-    this.joins = requests
+    for (const step of steps) await this.carryOut(step);
+    this.joins = steps
       .map(([, record]) => record)
       .filter(({ kind }) => kind === "join" || kind === "member");
     await this.ask({ kind: "await-ready" });
@@ -128,30 +102,44 @@ export class BoardNode extends EventEmitter<Events> {
 
   /** Leaves the configured groups, takes the interfaces down and ends the process. */
   async stop(): Promise<void> {
+    const timer = setTimeout(() => this.child.kill("SIGKILL"), SHUTDOWN_PATIENCE);
     if (!this.isStopping) {
       this.isStopping = true;
-      for (const join of this.joins) this.ask(undoRecord(join)).catch(() => undefined);
-      this.ask({ kind: "shut-down" }).catch(() => undefined);
+      const farewells = [...this.joins.map(undoRecord), { kind: "shut-down" } as const];
+      await Promise.allSettled(farewells.map((record) => this.ask(record)));
       this.child.stdin?.end();
     }
-    const timer = setTimeout(() => this.child.kill("SIGKILL"), SHUTDOWN_PATIENCE);
     await this.ended.finally(() => {
       clearTimeout(timer);
     });
   }
 
-  private async carryOut(steps: Step[]): Promise<void> {
-    for (const [key, record] of steps) {
-      await this.ask(record).catch((error: unknown) => {
-        throw error instanceof Refusal ? new InputError(`${key}: ${error.message}`) : error;
-      });
-    }
+  private async carryOut([key, record]: Step): Promise<void> {
+    await this.ask(record).catch((error: unknown) => {
+      if (!(error instanceof Refusal)) throw error;
+      if (record.kind === "device") throw new Failure(`${key}: ${explainLink(error)}`);
+      throw new InputError(`${key}: ${record.kind === "manage" ? error.detail : error.message}`);
+    });
+  }
+
+  /** A board that has reset itself has forgotten its configuration. */
+  private onBoot(): void {
+    const isReset = this.hasBooted;
+    this.hasBooted = true;
+    if (!isReset) return;
+    for (const waiter of this.waiters.splice(0)) waiter.reject(new Failure("the board was reset"));
+    this.emit("event", { event: "board-reset" });
+    this.start().catch((error: Error) => {
+      this.failure = error;
+      this.child.stdin?.end();
+    });
   }
 
   private take(record: ReadRecord): void {
     if (record.kind === "event") this.emit("event", eventOf(record, this.names));
     else if (record.kind === "datagram") this.emit("datagram", datagramOf(record, this.names));
     else if (record.kind === "frame") this.emit("frame", (record.link ?? 0) >> 1, record.data);
+    else if (record.kind === "booted") this.onBoot();
     else if (record.kind === "ready") this.onReady(record);
     else if (record.kind === "result") this.onResult(record);
     else this.answers.push(record);
@@ -162,10 +150,11 @@ export class BoardNode extends EventEmitter<Events> {
       this.emit("event", { event: "ready" });
       return;
     }
-    this.failure = new Failure(
-      `interface.${this.names[link >> 1] ?? ""}: another node has the address ${formatAddress(address)}`,
-    );
+    const name = this.names[link >> 1] ?? "";
     this.stop().catch(() => undefined);
+    this.failure = new Failure(
+      `interface.${name}: another node has the address ${formatAddress(address)}`,
+    );
   }
 
   private onResult({ value, data }: ReadRecord): void {

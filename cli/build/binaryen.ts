@@ -8,7 +8,7 @@ import binaryen from "binaryen";
 import { execute } from "./tools.js";
 
 const { MutableGlobals, SignExt, BulkMemory, BulkMemoryOpt } = binaryen.Features;
-const FEATURES = MutableGlobals | SignExt | BulkMemory | BulkMemoryOpt;
+export const FEATURES = MutableGlobals | SignExt | BulkMemory | BulkMemoryOpt;
 const FEATURE_OPTIONS = ["--enable-mutable-globals", "--enable-sign-ext", "--enable-bulk-memory"];
 
 export function toText(binary: Uint8Array): string {

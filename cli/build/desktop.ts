@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { Failure } from "../errors.js";
 import { type Program, buildProgram, cFiles, inProject } from "./native.js";
 import { ROOT } from "./paths.js";
-import { stack } from "./stack.js";
+import { managedStack } from "./stack.js";
 import { requireTools } from "./tools.js";
 
 /** A process has memory to spare, so the module's capacities are the only limit in practice. */
@@ -15,12 +15,12 @@ export const HOSTED_CAPACITIES = [
   "-DMCG_MAX_CONFIGURED_CHANNELS=1024",
 ];
 
-export const HOSTED_FILES = inProject("boards/common/console.c", "boards/common/hosted.c");
+export const HOSTED_FILES = inProject("boards/common/hosted.c");
 
 export async function desktopProgram(): Promise<Program> {
   if (process.platform !== "linux") throw new Failure("the desktop board needs Linux");
   if (!process.env.CC) requireTools("cc");
-  const base = await stack();
+  const base = await managedStack();
   const folder = join(ROOT, "boards/desktop");
   return {
     ...base,

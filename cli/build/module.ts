@@ -6,7 +6,7 @@ import { type Manifest, encodeStruct } from "../../host/node/structs.js";
 import { fromText, toText, transform } from "./binaryen.js";
 import { meterLoops } from "./meter.js";
 import { ROOT } from "./paths.js";
-import type { Capacities, Profile } from "./profiles.js";
+import { type Capacities, PROFILES, type Profile } from "./profiles.js";
 
 const PAGE = 65536;
 /** The module's top-level code, which lays out its tables. The build runs it, and keeps the result. */
@@ -122,6 +122,10 @@ export async function buildModule(
     abi: ABI_VERSION,
     fuel: fuelFor(constants),
     interfaces: constants.get("MAX_INTERFACES") ?? 0,
+    profile: PROFILES.indexOf(profile),
+    groups: constants.get("MAX_GROUPS") ?? 0,
+    sources: constants.get("MAX_SOURCES") ?? 0,
+    members: constants.get("MAX_MEMBERS") ?? 0,
     ...probe(text),
   };
   const bare = fromText(withPages(text, Math.ceil(manifest.memory / PAGE)), (module) => {

@@ -5,7 +5,8 @@ import { existsSync, readFileSync, readdirSync, statSync } from "node:fs";
 import { mkdir, rename, writeFile } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { basename, dirname, join } from "node:path";
-import { progress } from "../errors.js";
+import { Failure } from "../errors.js";
+import { Activity } from "../progress.js";
 import { CACHE, ROOT } from "./paths.js";
 import { execute } from "./tools.js";
 
@@ -28,6 +29,9 @@ export interface Program {
   linkInputs?: string[];
 }
 
+const MBEDTLS_OPTIONS = '-DMBEDTLS_CONFIG_FILE="mbedtls_options.h"';
+
+const MOST_FAILURES_SHOWN = 8;
 const WARNINGS = [
   "-Wall",
   "-Wextra",
@@ -69,7 +73,7 @@ function dependencies(makefile: string): string[] {
 
 export function compilerArguments(program: Program, isOurs: boolean): string[] {
   return [
-    ...["-std=gnu11", "-ffunction-sections", "-fdata-sections", ...program.flags],
+    ...["-std=gnu11", "-ffunction-sections", "-fdata-sections", MBEDTLS_OPTIONS, ...program.flags],
     ...(isOurs ? [...WARNINGS, ...(program.ourFlags ?? [])] : ["-w"]),
     ...program.includes.map((folder) => `-I${folder}`),
     ...program.systemIncludes.flatMap((folder) => ["-isystem", folder]),
@@ -78,10 +82,14 @@ export function compilerArguments(program: Program, isOurs: boolean): string[] {
 
 const WASM3 = join(ROOT, "host/core/mcg_wasm3.c");
 
-/** wasm3 is most of a build's time. Without the options that it never reads, programs share it. */
-function forWasm3(program: Program): Program {
+/** These are most of a build's time. Without the options that they never read, programs share them. */
+function asShared(program: Program, source: string): Program {
   const flags = program.flags.filter((flag) => !flag.startsWith("-D"));
-  return { ...program, flags, includes: [], systemIncludes: program.systemIncludes.slice(0, 1) };
+  const mbedtls = join(dirname(source), "../include");
+  if (source === WASM3)
+    return { ...program, flags, includes: [], systemIncludes: program.systemIncludes.slice(0, 1) };
+  if (!existsSync(join(mbedtls, "psa"))) return program;
+  return { ...program, flags, includes: inProject("boards/common"), systemIncludes: [mbedtls] };
 }
 
 interface Unit {
@@ -119,19 +127,23 @@ export async function buildProgram(program: Program): Promise<string> {
   const unitOf =
     (isOurs: boolean) =>
     (source: string): Unit => {
-      const args = [
-        ...compilerArguments(source === WASM3 ? forWasm3(program) : program, isOurs),
-        source,
-      ];
+      const args = [...compilerArguments(asShared(program, source), isOurs), source];
       const name = `${basename(source, ".c")}-${digest([program.compiler, args])}.o`;
       return { object: join(CACHE, "objects", name), args };
     };
   // The longest compilations, which are third-party, start first.
   const units = [...program.theirs.map(unitOf(false)), ...program.ours.map(unitOf(true))];
   const stale = units.filter((unit) => !isFresh(unit));
-  if (stale.length > 0) progress(`Compiling ${program.title} (${stale.length} files)`);
+
   await mkdir(join(CACHE, "objects"), { recursive: true });
-  await inParallel(stale, (unit) => compile(program.compiler, unit));
+  const failures: string[] = [];
+  const [activity, subject] = [new Activity(), `Building ${program.title}`];
+  await inParallel(stale, async (unit) => {
+    activity.show(subject, `compiling, file ${stale.indexOf(unit) + 1} of ${stale.length}`);
+    await compile(program.compiler, unit).catch((error: Error) => failures.push(error.message));
+  });
+  activity.end(subject);
+  if (failures.length > 0) throw new Failure(failures.slice(0, MOST_FAILURES_SHOWN).join("\n"));
 
   const objects = units.map((unit) => unit.object);
   const args = [

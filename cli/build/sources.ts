@@ -72,6 +72,14 @@ const SOURCES = {
     "trixie",
     "83729c274c499d3348e9fbbe043a3113f3fa8953e7efddc7c21c7fcbb1f2b7b1",
   ),
+  mbedtls: {
+    variable: "MBEDTLS_DIR",
+    landmark: "library/psa_crypto.c",
+    archive: "mbedtls_3.6.6.orig.tar.bz2",
+    sha256: "8fb65fae8dcae5840f793c0a334860a411f884cc537ea290ce1c52bb64ca007a",
+    folder: "mbedtls-3.6.6",
+    download: (into) => debianSource("mbedtls", "trixie", into),
+  },
 } satisfies Record<string, Source>;
 
 export type SourceName = keyof typeof SOURCES;
@@ -88,6 +96,7 @@ function chosenFolder({ variable, landmark }: Source): string | undefined {
 async function unpack(name: SourceName, target: string): Promise<void> {
   const source: Source = SOURCES[name];
   if (source.archive.endsWith(".xz")) requireTools("xz");
+  if (source.archive.endsWith(".bz2")) requireTools("bzip2");
   progress(`Fetching ${name}`);
   await mkdir(CACHE, { recursive: true });
   const scratch = await mkdtemp(join(CACHE, "download-"));

@@ -37,3 +37,49 @@ export async function stack(version: LwipVersion = "2.2.1"): Promise<Stack> {
     ],
   };
 }
+
+const MBEDTLS_FILES = [
+  ...[
+    "asn1parse",
+    "asn1write",
+    "bignum",
+    "bignum_core",
+    "constant_time",
+    "ecdsa",
+    "ecp",
+    "ecp_curves",
+  ],
+  ...[
+    "md",
+    "platform_util",
+    "psa_crypto",
+    "psa_crypto_client",
+    "psa_crypto_driver_wrappers_no_static",
+  ],
+  ...[
+    "psa_crypto_ecp",
+    "psa_crypto_hash",
+    "psa_crypto_mac",
+    "psa_crypto_random",
+    "psa_crypto_slot_management",
+    "psa_util",
+    "sha256",
+  ],
+];
+
+/** The stack with the updater and the console, as a board that the command runs has it. */
+export async function managedStack(version?: LwipVersion): Promise<Stack> {
+  const base = await stack(version);
+  const mbedtls = await sourceFolder("mbedtls");
+  return {
+    lwip: base.lwip,
+    includes: [...base.includes, ...inProject("host/update")],
+    systemIncludes: [...base.systemIncludes, join(mbedtls, "include")],
+    ours: [
+      ...base.ours,
+      ...cFiles(join(ROOT, "host/update")),
+      ...inProject("boards/common/console.c", "boards/common/crypto.c"),
+    ],
+    theirs: [...base.theirs, ...MBEDTLS_FILES.map((name) => join(mbedtls, "library", `${name}.c`))],
+  };
+}

@@ -8,6 +8,12 @@ import { Failure, progress } from "../errors.js";
 const PACKAGES = {
   cc: ["gcc", "libc6-dev"],
   xz: ["xz-utils"],
+  bzip2: ["bzip2"],
+  cmake: ["cmake", "make"],
+  "arm-none-eabi-gcc": ["gcc-arm-none-eabi", "libnewlib-arm-none-eabi"],
+  "riscv64-unknown-elf-gcc": ["gcc-riscv64-unknown-elf", "picolibc-riscv64-unknown-elf"],
+  "qemu-system-arm": ["qemu-system-arm"],
+  "coap-client-notls": ["libcoap3-bin"],
   ip: ["iproute2"],
   tshark: ["tshark"],
   "clang-format": ["clang-format"],

@@ -3,20 +3,24 @@ import { dirname, join } from "node:path";
 import { compileModule } from "../../host/node/instance.js";
 import { BOARDS } from "../board/boards.js";
 import type { BoardName } from "../board/names.js";
-import { profileModule } from "../build/modules.js";
+import { asC } from "../build/embed.js";
+import { namedModule, profileModule } from "../build/modules.js";
 import {
   CAPACITY_LIMITS,
   type Capacities,
   MODULE_BUDGETS,
   PROFILES,
   type Profile,
+  isProfile,
 } from "../build/profiles.js";
-import { Failure, fileError } from "../errors.js";
+import { readConfig } from "../config/config.js";
+import { Failure, InputError, fileError } from "../errors.js";
 import { columns } from "../format.js";
 
 export interface BuildOptions extends Capacities {
   profile?: Profile[];
   board?: BoardName;
+  config?: string;
   out: string;
 }
 
@@ -35,14 +39,23 @@ export async function build(options: BuildOptions): Promise<void> {
     Object.entries(options).filter(([key]) => key in CAPACITY_LIMITS),
   );
   const isDefault = Object.keys(capacities).length === 0;
-  const profiles = options.profile ?? (options.board ? ["gateway" as const] : PROFILES);
+  const config = options.config === undefined ? undefined : readConfig(options.config);
+  if (config && options.board !== "mps2-an385")
+    throw new InputError("--config goes with --board mps2-an385");
+  if (options.board && (options.profile?.length ?? 0) > 1)
+    throw new InputError("a board takes one profile");
+  const chosen = config?.module ?? "gateway";
+  const profiles = options.profile ?? (options.board ? [chosen].filter(isProfile) : PROFILES);
   const rows: (string | number)[][] = [];
   const oversized: Profile[] = [];
-  let module: Uint8Array = new Uint8Array();
+  let module: Uint8Array | undefined;
   for (const profile of profiles) {
     const bytes = (module = await profileModule(profile, { capacities }));
     const path = save(join(options.out, "modules", `${profile}.wasm`), (file) => {
       writeFileSync(file, bytes);
+    });
+    save(path.replace(/wasm$/, "c"), (file) => {
+      writeFileSync(file, asC("mcg_module", bytes));
     });
     rows.push([path, bytes.length, MODULE_BUDGETS[profile], compileModule(bytes).manifest.memory]);
     if (isDefault && bytes.length > MODULE_BUDGETS[profile]) oversized.push(profile);
@@ -51,7 +64,9 @@ export async function build(options: BuildOptions): Promise<void> {
   if (oversized.length > 0) throw new Failure(`over budget: ${oversized.join(", ")}`);
 
   if (!options.board) return;
-  for (const [name, built] of Object.entries(await BOARDS[options.board].build(module))) {
+  for (const [name, built] of Object.entries(
+    await BOARDS[options.board].build(module ?? (await namedModule(chosen)), config),
+  )) {
     console.log(
       save(join(options.out, options.board, name), (file) => {
         copyFileSync(built, file);

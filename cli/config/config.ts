@@ -1,9 +1,10 @@
 // The configuration file of one node.
 
-import { dirname, resolve } from "node:path";
+import { dirname } from "node:path";
 import { z } from "zod";
 import { CAPACITY_LIMITS, PROFILES, isProfile } from "../build/profiles.js";
 import { type InterfaceConfig, interfaceSchema } from "./interface.js";
+import { type ManagementConfig, managementSchema, pathIn } from "./management.js";
 import { type RouteConfig, placeRoutes, routesSchema } from "./routes.js";
 import { readToml } from "./toml.js";
 import { NAME, converted, table } from "./values.js";
@@ -13,12 +14,13 @@ export interface Config {
   module: string;
   interface: Record<string, InterfaceConfig>;
   route: RouteConfig[];
+  management?: ManagementConfig;
 }
 
 export function moduleSchema(folder: string): z.ZodType<string> {
   return converted(z.string(), `${PROFILES.join(", ")} or the path of a .wasm file`, (name) => {
     if (isProfile(name)) return name;
-    return /\.wasm$/i.test(name) ? resolve(folder, name) : undefined;
+    return /\.wasm$/i.test(name) ? pathIn(folder, name) : undefined;
   })
     .default("gateway")
     .describe("A profile, or the path of a .wasm file; `gateway` by default");
@@ -52,10 +54,17 @@ export function configSchema(folder: string): z.ZodType<Config> {
     module: moduleSchema(folder),
     interface: interfacesSchema(interfaceSchema()),
     route: routesSchema,
-  }).transform((values, context) => ({
-    ...values,
-    route: placeRoutes(values.route, values.interface, context),
-  }));
+    management: managementSchema(folder),
+  }).transform((values, context) => {
+    const names = Object.keys(values.interface);
+    if (values.management && !names.includes(values.management.interface))
+      context.addIssue({
+        code: "custom",
+        path: ["management", "interface"],
+        message: `must be one of ${names.join(", ")}`,
+      });
+    return { ...values, route: placeRoutes(values.route, values.interface, context) };
+  });
 }
 
 export function readConfig(path: string): Config {

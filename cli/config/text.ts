@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from "node:fs";
+import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { InputError, fileError } from "../errors.js";
 
 const MIB = 1 << 20;
@@ -11,6 +11,14 @@ export function readInput(path: string, limitInMib: number): Buffer {
     throw fileError("read", path, error);
   }
   throw new InputError(`${path} is larger than ${limitInMib} MiB`);
+}
+
+export function writeOutput(path: string, contents: string | Uint8Array): void {
+  try {
+    writeFileSync(path, contents);
+  } catch (error) {
+    throw fileError("write", path, error);
+  }
 }
 
 /** UTF-16 shows in its mark or, as our files begin with ASCII, in a zero byte. */

@@ -96,6 +96,7 @@ export function whole(least: number, most: number): z.ZodType<number> {
 
 export const NAME = z
   .string()
+  .refine((name) => Buffer.byteLength(name) < 64, "must take at most 63 bytes")
   .regex(
     /^[\p{L}\p{N}_][\p{L}\p{N}_. -]{0,30}$/u,
     "must be a name of up to 31 letters, digits, spaces and - _ .",

@@ -7,6 +7,7 @@
 #include "mcgate_types.h"
 
 #define MCG_MANIFEST_SECTION "mcgate"
+#define MCG_LARGEST_ROW 128
 
 enum mcg_link_flag {
   MCG_LINK_RELEARNING = 1, // An earlier module served the link; call `sweep` once its state is learnt again
@@ -27,6 +28,10 @@ struct mcg_manifest {
   uint32_t fuel; // Loop iterations that one call may take
   uint32_t interfaces; // How many interfaces it serves
   uint32_t roles; // One bit for each Role that it supports
+  uint32_t profile; // A Profile
+  uint32_t groups; // Its capacity for groups
+  uint32_t sources; // For sources
+  uint32_t members; // For tracked members
 };
 
 struct mcg_link_info {
@@ -68,6 +73,14 @@ struct mcg_membership_row {
   uint32_t version; // The group's compatibility mode, as an IGMP or MLD version
   uint32_t timer; // Milliseconds left on the group or source timer; 0 if it is stopped
   uint32_t members; // Hosts that explicit tracking knows: of any source, or of this one
+};
+
+struct mcg_member_row {
+  struct mcg_address group; // The group
+  struct mcg_address source; // Zero for any
+  uint32_t link; // The link
+  struct mcg_address host; // The member
+  uint32_t timer; // Milliseconds until it is aged out
 };
 
 enum mcg_export {
@@ -113,6 +126,11 @@ bool mcg_import_admit(uint32_t link, uint32_t admission);
 int32_t mcg_import_forward(uint32_t link, uint32_t group, uint32_t source, uint32_t action);
 int32_t mcg_import_permits(uint32_t link, uint32_t group, uint32_t source);
 bool mcg_import_sweep(uint32_t link);
+
+// Name, and fields as the status shows them.
+#define MCG_TABLES(X) \
+  X(memberships, "agroup\0" "asource\0" "llink\0" "nexclude\0" "nversion\0" "ntimer\0" "nmembers\0") \
+  X(members, "agroup\0" "asource\0" "llink\0" "ahost\0" "ntimer\0")
 
 // RANGE's last argument is a value that is allowed besides.
 #define MCG_SETTING_RULES(RANGE, OUTSIDE, BELOW, DIFFERS) \

@@ -13,7 +13,8 @@ struct mcg_actions {
 struct mcg_entry {
   struct mcg_entry *next;
   struct mcg_address group, source;
-  uint32_t packets;
+  // Datagrams forwarded, and when the last was.
+  uint32_t packets, last_used;
   // What the running module has said, and what earlier ones said of links that it has not swept.
   struct mcg_actions live, stale;
   bool used : 1, ipv6 : 1;

@@ -34,6 +34,13 @@ static mcg_mask pass_outputs(mcg_mask outputs, unsigned link, const struct mcg_a
   return outputs;
 }
 
+static void count_use(struct mcg_entry *entry) {
+  if (entry) {
+    entry->packets++;
+    entry->last_used = mcg_port_now();
+  }
+}
+
 mcg_mask mcg_forwarding_outputs(unsigned link, const struct mcg_address *group,
                                 const struct mcg_address *source, unsigned hop_limit,
                                 bool is_ours) {
@@ -61,10 +68,8 @@ mcg_mask mcg_forwarding_outputs(unsigned link, const struct mcg_address *group,
   outputs = pass_outputs(outputs, link, group, source, hop_limit);
   if (outputs) {
     mcg_interfaces[mcg_interface_of(link)].traffic[ipv6].received++;
-    if (channel)
-      channel->packets++;
-    if (any)
-      any->packets++;
+    count_use(channel);
+    count_use(any);
   }
   return outputs;
 }

@@ -80,8 +80,10 @@ bool mcg_import_event(uint32_t link, uint32_t kind, uint32_t group_pointer,
     return false;
   if (kind == MCG_EVENT_SOURCE_START || kind == MCG_EVENT_SOURCE_STOP)
     mcg_channels_set_started(link, &group, &address, kind == MCG_EVENT_SOURCE_START);
-  if (kind == MCG_EVENT_QUERIER_ELECTED)
+  if (kind == MCG_EVENT_QUERIER_ELECTED) {
+    mcg_interfaces[mcg_interface_of(link)].elected[mcg_is_ipv6(link)] = value != 0;
     mcg_interfaces[mcg_interface_of(link)].yielded[mcg_is_ipv6(link)] = value == 0;
+  }
   if (is_present(link))
     mcg_port_event(link, (enum mcg_event_kind)kind, group_pointer ? &group : NULL,
                    address_pointer ? &address : NULL, value);

@@ -62,6 +62,8 @@ void mcg_link_set(unsigned link, const struct mcg_link_info *info, bool announce
     note(link, ANNOUNCE);
   if (memcmp(known, info, sizeof *info) != 0)
     note(link, CHANGED);
+  if (known->state != info->state)
+    mcg_interfaces[mcg_interface_of(link)].since[mcg_is_ipv6(link)] = mcg_port_now();
   *known = *info;
 }
 
@@ -107,8 +109,9 @@ static void tell_module(unsigned link, bool announce, uint32_t flags) {
   *settings = interface->settings;
   settings->role = mcg_link_role(link);
   interface->served[mcg_is_ipv6(link)] = settings->role != MCG_ROLE_HOST;
-  interface->yielded[mcg_is_ipv6(link)] &=
-      settings->role != MCG_ROLE_HOST && info->state == MCG_LINK_UP;
+  if (settings->role == MCG_ROLE_HOST || settings->role == MCG_ROLE_UPSTREAM ||
+      info->state != MCG_LINK_UP)
+    interface->elected[mcg_is_ipv6(link)] = interface->yielded[mcg_is_ipv6(link)] = false;
   mcg_module_request(MCG_EXPORT_CONFIGURE, link, announce);
 }
 

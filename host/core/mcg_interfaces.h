@@ -8,6 +8,8 @@
 struct mcg_interface {
   struct mcg_settings settings;
   struct mcg_link_info links[2];
+  // For each family, when its state last changed.
+  uint32_t since[2];
   uint32_t drops[MCG_DROP_COUNT];
   // For each family, datagrams forwarded from it and to it.
   struct {
@@ -17,8 +19,9 @@ struct mcg_interface {
   uint8_t claims[2][32];
   // For each family, what the module has yet to be told.
   uint8_t news[2];
-  // For each family: a module has had it in a role other than `host`; another router queries.
-  bool served[2], yielded[2];
+  // For each family: a module has had it in a role other than `host`; we query; another router
+  // does.
+  bool served[2], elected[2], yielded[2];
   bool used;
   // Gone from the stack, and still to be cleared away.
   bool removed;

@@ -35,6 +35,10 @@ const struct mcg_manifest *mcg_module_manifest(void) {
   return module.memory ? &module.manifest : NULL;
 }
 
+unsigned mcg_module_strikes(void) {
+  return module.strikes;
+}
+
 bool mcg_module_serves(unsigned link) {
   return module.memory && mcg_interface_of(link) < module.manifest.interfaces;
 }

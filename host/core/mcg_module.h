@@ -20,6 +20,9 @@ enum mcg_status mcg_module_replace(const uint8_t *bytes, size_t size);
 // NULL while no module runs.
 const struct mcg_manifest *mcg_module_manifest(void);
 
+// Traps with no healthy run between them.
+unsigned mcg_module_strikes(void);
+
 // Whether a module runs and has room for the link.
 bool mcg_module_serves(unsigned link);
 

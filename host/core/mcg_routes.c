@@ -43,6 +43,10 @@ void mcg_routes_remove_interface(unsigned interface) {
   }
 }
 
+const struct mcg_unicast_route *mcg_route_at(unsigned index) {
+  return index < count ? &routes[index] : NULL;
+}
+
 static bool is_better(const struct mcg_unicast_route *a, const struct mcg_unicast_route *b) {
   if (a->length != b->length)
     return a->length > b->length;

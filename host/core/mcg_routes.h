@@ -18,6 +18,9 @@ enum mcg_status mcg_route_add(const struct mcg_unicast_route *route);
 enum mcg_status mcg_route_remove(const struct mcg_unicast_route *route);
 void mcg_routes_remove_interface(unsigned interface);
 
+// NULL past the last.
+const struct mcg_unicast_route *mcg_route_at(unsigned index);
+
 // The best added route to an address, on one link. NULL if there is none, or if it is on the link.
 const struct mcg_unicast_route *mcg_route_on(unsigned link, const struct mcg_address *address);
 

@@ -88,18 +88,24 @@ enum mcg_event_kind {
   MCG_EVENT_MODULE_STARTED = 0, // A module is running and has been given every request
   MCG_EVENT_MODULE_TRAPPED = 1, // The module failed and will be restarted; `value` is a Trap
   MCG_EVENT_REQUEST_REFUSED = 2, // A new module refused a standing request; `value` is a Status
-  MCG_EVENT_GROUP_ADDED = 3, // The link wants the group: from `source`, or without one from any source
-  MCG_EVENT_GROUP_REMOVED = 4, // The end of what `group-added` began
-  MCG_EVENT_SOURCE_BLOCKED = 5, // Every any-source member of the group excludes `source`
-  MCG_EVENT_SOURCE_UNBLOCKED = 6, // The end of what `source-blocked` began
-  MCG_EVENT_SOURCE_START = 7, // A published channel may transmit
-  MCG_EVENT_SOURCE_STOP = 8, // A published channel has no receiver
-  MCG_EVENT_QUERIER_ELECTED = 9, // `address` is now the querier; `value` is 1 if that is this node
-  MCG_EVENT_VERSION_CHANGED = 10, // The listener now speaks IGMP or MLD version `value`
-  MCG_EVENT_VERSION_MISMATCH = 11, // `address` queries with another version, `value`
-  MCG_EVENT_ROUTER_ADDED = 12, // `address` is a multicast router
-  MCG_EVENT_ROUTER_REMOVED = 13, // `address` has stopped advertising
-  MCG_EVENT_MSNIP_MISMATCH = 14, // The router at `address` lacks MSNIP or has another SSM range
+  MCG_EVENT_UPDATE_REFUSED = 3, // An image was refused and nothing changed; `value` is an UpdateReason
+  MCG_EVENT_UPDATE_ON_TRIAL = 4, // An image runs on trial; `value` is its counter
+  MCG_EVENT_UPDATE_CONFIRMED = 5, // It stayed healthy, and is kept; `value` is its counter
+  MCG_EVENT_UPDATE_REVERTED = 6, // It failed, and what ran before is back; `value` is an UpdateReason
+  MCG_EVENT_FELL_BACK = 7, // A confirmed image failed, and the built-in one runs; `value` is an UpdateReason
+  MCG_EVENT_GROUP_ADDED = 8, // The link wants the group: from `source`, or without one from any source
+  MCG_EVENT_GROUP_REMOVED = 9, // The end of what `group-added` began; `value` is 1 if nobody left and it timed out
+  MCG_EVENT_SOURCE_BLOCKED = 10, // Every any-source member of the group excludes `source`
+  MCG_EVENT_SOURCE_UNBLOCKED = 11, // The end of what `source-blocked` began
+  MCG_EVENT_SOURCE_START = 12, // A published channel may transmit
+  MCG_EVENT_SOURCE_STOP = 13, // A published channel has no receiver
+  MCG_EVENT_QUERIER_ELECTED = 14, // `address` is now the querier; `value` is 1 if that is this node
+  MCG_EVENT_VERSION_CHANGED = 15, // The listener now speaks IGMP or MLD version `value`
+  MCG_EVENT_VERSION_MISMATCH = 16, // `address` queries with another version, `value`
+  MCG_EVENT_ROUTER_ADDED = 17, // `address` is a multicast router
+  MCG_EVENT_ROUTER_REMOVED = 18, // `address` has stopped advertising
+  MCG_EVENT_MSNIP_MISMATCH = 19, // The router at `address` lacks MSNIP or has another SSM range
+  MCG_EVENT_MEMBER_EXPIRED = 20, // The tracked host `address` neither left the group nor reported it again
 };
 
 enum mcg_trap {
@@ -112,6 +118,56 @@ enum mcg_trap {
 
 enum mcg_table {
   MCG_TABLE_MEMBERSHIPS = 0, // The querier's groups, each followed by its sources
+  MCG_TABLE_MEMBERS = 1, // The hosts that explicit tracking knows
+};
+
+enum mcg_profile {
+  MCG_PROFILE_LISTENER = 0, // IGMP and MLD for a host
+  MCG_PROFILE_SENSOR = 1, // Adds router discovery and the MSNIP source
+  MCG_PROFILE_GATEWAY = 2, // Adds the querier and the proxy
+};
+
+enum mcg_image_kind {
+  MCG_IMAGE_MODULE = 0, // The payload is a .wasm file
+  MCG_IMAGE_CONFIGURATION = 1, // The payload is a row of configuration records
+};
+
+enum mcg_update_phase {
+  MCG_PHASE_NONE = 0, // No image has been offered
+  MCG_PHASE_RECEIVING = 1, // An image with a good header is arriving
+  MCG_PHASE_REFUSED = 2, // It never ran
+  MCG_PHASE_TRIAL = 3, // It runs on trial
+  MCG_PHASE_CONFIRMED = 4, // It is kept
+  MCG_PHASE_REVERTED = 5, // It ran, and failed
+};
+
+enum mcg_update_reason {
+  MCG_UPDATE_OK = 0, // Done
+  MCG_UPDATE_AGAIN = 1, // Work is under way; make the same call again
+  MCG_UPDATE_OFF = 2, // The updater has not been started
+  MCG_UPDATE_IN_TRIAL = 3, // Another image is on trial
+  MCG_UPDATE_OUT_OF_ORDER = 4, // Bytes were skipped, or no upload has begun
+  MCG_UPDATE_NOT_AN_IMAGE = 5, // It does not begin as an image does
+  MCG_UPDATE_NEWER_FORMAT = 6, // The image's format needs newer firmware
+  MCG_UPDATE_BAD_SIGNATURE = 7, // No trusted key signed this header
+  MCG_UPDATE_WRONG_CLASS = 8, // It is for another class of device
+  MCG_UPDATE_OLD_COUNTER = 9, // Its counter is not above the confirmed one
+  MCG_UPDATE_NEWER_ABI = 10, // The module needs newer firmware
+  MCG_UPDATE_TOO_LARGE = 11, // It does not fit a slot, or has more bytes than its header says
+  MCG_UPDATE_NO_MEMORY = 12, // The module does not fit the arena
+  MCG_UPDATE_TRUNCATED = 13, // It ends before its header says
+  MCG_UPDATE_BAD_DIGEST = 14, // Its bytes are not the ones that were signed
+  MCG_UPDATE_FLASH_FAILED = 15, // The flash could not be erased or written
+  MCG_UPDATE_CRYPTO_FAILED = 16, // The cryptography library failed, most likely for lack of memory
+  MCG_UPDATE_BAD_MODULE = 17, // The module could not be started
+  MCG_UPDATE_BAD_CONFIGURATION = 18, // It names an unknown interface, or the node refused one of its settings
+  MCG_UPDATE_REQUESTS_REFUSED = 19, // The module cannot take all the roles, joins and channels that the last one had
+  MCG_UPDATE_TRAPPED = 20, // The module trapped
+  MCG_UPDATE_OUT_OF_FUEL = 21, // The module ran out its loop meter
+  MCG_UPDATE_BAD_IMPORT = 22, // The module gave the host a wild pointer, length or index
+  MCG_UPDATE_UNHEALTHY = 23, // The application's own check failed
+  MCG_UPDATE_UNREACHABLE = 24, // It changed the way to the node, and nobody asked for the status during the trial
+  MCG_UPDATE_RESET = 25, // The device was reset during the trial
 };
 
 enum mcg_admission {
@@ -137,13 +193,28 @@ enum mcg_rule_list {
 };
 
 #define MCG_STATUS_COUNT 17
-#define MCG_STATUS_NAMES "ok", "invalid", "groups-full", "sources-full", "channels-full", "interfaces-full", "ssm-needs-source", "not-found", "unsupported", "busy", "filter-refused", "bad-settings", "bad-module", "newer-abi", "no-memory", "rules-full", "routes-full"
+#define MCG_STATUS_NAMES "ok\0" "invalid\0" "groups-full\0" "sources-full\0" "channels-full\0" "interfaces-full\0" "ssm-needs-source\0" "not-found\0" "unsupported\0" "busy\0" "filter-refused\0" "bad-settings\0" "bad-module\0" "newer-abi\0" "no-memory\0" "rules-full\0" "routes-full\0"
 
 #define MCG_DROP_COUNT 36
-#define MCG_DROP_NAMES "none", "bad-ip-header", "bad-checksum", "fragment", "too-long", "truncated", "unhandled-type", "bad-group", "bad-source", "bad-option", "bad-ttl", "no-router-alert", "off-link", "unspecified-source", "bad-destination", "unknown-record", "ssm-any-source", "older-host", "groups-full", "sources-full", "routers-full", "publishers-full", "notices-full", "no-module", "busy", "send-failed", "held", "scoped", "denied", "ttl-expired", "too-big", "wrong-interface", "forward-failed", "forwarding-full", "upstream-refused", "members-full"
+#define MCG_DROP_NAMES "none\0" "bad-ip-header\0" "bad-checksum\0" "fragment\0" "too-long\0" "truncated\0" "unhandled-type\0" "bad-group\0" "bad-source\0" "bad-option\0" "bad-ttl\0" "no-router-alert\0" "off-link\0" "unspecified-source\0" "bad-destination\0" "unknown-record\0" "ssm-any-source\0" "older-host\0" "groups-full\0" "sources-full\0" "routers-full\0" "publishers-full\0" "notices-full\0" "no-module\0" "busy\0" "send-failed\0" "held\0" "scoped\0" "denied\0" "ttl-expired\0" "too-big\0" "wrong-interface\0" "forward-failed\0" "forwarding-full\0" "upstream-refused\0" "members-full\0"
 
-#define MCG_EVENT_KIND_COUNT 15
-#define MCG_EVENT_KIND_NAMES "module-started", "module-trapped", "request-refused", "group-added", "group-removed", "source-blocked", "source-unblocked", "source-start", "source-stop", "querier-elected", "version-changed", "version-mismatch", "router-added", "router-removed", "msnip-mismatch"
+#define MCG_EVENT_KIND_COUNT 21
+#define MCG_EVENT_KIND_NAMES "module-started\0" "module-trapped\0" "request-refused\0" "update-refused\0" "update-on-trial\0" "update-confirmed\0" "update-reverted\0" "fell-back\0" "group-added\0" "group-removed\0" "source-blocked\0" "source-unblocked\0" "source-start\0" "source-stop\0" "querier-elected\0" "version-changed\0" "version-mismatch\0" "router-added\0" "router-removed\0" "msnip-mismatch\0" "member-expired\0"
+
+#define MCG_ROLE_COUNT 6
+#define MCG_ROLE_NAMES "host\0" "querier\0" "upstream\0" "downstream\0" "router\0" "observer\0"
+
+#define MCG_PROFILE_COUNT 3
+#define MCG_PROFILE_NAMES "listener\0" "sensor\0" "gateway\0"
+
+#define MCG_IMAGE_KIND_COUNT 2
+#define MCG_IMAGE_KIND_NAMES "module\0" "configuration\0"
+
+#define MCG_UPDATE_PHASE_COUNT 6
+#define MCG_UPDATE_PHASE_NAMES "none\0" "receiving\0" "refused\0" "trial\0" "confirmed\0" "reverted\0"
+
+#define MCG_UPDATE_REASON_COUNT 26
+#define MCG_UPDATE_REASON_NAMES "ok\0" "again\0" "off\0" "in-trial\0" "out-of-order\0" "not-an-image\0" "newer-format\0" "bad-signature\0" "wrong-class\0" "old-counter\0" "newer-abi\0" "too-large\0" "no-memory\0" "truncated\0" "bad-digest\0" "flash-failed\0" "crypto-failed\0" "bad-module\0" "bad-configuration\0" "requests-refused\0" "trapped\0" "out-of-fuel\0" "bad-import\0" "unhealthy\0" "unreachable\0" "reset\0"
 
 // In network order. IPv4 is the first word, and the rest are zero.
 struct mcg_address {

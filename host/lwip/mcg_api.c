@@ -11,11 +11,18 @@
 #include "mcg_settings.h"
 
 static struct mcg_options current;
+const struct mcg_observer *mcg_observer;
+
+const struct mcg_options *mcg_started_with(void) {
+  return &current;
+}
 
 void mcg_port_event(unsigned link, enum mcg_event_kind kind, const struct mcg_address *group,
                     const struct mcg_address *address, uint32_t value) {
   struct mcg_event event = {.kind = kind, .value = value};
   ip_addr_t group_ip, address_ip;
+  if (mcg_observer)
+    mcg_observer->event(link, kind, group, address, value);
   if (link != MCG_NO_LINK) {
     event.netif = mcg_netifs[mcg_interface_of(link)];
     event.ipv6 = mcg_is_ipv6(link);
@@ -80,10 +87,9 @@ enum mcg_status mcg_configure(struct netif *netif, const struct mcg_settings *se
   if (status != MCG_OK)
     return status;
   status = mcg_interface_configure(mcg_interface_of(link), settings);
-  if (status == MCG_OK)
-    mcg_output_watch(mcg_interface_of(link),
-                     settings->msnip_drop_held || mcg_role_forwards(settings->role));
-  else if (status == MCG_ERR_BAD_SETTINGS && bad_key)
+  if (status == MCG_OK && (settings->msnip_drop_held || mcg_role_forwards(settings->role)))
+    mcg_output_watch(mcg_interface_of(link), true);
+  if (status == MCG_ERR_BAD_SETTINGS && bad_key)
     *bad_key = "role";
   return leave_with(status);
 }

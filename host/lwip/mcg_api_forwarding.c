@@ -63,6 +63,8 @@ static enum mcg_status change_route(const struct mcg_route *route, bool add) {
                                    .length = (uint8_t)route->length};
   mcg_address_from_ip(&ours.prefix, &route->prefix);
   mcg_address_from_ip(&ours.via, &route->via);
+  // So that the applications' own packets follow it too.
+  mcg_output_watch(mcg_interface_of(link), true);
   status = (add ? mcg_route_add : mcg_route_remove)(&ours);
   mcg_leave();
   return status;

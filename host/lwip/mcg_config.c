@@ -8,6 +8,7 @@
 #include "mcg_module.h"
 #include "mcg_requests.h"
 
+// Its address also stands for the configuration as an owner of filters.
 static struct mcg_channel channels[MCG_MAX_CONFIGURED_CHANNELS];
 
 static enum mcg_status apply_settings(const struct mcg_record *record, struct netif *netif) {
@@ -36,6 +37,11 @@ static enum mcg_status change_address(const struct mcg_record *record, struct ne
   if (mcg_is_ipv6(record->link)) {
     ip_addr_t ip;
     mcg_address_to_ip(&ip, &record->address, record->link);
+    // RFC 4291 appendix A
+    const uint8_t *mac = netif->hwaddr;
+    const uint8_t link_local[] = {0xfe, 0x80, [8] = mac[0] ^ 2, mac[1], mac[2], 0xff, 0xfe, mac[3], mac[4], mac[5]};
+    if (mcg_is_unspecified(&record->address))
+      memcpy(ip_2_ip6(&ip)->addr, link_local, sizeof link_local);
     ip6_addr_assign_zone(ip_2_ip6(&ip), IP6_UNICAST, netif);
     s8_t slot = netif_get_ip6_addr_match(netif, ip_2_ip6(&ip));
     if (!add && slot >= 0)
@@ -65,8 +71,7 @@ static enum mcg_status change_dhcp(struct netif *netif, bool add) {
 #endif
 }
 
-static enum mcg_status change_join(const struct mcg_record *record, struct netif *netif,
-                                   const void *owner, bool add) {
+static enum mcg_status change_join(const struct mcg_record *record, struct netif *netif, bool add) {
   unsigned link;
   enum mcg_status status = mcg_netif_enter(netif, mcg_is_ipv6(record->link), &link);
   if (status != MCG_OK)
@@ -74,7 +79,8 @@ static enum mcg_status change_join(const struct mcg_record *record, struct netif
   if (mcg_is_unspecified(&record->address)) {
     status = (add ? mcg_request_join : mcg_request_leave)(link, &record->group);
   } else {
-    struct mcg_draft draft = mcg_draft_begin(owner, link, &record->group, false, MCG_DRAFT_AMEND);
+    struct mcg_draft draft =
+        mcg_draft_begin(channels, link, &record->group, false, MCG_DRAFT_AMEND);
     (add ? mcg_draft_add : mcg_draft_remove)(&draft, &record->address);
     status = mcg_draft_commit(&draft);
   }
@@ -124,12 +130,14 @@ static enum mcg_status change_forwarding(const struct mcg_record *record, struct
 #define change_forwarding(record, netif, add) MCG_ERR_UNSUPPORTED
 #endif
 
-static enum mcg_status change(const struct mcg_record *record, struct netif *netif,
-                              const void *owner, bool add) {
+static enum mcg_status change(const struct mcg_record *record, struct netif *netif, bool add) {
   if (record->link >= MCG_MAX_LINKS || !netif)
     return MCG_ERR_INVALID;
   switch (record->kind) {
+    // The updater reads these three.
   case MCG_RECORD_INTERFACE:
+  case MCG_RECORD_MANAGEMENT:
+  case MCG_RECORD_KEY:
     return MCG_OK;
   case MCG_RECORD_SETTINGS:
     return add ? apply_settings(record, netif) : MCG_OK;
@@ -138,7 +146,7 @@ static enum mcg_status change(const struct mcg_record *record, struct netif *net
   case MCG_RECORD_DHCP:
     return change_dhcp(netif, add);
   case MCG_RECORD_JOIN:
-    return change_join(record, netif, owner, add);
+    return change_join(record, netif, add);
   case MCG_RECORD_PUBLISH:
     return add ? publish(record, netif) : unpublish(record, netif);
   case MCG_RECORD_MEMBER:
@@ -150,12 +158,10 @@ static enum mcg_status change(const struct mcg_record *record, struct netif *net
   }
 }
 
-enum mcg_status mcg_record_apply(const struct mcg_record *record, struct netif *netif,
-                                 const void *owner) {
-  return change(record, netif, owner, true);
+enum mcg_status mcg_record_apply(const struct mcg_record *record, struct netif *netif) {
+  return change(record, netif, true);
 }
 
-enum mcg_status mcg_record_undo(const struct mcg_record *record, struct netif *netif,
-                                const void *owner) {
-  return change(record, netif, owner, false);
+enum mcg_status mcg_record_undo(const struct mcg_record *record, struct netif *netif) {
+  return change(record, netif, false);
 }

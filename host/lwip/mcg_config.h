@@ -14,10 +14,7 @@ static inline size_t mcg_record_span(uint32_t size) {
   return sizeof(struct mcg_record) + ((size_t)size + 3) / 4 * 4;
 }
 
-// `owner` tells one configuration's requests from another's while both stand.
-enum mcg_status mcg_record_apply(const struct mcg_record *record, struct netif *netif,
-                                 const void *owner);
-enum mcg_status mcg_record_undo(const struct mcg_record *record, struct netif *netif,
-                                const void *owner);
+enum mcg_status mcg_record_apply(const struct mcg_record *record, struct netif *netif);
+enum mcg_status mcg_record_undo(const struct mcg_record *record, struct netif *netif);
 
 #endif

@@ -2,7 +2,13 @@
 // lwIP has checked anything but the version.
 
 #include "mcg_lwip.h"
-#include "mcgate_hooks.h"
+
+#include LWIP_HOOK_FILENAME
+#if (LWIP_IPV4 && !defined(LWIP_HOOK_IP4_INPUT)) || (LWIP_IPV6 && !defined(LWIP_HOOK_IP6_INPUT))
+#error \
+    "mcgate needs LWIP_HOOK_IP4_INPUT and LWIP_HOOK_IP6_INPUT: include mcgate_hooks.h from your LWIP_HOOK_FILENAME"
+#endif
+#include "mcgate_hooks.h" // NOLINT(readability-duplicate-include)
 
 #include <string.h>
 
@@ -50,16 +56,16 @@ static void receive(unsigned link, enum mcg_drop fault, const struct mcg_packet 
                     const struct pbuf *p, uint16_t offset) {
   if (!fault && mcg_is_multicast(link, &header->source))
     fault = MCG_DROP_BAD_IP_HEADER;
-  if (!fault && !mcg_enter())
-    fault = MCG_DROP_BUSY;
-  if (fault) {
-    mcg_count(link, fault);
-    return;
-  }
-  fault = hand_over(link, header, p, offset);
+  bool has_entered = !fault && mcg_enter();
+  if (!fault)
+    fault = has_entered ? hand_over(link, header, p, offset) : MCG_DROP_BUSY;
   if (fault)
     mcg_count(link, fault);
-  mcg_leave();
+  if (mcg_observer)
+    mcg_observer->message(
+        link, header, fault ? NULL : (const uint8_t *)mcg_module_inbox() + sizeof *header, fault);
+  if (has_entered)
+    mcg_leave();
 }
 
 #if LWIP_IPV4

@@ -48,6 +48,19 @@ bool mcg_netif_is_loopback(const struct netif *netif);
 // Enters the core for a request about one link. On MCG_OK the caller must leave.
 enum mcg_status mcg_netif_enter(struct netif *netif, bool ipv6, unsigned *link);
 
+// What mcg_start was given.
+const struct mcg_options *mcg_started_with(void);
+
+// The updater and the status look on, if they are started. They may not call the module from here.
+struct mcg_observer {
+  void (*event)(unsigned link, enum mcg_event_kind kind, const struct mcg_address *group,
+                const struct mcg_address *address, uint32_t value);
+  // Every control message, with its verdict. `message` is NULL unless the module accepted it.
+  void (*message)(unsigned link, const struct mcg_packet *header, const uint8_t *message,
+                  enum mcg_drop verdict);
+};
+extern const struct mcg_observer *mcg_observer;
+
 // Gives the driver its addresses if its callbacks are new.
 void mcg_driver_check(unsigned interface);
 void mcg_driver_forget(unsigned interface);

@@ -8,6 +8,8 @@ import {
   type Status,
   TRAPS,
   type Trap,
+  UPDATE_REASONS,
+  type UpdateReason,
   decodeStruct,
 } from "./structs.js";
 
@@ -20,12 +22,16 @@ export interface HostEvent {
   family?: Family;
   group?: string;
   source?: string;
-  /** A querier or a router. */
+  /** A querier, a router or a member. */
   address?: string;
   /** The querier is this node. */
   self?: boolean;
   version?: number;
-  reason?: Trap | Status;
+  /** The group timed out, where others are left. */
+  expired?: true;
+  /** Of an image. */
+  counter?: number;
+  reason?: Trap | Status | UpdateReason;
 }
 
 export interface RawEvent {
@@ -43,6 +49,15 @@ function meaningOf(kind: EventKind, value: number): Partial<HostEvent> {
       return { reason: TRAPS[value] };
     case "request-refused":
       return { reason: STATUSES[value] };
+    case "update-refused":
+    case "update-reverted":
+    case "fell-back":
+      return { reason: UPDATE_REASONS[value] };
+    case "update-on-trial":
+    case "update-confirmed":
+      return { counter: value };
+    case "group-removed":
+      return value === 1 ? { expired: true } : {};
     case "querier-elected":
       return { self: value === 1 };
     case "version-changed":
@@ -63,7 +78,8 @@ export function describeEvent({ kind, link, group, address, value = 0 }: RawEven
   if (link) event.interface = link.name;
   if (groupText) event.group = groupText;
   else if (link) event.family = link.ipv6 ? "ipv6" : "ipv4";
-  if (addressText) event[groupText ? "source" : "address"] = addressText;
+  if (addressText)
+    event[groupText && kind !== "member-expired" ? "source" : "address"] = addressText;
   return Object.assign(event, meaningOf(kind, value));
 }
 

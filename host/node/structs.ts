@@ -53,6 +53,8 @@ export const TABLES = namesOf(enums.Table);
 export const ADMISSIONS = namesOf(enums.Admission);
 export const ACTIONS = namesOf(enums.Action);
 export const RULE_LISTS = namesOf(enums.RuleList);
+export const IMAGE_KINDS = namesOf(enums.ImageKind);
+export const UPDATE_REASONS = namesOf(enums.UpdateReason);
 
 function bitsOf<Members extends object>(members: Members): Record<keyof Members, number> {
   return Object.fromEntries(namesOf(members).map((name, bit) => [name, 1 << bit])) as Record<
@@ -73,3 +75,6 @@ export type Trap = (typeof TRAPS)[number];
 export type Admission = (typeof ADMISSIONS)[number];
 export type Action = (typeof ACTIONS)[number];
 export type RuleList = (typeof RULE_LISTS)[number];
+export type ImageKind = (typeof IMAGE_KINDS)[number];
+export type UpdateReason = (typeof UPDATE_REASONS)[number];
+export type UpdatePhase = keyof typeof enums.UpdatePhase;

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "ethernet.h"
 #include "hosted.h"
 
 struct driver_faults driver_faults;
@@ -66,7 +67,7 @@ static void install_filter(struct netif *netif) {
 const char *board_open(struct netif *netif, const struct console_device *device) {
   install_filter(netif);
   if (strcmp(device->link, "ethernet") == 0) {
-    hosted_ethernet(netif, transmit);
+    ethernet_set_up(netif, transmit);
   } else {
     netif->flags = NETIF_FLAG_IGMP;
     netif->output = transmit_ip4;

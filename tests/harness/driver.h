@@ -16,6 +16,8 @@ struct driver_faults {
   uint32_t refuses_output;
   // Counts down to the one allocation that fails.
   uint32_t failing_allocation;
+  // The flash refuses everything; the application's check fails.
+  uint32_t flash_fails, is_unhealthy;
 };
 
 extern struct driver_faults driver_faults;

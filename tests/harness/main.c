@@ -7,6 +7,7 @@
 #include "lwip/timeouts.h"
 
 #include "driver.h"
+#include "flash.h"
 #include "hosted.h"
 #include "responder.h"
 
@@ -76,6 +77,10 @@ enum mcg_status board_command(const struct mcg_record *record) {
     return MCG_OK;
   case MCG_CONSOLE_FAULT:
     return driver_misbehave(record);
+  case MCG_CONSOLE_FLASH:
+    return flash_command(record);
+  case MCG_CONSOLE_UPLOAD:
+    return upload_command(record);
   case MCG_CONSOLE_MDNS:
     return responder_start(record);
   default:

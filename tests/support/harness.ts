@@ -45,6 +45,8 @@ const NO_FAULTS = {
   restarts: 0,
   refusesOutput: 0,
   failingAllocation: 0,
+  flashFails: 0,
+  isUnhealthy: 0,
 };
 const scratch = Buffer.alloc(1 << 16);
 

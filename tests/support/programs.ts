@@ -2,9 +2,11 @@
 
 import { join } from "node:path";
 import { HOSTED_FILES, desktopProgram } from "../../cli/build/desktop.js";
+import { profileModule } from "../../cli/build/modules.js";
+import { firmwareProgram, switchProgram } from "../../cli/build/mps2.js";
 import { type Program, cFiles, inProject } from "../../cli/build/native.js";
 import { ROOT } from "../../cli/build/paths.js";
-import { type LwipVersion, stack } from "../../cli/build/stack.js";
+import { type LwipVersion, managedStack, stack } from "../../cli/build/stack.js";
 
 // wasm3 needs its tail calls, and so optimisation.
 const SANITIZED = {
@@ -14,7 +16,7 @@ const SANITIZED = {
 };
 
 async function harness(version: LwipVersion): Promise<Program> {
-  const base = await stack(version);
+  const base = await managedStack(version);
   const folder = join(ROOT, "tests/harness");
   return {
     ...SANITIZED,
@@ -64,6 +66,8 @@ export const PROGRAMS = {
   "threaded-2.2.1": () => threaded("2.2.1", true),
   "threaded-2.1.3": () => threaded("2.1.3", false),
   desktop,
+  firmware: async () => firmwareProgram(await profileModule("gateway")),
+  switch: async () => switchProgram(),
 } satisfies Record<string, () => Promise<Program>>;
 
 export type ProgramName = keyof typeof PROGRAMS;

@@ -1,0 +1,121 @@
+// Runs QEMU, and plays the switch on the board's one port: the first link is untagged, and link n
+// is VLAN n + 1. The console passes straight through, and the end of our input ends QEMU.
+//
+//     switch LINK... -- QEMU ARGUMENTS...
+
+#define _GNU_SOURCE
+
+#include <errno.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "sockets.h"
+
+#define MOST_LINKS 4
+// Where QEMU finds the port. Each frame on it follows its size, in four big-endian bytes.
+#define PORT_DESCRIPTOR 9
+#define SIZE_BYTES 4
+#define ADDRESSES 12
+#define TAG 4
+#define LARGEST_FRAME 2047
+
+static struct wire wires[MOST_LINKS];
+static unsigned count;
+static int port;
+
+static void to_board(unsigned link) {
+  uint8_t bytes[SIZE_BYTES + TAG + LARGEST_FRAME] = {0}, *frame = bytes + SIZE_BYTES;
+  size_t tag = link ? TAG : 0, size = wire_receive(&wires[link], frame + tag, LARGEST_FRAME - tag);
+  if (size < ADDRESSES)
+    return;
+  memmove(frame, frame + tag, ADDRESSES);
+  memcpy(frame + ADDRESSES, (const uint8_t[]){0x81, 0, 0, (uint8_t)(link + 1)}, tag);
+  size += tag;
+  bytes[2] = (uint8_t)(size >> 8);
+  bytes[3] = (uint8_t)size;
+  // A full port drops the frame, as a switch would. Waiting could lock us and QEMU together.
+  if (poll(&(struct pollfd){.fd = port, .events = POLLOUT}, 1, 0) > 0)
+    (void)send(port, bytes, SIZE_BYTES + size, MSG_NOSIGNAL);
+}
+
+// False once QEMU has gone.
+static bool from_board(void) {
+  uint8_t head[SIZE_BYTES], frame[LARGEST_FRAME + 1];
+  if (recv(port, head, sizeof head, MSG_WAITALL) != sizeof head)
+    return false;
+  size_t size = (size_t)head[2] << 8 | head[3];
+  if (size > sizeof frame || recv(port, frame, size, MSG_WAITALL) != (ssize_t)size)
+    return false;
+  size_t tag =
+      size > ADDRESSES + TAG && frame[ADDRESSES] == 0x81 && frame[ADDRESSES + 1] == 0 ? TAG : 0;
+  unsigned link = tag ? frame[ADDRESSES + TAG - 1] - 1U : 0;
+  memmove(frame + tag, frame, ADDRESSES);
+  if (link < count)
+    wire_send(&wires[link], frame + tag, size - tag);
+  return true;
+}
+
+static pid_t start(char **command) {
+  int ends[2];
+  pid_t child = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0 ? fork() : -1;
+  if (child == 0) {
+    // A terminal's signals are for the command, which shuts the board down in order.
+    setsid();
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (dup2(dup(ends[1]), PORT_DESCRIPTOR) == PORT_DESCRIPTOR)
+      execvp(command[0], command);
+    perror(command[0]);
+    _exit(1);
+  }
+  if (child > 0) {
+    port = ends[0];
+    close(ends[1]);
+  }
+  return child;
+}
+
+// False if QEMU went first.
+static bool relay(void) {
+  for (;;) {
+    struct pollfd waiting[2 + MOST_LINKS] = {{.fd = port, .events = POLLIN},
+                                             {.fd = STDIN_FILENO, .events = POLLRDHUP}};
+    for (unsigned link = 0; link < count; link++)
+      waiting[2 + link] =
+          (struct pollfd){.fd = wires[link].kind ? wires[link].descriptor : -1, .events = POLLIN};
+    poll(waiting, 2 + count, -1);
+    if (waiting[0].revents && !from_board())
+      return false;
+    if (waiting[1].revents && !waiting[0].revents)
+      return true;
+    for (unsigned link = 0; link < count; link++) {
+      if (waiting[2 + link].revents)
+        to_board(link);
+    }
+  }
+}
+
+int main(int argument_count, char **arguments) {
+  (void)argument_count;
+  (void)signal(SIGINT, SIG_IGN);
+  (void)signal(SIGTERM, SIG_IGN);
+  for (arguments++; *arguments && strcmp(*arguments, "--") != 0 && count < MOST_LINKS;
+       arguments++) {
+    if (!wire_open(&wires[count++], *arguments)) {
+      (void)fprintf(stderr, "mcgate: cannot open %s: %s\n", *arguments, strerror(errno));
+      return 1;
+    }
+  }
+  pid_t child = *arguments && arguments[1] ? start(arguments + 1) : -1;
+  if (child < 0)
+    return 1;
+  bool was_asked = relay();
+  kill(child, SIGKILL);
+  waitpid(child, NULL, 0);
+  return !was_asked;
+}

@@ -1,0 +1,103 @@
+import { type KeyObject, createPublicKey } from "node:crypto";
+import { existsSync, realpathSync } from "node:fs";
+import { ABI_VERSION } from "../../abi/definition.js";
+import { compileModule } from "../../host/node/instance.js";
+import { configurationSteps } from "../board/messages.js";
+import { encodeRecord } from "../board/records.js";
+import { namedModule } from "../build/modules.js";
+import { PROFILES, isProfile } from "../build/profiles.js";
+import { readConfig } from "../config/config.js";
+import { readInput, writeOutput } from "../config/text.js";
+import { InputError } from "../errors.js";
+import {
+  CLASS_RULE,
+  DEFAULT_CLASS,
+  type Description,
+  HEADER_SIZE,
+  createImage,
+  isDeviceClass,
+} from "../update/image.js";
+import { pointOf, readPrivateKey } from "../update/keys.js";
+
+/** What every device's slot holds. */
+const LARGEST_CONFIGURATION = 4096 - HEADER_SIZE;
+
+export interface SignOptions {
+  key: string;
+  counter: number;
+  out: string;
+  class?: string;
+}
+
+type Contents = Omit<Description, "counter"> & { payload: Uint8Array };
+
+async function readModule(input: string): Promise<Contents> {
+  const payload = await namedModule(input);
+  const { code, manifest } = compileModule(payload);
+  const { moduleFaults } = await import("../update/validate.js");
+  const faults = moduleFaults(payload, code);
+  if (faults.length > 0) throw new InputError(`${input} cannot be signed: ${faults.join("; ")}`);
+  return {
+    kind: "module",
+    device_class: DEFAULT_CLASS,
+    abi: manifest.abi,
+    memory: manifest.memory,
+    payload,
+  };
+}
+
+function readConfiguration(input: string, key: KeyObject): Contents {
+  const config = readConfig(input);
+  const point = Buffer.from(pointOf(createPublicKey(key)));
+  if (!config.management)
+    throw new InputError(
+      `${input} has no [management], and a device that took it could not be updated again`,
+    );
+  if (!config.management.public_key.some((each) => point.equals(each)))
+    throw new InputError(
+      `${input} does not trust the key that would sign it. To rotate keys, first sign one that lists both`,
+    );
+  const { setUp, requests } = configurationSteps(config);
+  const payload = Buffer.concat([...setUp, ...requests].map(([, record]) => encodeRecord(record)));
+  if (payload.length > LARGEST_CONFIGURATION)
+    throw new InputError(
+      `${input} takes ${payload.length} bytes, and an image holds ${LARGEST_CONFIGURATION}`,
+    );
+  return {
+    kind: "configuration",
+    device_class: config.management.device_class,
+    abi: ABI_VERSION,
+    memory: 0,
+    payload,
+  };
+}
+
+function isModule(input: string): boolean {
+  if (isProfile(input) || /\.wasm$/i.test(input)) return true;
+  if (!existsSync(input))
+    throw new InputError(`${input} is no file, and none of the profiles ${PROFILES.join(", ")}`);
+  return readInput(input, 1).toString("latin1", 0, 4) === "\0asm";
+}
+
+export async function sign(input: string, options: SignOptions): Promise<void> {
+  if (options.class !== undefined && !isDeviceClass(options.class))
+    throw new InputError(`--class must be ${CLASS_RULE}`);
+  const isOutput = (path: string): boolean =>
+    existsSync(path) && existsSync(options.out) && realpathSync(path) === realpathSync(options.out);
+  if (isOutput(input) || isOutput(options.key))
+    throw new InputError(`the image would overwrite ${options.out}`);
+  const key = readPrivateKey(options.key);
+  const { payload, ...contents } = isModule(input)
+    ? await readModule(input)
+    : readConfiguration(input, key);
+  const description = {
+    ...contents,
+    counter: options.counter,
+    device_class: options.class ?? contents.device_class,
+  };
+  const image = createImage(description, payload, key);
+  writeOutput(options.out, image);
+  console.log(
+    `${options.out}: ${description.kind} for class ${description.device_class}, counter ${options.counter}, ${image.length} bytes`,
+  );
+}

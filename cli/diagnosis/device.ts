@@ -1,0 +1,201 @@
+// Findings from a device's status.
+
+import { z } from "zod";
+import { LINK_SCOPE, scopeOf, tryAddress } from "../../host/node/address.js";
+import { TRAPS, UPDATE_REASONS } from "../../host/node/structs.js";
+import type { DeviceStatus } from "../device/status.js";
+import { jsonTime, spanText } from "../format.js";
+import { type Finding, type Sighting, findingOf, intervalOfCode, versionName } from "./findings.js";
+import { clash, floodedTwinOf, fullnessText, macText, sharedMacText } from "./tables.js";
+
+const RESPONSE_TIME = 10_000;
+/** Two queriers that take turns this often are not handing over. */
+const COMPETING_CHANGES = 4;
+
+const address = z.string().refine(tryAddress);
+const place = { interface: z.string(), family: z.string() };
+const LINK = z.object({
+  ...place,
+  up: z.boolean(),
+  age: z.number(),
+  version: z.number(),
+  query_interval: z.number(),
+  is_querier: z.boolean(),
+  heard: z
+    .object({
+      querier: z.string().default("0.0.0.0"),
+      rival: z.string().default("0.0.0.0"),
+      ago: z.number(),
+      version: z.number(),
+      interval_code: z.number(),
+      changes: z.number(),
+    })
+    .optional(),
+});
+const GROUP = z.object({ ...place, group: address, source: address.optional() });
+const NOTE = z.object({
+  ...z.object({ ...place, event: z.string(), drop: z.string(), group: address, address }).partial()
+    .shape,
+  value: z.number(),
+  count: z.number(),
+  first_ago: z.number(),
+  last_ago: z.number(),
+});
+
+/** Rows that a later release has reshaped are passed over. */
+const rowsOf = <T>(status: DeviceStatus, table: string, schema: z.ZodType<T>): T[] =>
+  (status.tables[table] ?? []).flatMap((row) => schema.safeParse(row).data ?? []);
+
+function* ofLink(
+  link: z.output<typeof LINK>,
+  groups: z.output<typeof GROUP>[],
+  now: number,
+): Generator<Sighting> {
+  const { heard, age, is_querier } = link;
+  const ipv6 = link.family === "ipv6";
+  const interval = intervalOfCode(heard?.interval_code ?? 0) || link.query_interval;
+  const silence = Math.min(heard?.ago ?? age, age);
+  const isRecent = silence < 2 * interval + RESPONSE_TIME;
+  const seen = { link: link.interface, time: now - silence };
+  const needsQueries = groups.some(
+    ({ group }) => scopeOf(tryAddress(group) ?? Uint8Array.of()) > LINK_SCOPE,
+  );
+  if (link.up && needsQueries && !is_querier && !isRecent) {
+    const last = heard ? `; the last came from ${heard.querier}` : "";
+    yield {
+      ...seen,
+      kind: "no-querier",
+      addresses: heard && [heard.querier],
+      message: `no ${ipv6 ? "MLD" : "IGMP"} query for ${spanText(silence)}${last}`,
+    };
+  }
+  if (!heard || !isRecent) return;
+  if (heard.changes >= COMPETING_CHANGES) {
+    const addresses = [heard.querier, heard.rival];
+    yield {
+      ...seen,
+      kind: "competing-queriers",
+      addresses,
+      message: `${addresses.join(" and ")} both keep querying`,
+    };
+  }
+  if (heard.version < link.version) {
+    const message = `${heard.querier} queries with ${versionName(ipv6, heard.version)}, and this node is set to ${versionName(ipv6, link.version)}`;
+    yield { ...seen, kind: "version-mismatch", addresses: [heard.querier], message };
+  }
+}
+
+function* ofGroups(link: string, groups: string[], now: number): Generator<Sighting> {
+  const byMac = new Map<string, string>();
+  for (const group of groups) {
+    const twin = byMac.get(macText(group)) ?? floodedTwinOf(group);
+    if (twin && clash(group, twin))
+      yield {
+        kind: "shared-mac",
+        time: now,
+        link,
+        addresses: [twin, group],
+        message: sharedMacText(twin, group),
+      };
+    byMac.set(macText(group), group);
+  }
+}
+
+function explainNote({
+  event,
+  drop,
+  group = "",
+  address: who,
+  value,
+  family,
+}: z.output<typeof NOTE>): Pick<Sighting, "kind" | "message"> | undefined {
+  const sender = who ?? "0.0.0.0";
+  switch (event ?? drop) {
+    case "no-router-alert":
+      return { kind: "no-router-alert", message: `${sender} sends without Router Alert` };
+    case "bad-ttl":
+      return { kind: "bad-ttl", message: `${sender} sends with TTL ${value}` };
+    case "bad-checksum":
+      return { kind: "bad-checksum", message: `${sender} sends wrong checksums` };
+    case "member-expired":
+      return { kind: "silent-host", message: `${sender} stopped answering for ${group}` };
+    case "group-removed":
+      return {
+        kind: "expired-while-flowing",
+        message: `${group}${who ? ` from ${who}` : ""} timed out while it was being forwarded`,
+      };
+    case "version-mismatch":
+      return {
+        kind: "version-mismatch",
+        message: `${sender} queries with ${versionName(family === "ipv6", value)}`,
+      };
+    case "msnip-mismatch":
+      return { kind: "msnip-mismatch", message: `${sender} offers no MSNIP, or another range` };
+    case "module-trapped":
+      return { kind: "module-failed", message: `the module trapped: ${TRAPS[value] ?? value}` };
+    case "fell-back":
+      return {
+        kind: "module-failed",
+        message: `a confirmed image gave way: ${UPDATE_REASONS[value] ?? value}`,
+      };
+    default:
+      return undefined;
+  }
+}
+
+function* ofTables(status: DeviceStatus, now: number): Generator<Sighting> {
+  const memberships = rowsOf(status, "memberships", GROUP);
+  const sources = memberships.filter(({ source }) => source).length;
+  const used = [
+    ["groups", "groups on its links", memberships.length - sources],
+    ["groups", "groups of its own", status.tables.joins?.length ?? 0],
+    ["sources", "sources", sources],
+    ["members", "tracked members", status.tables.members?.length ?? 0],
+  ] as const;
+  for (const [table, what, count] of used) {
+    const message = fullnessText(what, count, status.module.capacity?.[table] ?? 0, "the module");
+    if (message) yield { kind: "table-nearly-full", time: now, message };
+  }
+  for (const { interface: link, reason, count } of rowsOf(
+    status,
+    "drops",
+    z.object({ interface: z.string(), reason: z.string(), count: z.number() }),
+  ))
+    if (reason.endsWith("-full"))
+      yield {
+        kind: "table-nearly-full",
+        time: now,
+        link,
+        message: `${count} found no room: ${reason}`,
+      };
+}
+
+/** `now` is when the status was read, in milliseconds. */
+export function findingsOfStatus(status: DeviceStatus, now: number): Finding[] {
+  const groups = ["memberships", "joins"].flatMap((table) => rowsOf(status, table, GROUP));
+  const present = rowsOf(status, "links", LINK).flatMap((link) => {
+    const here = groups.filter(
+      (each) => each.interface === link.interface && each.family === link.family,
+    );
+    return [
+      ...ofLink(link, here, now),
+      ...ofGroups(link.interface, [...new Set(here.map(({ group }) => group))], now),
+    ];
+  });
+  const past = rowsOf(status, "journal", NOTE).flatMap((note) => {
+    const explained = explainNote(note);
+    const addresses = [note.address, note.group].filter((each) => each !== undefined);
+    const sighting = explained && {
+      ...explained,
+      time: now - note.first_ago,
+      link: note.interface,
+      addresses,
+    };
+    return sighting
+      ? [{ ...findingOf(sighting), last: jsonTime(now - note.last_ago), count: note.count }]
+      : [];
+  });
+  return [...[...present, ...ofTables(status, now)].map(findingOf), ...past].sort(
+    (a, b) => a.time - b.time,
+  );
+}

@@ -1,0 +1,85 @@
+// What `replay` and `status` can find wrong, and how each is explained.
+
+import { clockTime, jsonTime, printable } from "../format.js";
+
+/** Each with what it leads to, and what to do. */
+export const ADVICE = {
+  "no-querier":
+    "Snooping switches forget members after about 260 s without queries. Turn on one querier on this link.",
+  "competing-queriers":
+    "Only the lowest address should query. The other does not hear it, or ignores the election.",
+  "version-mismatch":
+    "The oldest version decides, and has no source filters. Give all queriers and hosts the same one.",
+  "silent-host":
+    "It lost power or its link, or the queries do not reach it: check its MAC filter and any switch between.",
+  "expired-while-flowing":
+    "The member's reports, or the queries to it, are being lost, and its stream stops here.",
+  "no-router-alert": "Routers may ignore such messages, and for MLD they must.",
+  "bad-ttl": "IGMP and MLD must be sent with a TTL of 1. Receivers drop the rest.",
+  "bad-checksum":
+    "Receivers drop these. In a capture made on the sender, checksum offload can be the cause.",
+  "shared-mac":
+    "Switches and network cards cannot tell them apart, so members of one get both. Choose groups that differ in their low bits.",
+  "table-nearly-full":
+    "What finds no room is not served. Build a larger module, as with mcgate build --groups.",
+  "module-failed": "It was restarted or replaced by the built-in one. Push a corrected image.",
+  "msnip-mismatch": "Sources flood unless all routers of the link offer MSNIP for the same range.",
+} as const;
+
+export type FindingKind = keyof typeof ADVICE;
+
+export interface Finding {
+  finding: FindingKind;
+  /** Seconds since 1970: when it first showed, and when it last did. */
+  time: number;
+  last: number;
+  count: number;
+  interface?: string;
+  /** The hosts, routers or groups that it is about. */
+  addresses: string[];
+  message: string;
+}
+
+export interface Sighting {
+  kind: FindingKind;
+  /** Milliseconds. */
+  time: number;
+  link?: string;
+  addresses?: string[];
+  message: string;
+}
+
+export function findingOf({ kind, time, link, addresses = [], message }: Sighting): Finding {
+  return {
+    finding: kind,
+    time: jsonTime(time),
+    last: jsonTime(time),
+    count: 1,
+    interface: link,
+    addresses,
+    message,
+  };
+}
+
+export function findingsText(findings: readonly Finding[]): string {
+  if (findings.length === 0) return "Findings: none";
+  const lines = [...new Set(findings.map(({ finding }) => finding))].flatMap((kind) => [
+    `  ${kind}: ${ADVICE[kind]}`,
+    ...findings
+      .filter(({ finding }) => finding === kind)
+      .map((each) => {
+        const repeats =
+          each.count > 1 ? ` (${each.count} times, last at ${clockTime(each.last * 1000)})` : "";
+        return `    ${clockTime(each.time * 1000)} ${each.interface ? `${each.interface}: ` : ""}${each.message}${repeats}`;
+      }),
+  ]);
+  return ["Findings:", ...lines.map(printable)].join("\n");
+}
+
+export const versionName = (ipv6: boolean, version: number): string =>
+  `${ipv6 ? "MLD" : "IGMP"}v${version}`;
+
+/** RFC 3376 section 4.1.7, in milliseconds. */
+export function intervalOfCode(code: number): number {
+  return 1000 * (code < 128 ? code : ((code & 15) | 16) << (((code >> 4) & 7) + 3));
+}

@@ -1,0 +1,86 @@
+#include "mcg_image.h"
+
+#include <string.h>
+
+#include "psa/crypto.h"
+
+#define ALGORITHM PSA_ALG_ECDSA(PSA_ALG_SHA_256)
+
+// Elliptic-curve operations for each step. This is the least that Mbed TLS can keep to on P-256.
+#ifndef MCG_VERIFY_STEP
+#define MCG_VERIFY_STEP 120
+#endif
+
+_Static_assert(sizeof(struct mcg_image) == 160, "the header has no padding");
+
+static psa_verify_hash_interruptible_operation_t operation;
+static psa_key_id_t key;
+static unsigned tried;
+
+bool mcg_digest(const void *bytes, size_t size, uint8_t *digest, size_t length) {
+  uint8_t whole[MCG_DIGEST_SIZE];
+  size_t written;
+  if (psa_hash_compute(PSA_ALG_SHA_256, bytes, size, whole, sizeof whole, &written) != PSA_SUCCESS)
+    return false;
+  memcpy(digest, whole, length);
+  return true;
+}
+
+bool mcg_image_is_whole(const struct mcg_image *image) {
+  uint8_t digest[MCG_DIGEST_SIZE];
+  return mcg_digest(image + 1, image->size, digest, sizeof digest) &&
+         memcmp(digest, image->digest, sizeof digest) == 0;
+}
+
+static void drop_key(void) {
+  psa_verify_hash_abort(&operation);
+  psa_destroy_key(key);
+  key = 0;
+}
+
+void mcg_image_verify_reset(void) {
+  drop_key();
+  tried = 0;
+}
+
+static psa_status_t start(const struct mcg_image *image, const uint8_t *point) {
+  psa_key_attributes_t attributes = PSA_KEY_ATTRIBUTES_INIT;
+  psa_set_key_type(&attributes, PSA_KEY_TYPE_ECC_PUBLIC_KEY(PSA_ECC_FAMILY_SECP_R1));
+  psa_set_key_usage_flags(&attributes, PSA_KEY_USAGE_VERIFY_HASH);
+  psa_set_key_algorithm(&attributes, ALGORITHM);
+  uint8_t hash[MCG_DIGEST_SIZE];
+  if (!mcg_digest(image, offsetof(struct mcg_image, signature), hash, sizeof hash))
+    return PSA_ERROR_GENERIC_ERROR;
+  psa_status_t status = psa_import_key(&attributes, point, MCG_KEY_SIZE, &key);
+  if (status != PSA_SUCCESS)
+    return status;
+  psa_interruptible_set_max_ops(MCG_VERIFY_STEP);
+  status = psa_verify_hash_start(&operation, key, ALGORITHM, hash, sizeof hash, image->signature,
+                                 sizeof image->signature);
+  // A library that is built without restartable operations does it all at once.
+  if (status == PSA_ERROR_NOT_SUPPORTED)
+    return psa_verify_hash(key, ALGORITHM, hash, sizeof hash, image->signature,
+                           sizeof image->signature);
+  return status == PSA_SUCCESS ? PSA_OPERATION_INCOMPLETE : status;
+}
+
+enum mcg_update_reason mcg_image_verify(const struct mcg_image *image,
+                                        const uint8_t *const keys[MCG_MAX_KEYS]) {
+  if (memcmp(image->magic, "MCGI", sizeof image->magic) != 0)
+    return MCG_UPDATE_NOT_AN_IMAGE;
+  if (image->format != MCG_IMAGE_FORMAT)
+    return MCG_UPDATE_NEWER_FORMAT;
+  if (tried == MCG_MAX_KEYS || !keys[tried])
+    return MCG_UPDATE_BAD_SIGNATURE;
+  psa_status_t status = key ? psa_verify_hash_complete(&operation) : start(image, keys[tried]);
+  if (status == PSA_OPERATION_INCOMPLETE)
+    return MCG_UPDATE_AGAIN;
+  drop_key();
+  if (status == PSA_SUCCESS)
+    return MCG_UPDATE_OK;
+  // A key that is no point on the curve must not hide the other.
+  if (status != PSA_ERROR_INVALID_SIGNATURE && status != PSA_ERROR_INVALID_ARGUMENT)
+    return MCG_UPDATE_CRYPTO_FAILED;
+  tried++;
+  return MCG_UPDATE_AGAIN;
+}

@@ -1,0 +1,48 @@
+// The updater's flash: a log of states, and two slots for each kind of image.
+//
+//     | log | log | configuration 0 | configuration 1 | module 0 | module 1 |
+//
+// Only the newest sound state counts, so an image is confirmed by one write, whole or not at all.
+#ifndef MCG_STORE_H
+#define MCG_STORE_H
+
+#include "mcg_image.h"
+
+struct mcg_stored_image {
+  // Zero while there is none.
+  uint32_t counter;
+  uint32_t slot;
+  // The start of the header's SHA-256. It outlasts the key that signed the header.
+  uint8_t id[MCG_IMAGE_ID_SIZE];
+};
+
+struct mcg_state {
+  char magic[4];
+  uint32_t sequence;
+  struct mcg_stored_image confirmed[MCG_IMAGE_KIND_COUNT];
+  // The last trial. It is written as reverted by a reset before it begins.
+  uint8_t kind, phase, reason, reserved;
+  uint32_t counter;
+  uint32_t boot_stamp, spare;
+  // The start of the SHA-256 of all that comes before.
+  uint8_t check[8];
+};
+
+extern struct mcg_state mcg_state;
+
+// Reads the newest state. False if the flash is too small or oddly shaped.
+bool mcg_store_open(const struct mcg_flash *flash);
+// Makes `next` the state. If that fails, the old one stands.
+bool mcg_store_commit(struct mcg_state next);
+
+uint32_t mcg_slot_size(enum mcg_image_kind kind);
+// The confirmed image, or NULL if there is none or it has decayed.
+const struct mcg_image *mcg_store_confirmed(enum mcg_image_kind kind);
+
+// The slot that holds nothing confirmed.
+unsigned mcg_spare_slot(enum mcg_image_kind kind);
+const struct mcg_image *mcg_spare_image(enum mcg_image_kind kind);
+// Units go in order from offset 0, and each sector is erased as it is reached.
+bool mcg_spare_write(enum mcg_image_kind kind, uint32_t offset, const void *unit);
+
+#endif

@@ -1,0 +1,291 @@
+// Decides what runs: the built-in image, the confirmed one, or one on trial. The flash never names
+// an image on trial as the one to start, so a reset reverts it.
+
+#include "mcg_updater.h"
+
+#include <string.h>
+
+#include "lwip/sys.h"
+#include "psa/crypto.h"
+
+#include "mcg_journal.h"
+#include "mcg_module.h"
+#include "mcg_port.h"
+
+#define DEFAULT_TRIAL 30000U
+// A confirmed module gives way after this many traps in a row, and is tried again after a pause
+// that doubles each time.
+#define MOST_STRIKES 3U
+#define FIRST_PAUSE 60000U
+#define MOST_DOUBLINGS 10U
+
+struct mcg_update_options mcg_updater;
+struct mcg_management mcg_management;
+struct mcg_update_state mcg_offer;
+
+// For each kind: the image in force, which is NULL for the built-in one, and why a confirmed one is
+// not.
+static const struct mcg_image *running[MCG_IMAGE_KIND_COUNT];
+static enum mcg_update_reason faults[MCG_IMAGE_KIND_COUNT];
+static unsigned fallbacks;
+
+static struct {
+  const struct mcg_image *previous;
+  enum mcg_update_reason failure;
+  uint32_t end;
+  bool has_begun, needs_contact;
+} trial;
+
+// Of the running module: the requests that it refused at its start, and its last trap.
+static unsigned refusals, refusals_so_far;
+static enum mcg_update_reason last_trap;
+
+static void on_timeout(void *unused);
+
+static void wake_after(uint32_t milliseconds) {
+  sys_untimeout(on_timeout, NULL);
+  sys_timeout(milliseconds, on_timeout, NULL);
+}
+
+static void tell(enum mcg_event_kind kind, uint32_t value) {
+  mcg_port_event(MCG_NO_LINK, kind, NULL, NULL, value);
+}
+
+static enum mcg_update_reason run_module(const struct mcg_image *image) {
+  const struct mcg_options *built_in = mcg_started_with();
+  last_trap = MCG_UPDATE_OK;
+  refusals_so_far = 0;
+  enum mcg_status status =
+      image ? mcg_load(image + 1, image->size) : mcg_load(built_in->module, built_in->module_size);
+  if (status == MCG_OK)
+    return MCG_UPDATE_OK;
+  if (status == MCG_ERR_NO_MEMORY || status == MCG_ERR_NEWER_ABI)
+    return status == MCG_ERR_NO_MEMORY ? MCG_UPDATE_NO_MEMORY : MCG_UPDATE_NEWER_ABI;
+  return last_trap ? last_trap : MCG_UPDATE_BAD_MODULE;
+}
+
+static struct mcg_configuration records_of(const struct mcg_image *image) {
+  return image ? (struct mcg_configuration){(const uint8_t *)(image + 1), image->size}
+               : (struct mcg_configuration){mcg_updater.configuration,
+                                            mcg_updater.configuration_size};
+}
+
+static bool manage(const struct mcg_image *image) {
+  mcg_management = mcg_configuration_management(records_of(image));
+  if (!mcg_management.device_class[0])
+    memcpy(mcg_management.device_class, "generic", sizeof "generic");
+  if (mcg_management.trial == 0)
+    mcg_management.trial = DEFAULT_TRIAL;
+  return mcg_server_move(mcg_management.netif);
+}
+
+static enum mcg_update_reason run_configuration(const struct mcg_image *image) {
+  if (!mcg_configuration_is_sound(records_of(image)) ||
+      !mcg_configuration_switch(records_of(running[MCG_IMAGE_CONFIGURATION]), records_of(image)))
+    return MCG_UPDATE_BAD_CONFIGURATION;
+  manage(image);
+  return MCG_UPDATE_OK;
+}
+
+// On failure, what ran before runs on.
+static enum mcg_update_reason run(enum mcg_image_kind kind, const struct mcg_image *image) {
+  enum mcg_update_reason reason =
+      kind == MCG_IMAGE_MODULE ? run_module(image) : run_configuration(image);
+  if (!reason)
+    running[kind] = image;
+  return reason;
+}
+
+static void schedule_retry(void) {
+  if (faults[MCG_IMAGE_MODULE])
+    wake_after(FIRST_PAUSE << LWIP_MIN(fallbacks - 1, MOST_DOUBLINGS));
+}
+
+static void fall_back(enum mcg_image_kind kind, enum mcg_update_reason reason) {
+  faults[kind] = reason;
+  fallbacks += kind == MCG_IMAGE_MODULE;
+  if (running[kind])
+    run(kind, NULL);
+  tell(MCG_EVENT_FELL_BACK, reason);
+  schedule_retry();
+}
+
+static void run_confirmed(enum mcg_image_kind kind) {
+  if (mcg_state.confirmed[kind].counter == 0)
+    return;
+  const struct mcg_image *image = mcg_store_confirmed(kind);
+  enum mcg_update_reason reason = image ? run(kind, image) : MCG_UPDATE_BAD_DIGEST;
+  faults[kind] = MCG_UPDATE_OK;
+  if (reason)
+    fall_back(kind, reason);
+}
+
+static struct mcg_state with_outcome(enum mcg_update_phase phase, enum mcg_update_reason reason) {
+  struct mcg_state next = mcg_state;
+  next.kind = (uint8_t)mcg_offer.kind;
+  next.counter = mcg_offer.counter;
+  next.phase = (uint8_t)phase;
+  next.reason = (uint8_t)reason;
+  return next;
+}
+
+static void revert(enum mcg_update_reason reason) {
+  enum mcg_image_kind kind = mcg_offer.kind;
+  mcg_offer.phase = MCG_PHASE_REVERTED;
+  mcg_offer.reason = reason;
+  // The spare slot is about to be reused, so nothing may go on running from it.
+  if (running[kind] != trial.previous && run(kind, trial.previous))
+    fall_back(kind, reason);
+  // If this is lost, the state says that a reset reverted it.
+  mcg_store_commit(with_outcome(MCG_PHASE_REVERTED, reason));
+  tell(MCG_EVENT_UPDATE_REVERTED, reason);
+  schedule_retry();
+}
+
+static void begin_trial(void) {
+  enum mcg_image_kind kind = mcg_offer.kind;
+  const struct mcg_image *image = mcg_spare_image(kind);
+  unsigned refusals_before = refusals;
+  trial.has_begun = true;
+  trial.needs_contact = kind == MCG_IMAGE_CONFIGURATION && mcg_management.netif &&
+                        mcg_configuration_moves_us(records_of(trial.previous), records_of(image));
+  enum mcg_update_reason reason =
+      mcg_store_commit(with_outcome(MCG_PHASE_REVERTED, MCG_UPDATE_RESET))
+          ? run(kind, image)
+          : MCG_UPDATE_FLASH_FAILED;
+  if (!reason)
+    reason = refusals > refusals_before ? MCG_UPDATE_REQUESTS_REFUSED : trial.failure;
+  if (reason) {
+    revert(reason);
+    return;
+  }
+  trial.end = sys_now() + mcg_management.trial;
+  wake_after(mcg_management.trial);
+  tell(MCG_EVENT_UPDATE_ON_TRIAL, mcg_offer.counter);
+}
+
+static enum mcg_update_reason confirm(void) {
+  if (trial.failure)
+    return trial.failure;
+  if (trial.needs_contact)
+    return MCG_UPDATE_UNREACHABLE;
+  if (mcg_updater.is_healthy && !mcg_updater.is_healthy(mcg_updater.context))
+    return MCG_UPDATE_UNHEALTHY;
+  enum mcg_image_kind kind = mcg_offer.kind;
+  struct mcg_state next = with_outcome(MCG_PHASE_CONFIRMED, MCG_UPDATE_OK);
+  struct mcg_stored_image *stored = &next.confirmed[kind];
+  *stored = (struct mcg_stored_image){.counter = mcg_offer.counter, .slot = mcg_spare_slot(kind)};
+  if (!mcg_digest(running[kind], sizeof *running[kind], stored->id, sizeof stored->id) ||
+      !mcg_store_commit(next))
+    return MCG_UPDATE_FLASH_FAILED;
+  faults[kind] = MCG_UPDATE_OK;
+  if (kind == MCG_IMAGE_MODULE)
+    fallbacks = 0;
+  mcg_offer.phase = MCG_PHASE_CONFIRMED;
+  tell(MCG_EVENT_UPDATE_CONFIRMED, mcg_offer.counter);
+  schedule_retry();
+  return MCG_UPDATE_OK;
+}
+
+static bool keeps_trapping(void) {
+  return running[MCG_IMAGE_MODULE] && mcg_module_strikes() >= MOST_STRIKES;
+}
+
+static void on_timeout(void *unused) {
+  (void)unused;
+  if (mcg_offer.phase == MCG_PHASE_TRIAL && !trial.has_begun) {
+    begin_trial();
+  } else if (mcg_offer.phase == MCG_PHASE_TRIAL) {
+    enum mcg_update_reason reason = confirm();
+    if (reason)
+      revert(reason);
+  } else if (keeps_trapping()) {
+    fall_back(MCG_IMAGE_MODULE, last_trap);
+  } else if (faults[MCG_IMAGE_MODULE]) {
+    run_confirmed(MCG_IMAGE_MODULE);
+  }
+}
+
+void mcg_trial_request(void) {
+  mcg_offer.phase = MCG_PHASE_TRIAL;
+  trial.previous = running[mcg_offer.kind];
+  trial.failure = MCG_UPDATE_OK;
+  trial.has_begun = false;
+  // Whoever brought the image gets an answer before the addresses can change.
+  wake_after(0);
+}
+
+void mcg_trial_note_contact(void) {
+  trial.needs_contact = false;
+}
+
+static void on_trap(uint32_t trap) {
+  last_trap = trap == MCG_TRAP_OUT_OF_FUEL  ? MCG_UPDATE_OUT_OF_FUEL
+              : trap == MCG_TRAP_BAD_IMPORT ? MCG_UPDATE_BAD_IMPORT
+                                            : MCG_UPDATE_TRAPPED;
+  bool fails_trial = mcg_offer.phase == MCG_PHASE_TRIAL && trial.has_begun;
+  if (fails_trial)
+    trial.failure = last_trap;
+  if (fails_trial || keeps_trapping())
+    wake_after(0);
+}
+
+static void on_event(unsigned link, enum mcg_event_kind kind, const struct mcg_address *group,
+                     const struct mcg_address *address, uint32_t value) {
+  mcg_journal_event(link, kind, group, address, value);
+  refusals_so_far += kind == MCG_EVENT_REQUEST_REFUSED;
+  if (kind == MCG_EVENT_MODULE_STARTED) {
+    refusals = refusals_so_far;
+    refusals_so_far = 0;
+  }
+  if (kind == MCG_EVENT_MODULE_TRAPPED)
+    on_trap(value);
+}
+
+enum mcg_status mcg_update_start(const struct mcg_update_options *options) {
+  static const struct mcg_observer observer = {on_event, mcg_journal_message};
+  LWIP_ASSERT_CORE_LOCKED();
+  if (!options || mcg_updater.flash.bytes || !mcg_started_with()->module ||
+      options->interface_count > MCG_MAX_INTERFACES)
+    return MCG_ERR_INVALID;
+  if (psa_crypto_init() != PSA_SUCCESS)
+    return MCG_ERR_NO_MEMORY;
+  if (!mcg_store_open(&options->flash))
+    return MCG_ERR_INVALID;
+  mcg_updater = *options;
+  if (!mcg_configuration_is_sound(records_of(NULL)) || !manage(NULL)) {
+    mcg_updater = (struct mcg_update_options){0};
+    return MCG_ERR_INVALID;
+  }
+  mcg_offer = (struct mcg_update_state){
+      .phase = (enum mcg_update_phase)mcg_state.phase,
+      .reason = (enum mcg_update_reason)mcg_state.reason,
+      .kind = (enum mcg_image_kind)(mcg_state.kind % MCG_IMAGE_KIND_COUNT),
+      .counter = mcg_state.counter};
+  // Only an outcome is ever stored. Anything else would block all further updates.
+  if (mcg_offer.phase == MCG_PHASE_TRIAL)
+    mcg_offer.phase = MCG_PHASE_REVERTED;
+  mcg_observer = &observer;
+  mcg_configuration_remember();
+  run_confirmed(MCG_IMAGE_MODULE);
+  run_confirmed(MCG_IMAGE_CONFIGURATION);
+  return MCG_OK;
+}
+
+void mcg_update_state(struct mcg_update_state *state) {
+  *state = mcg_offer;
+  if (state->phase == MCG_PHASE_TRIAL)
+    state->trial_left = trial.has_begun ? (uint32_t)LWIP_MAX((int32_t)(trial.end - sys_now()), 0)
+                                        : mcg_management.trial;
+  for (unsigned kind = 0; kind < MCG_IMAGE_KIND_COUNT; kind++) {
+    state->confirmed[kind].counter = mcg_state.confirmed[kind].counter;
+    memcpy(state->confirmed[kind].id, mcg_state.confirmed[kind].id, MCG_IMAGE_ID_SIZE);
+    state->confirmed[kind].fault = faults[kind];
+  }
+}
+
+const char *mcg_update_origin(enum mcg_image_kind kind) {
+  if (!running[kind])
+    return "built-in";
+  return running[kind] == mcg_spare_image(kind) ? "trial" : "confirmed";
+}

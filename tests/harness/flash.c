@@ -1,0 +1,96 @@
+#include "flash.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "driver.h"
+
+// Small, so that a few updates fill the log.
+#define SECTOR_SIZE 256U
+#define FLASH_SIZE (2 * (SECTOR_SIZE + 4096 + 40 * 1024))
+
+enum tear { BEFORE, FIRST_HALF, SOME_BITS, AFTER, TEARS };
+
+static _Alignas(4) uint8_t bytes[FLASH_SIZE];
+static bool is_loaded;
+static uint32_t operations;
+// TEARS times the operation at which the power fails, counted from 1, plus how far that one gets.
+static uint32_t cut;
+
+static void dump(void) {
+  console_write(
+      (struct mcg_record){.size = sizeof bytes, .kind = MCG_CONSOLE_FLASH, .value = operations},
+      bytes);
+}
+
+// With NULL it erases.
+static bool operate(uint32_t offset, const uint8_t *data, uint32_t size) {
+  if (offset % size != 0 || offset + size > FLASH_SIZE)
+    board_panic("a flash operation is out of place");
+  if (driver_faults.flash_fails)
+    return false;
+  enum tear tear = ++operations == cut / TEARS ? cut % TEARS : AFTER;
+  for (uint32_t i = 0; i < size; i++) {
+    if (data && bytes[offset + i] != 0xff)
+      board_panic("a write to flash that is not erased");
+    uint8_t done = tear == AFTER || (tear == FIRST_HALF && i < size / 2) ? 0xff : 0;
+    if (tear == SOME_BITS)
+      done = (uint8_t)((cut + i) * 0x9e3779b1U >> 24);
+    bytes[offset + i] = (uint8_t)((bytes[offset + i] & ~done) | ((data ? data[i] : 0xff) & done));
+  }
+  if (operations != cut / TEARS)
+    return true;
+  dump();
+  console_write((struct mcg_record){.kind = MCG_CONSOLE_RESULT, .value = MCG_ERR_BUSY}, NULL);
+  (void)fflush(stdout);
+  _Exit(0);
+}
+
+static bool erase(void *unused, uint32_t offset) {
+  (void)unused;
+  return operate(offset, NULL, SECTOR_SIZE);
+}
+
+static bool program(void *unused, uint32_t offset, const void *unit) {
+  (void)unused;
+  return operate(offset, unit, MCG_FLASH_UNIT);
+}
+
+const char *board_open_flash(const char *path, struct mcg_flash *flash) {
+  (void)path;
+  if (!is_loaded)
+    memset(bytes, 0xff, sizeof bytes);
+  *flash = (struct mcg_flash){bytes, FLASH_SIZE, SECTOR_SIZE, erase, program, NULL};
+  return NULL;
+}
+
+bool board_is_healthy(void *unused) {
+  (void)unused;
+  return !driver_faults.is_unhealthy;
+}
+
+enum mcg_status flash_command(const struct mcg_record *record) {
+  cut = record->value ? record->value + operations * TEARS : 0;
+  is_loaded |= record->size == sizeof bytes;
+  if (record->size == sizeof bytes)
+    memcpy(bytes, mcg_record_data(record), sizeof bytes);
+  else
+    dump();
+  return MCG_OK;
+}
+
+enum mcg_status upload_command(const struct mcg_record *record) {
+  const uint8_t *image = mcg_record_data(record);
+  enum mcg_update_reason reason = mcg_update_begin();
+  for (uint32_t offset = 0; !reason && offset < record->size; offset += record->value) {
+    do
+      reason =
+          mcg_update_write(offset, image + offset, LWIP_MIN(record->value, record->size - offset));
+    while (reason == MCG_UPDATE_AGAIN);
+  }
+  if (!reason)
+    reason = mcg_update_finish();
+  console_write((struct mcg_record){.kind = MCG_CONSOLE_UPLOAD, .value = reason}, NULL);
+  return MCG_OK;
+}

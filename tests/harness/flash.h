@@ -1,0 +1,13 @@
+// Simulated NOR flash, which punishes illegal writes and can lose power in the middle of one.
+#ifndef FLASH_H
+#define FLASH_H
+
+#include "console.h"
+
+// Carries out a `flash` record.
+enum mcg_status flash_command(const struct mcg_record *record);
+
+// Carries out an `upload` record. Another answers it, with the UpdateReason as its value.
+enum mcg_status upload_command(const struct mcg_record *record);
+
+#endif
