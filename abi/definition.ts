@@ -217,6 +217,7 @@ export const structs = {
     groups: ["u32", "Its capacity for groups"],
     sources: ["u32", "For sources"],
     members: ["u32", "For tracked members"],
+    stack: ["u32", "Bytes of wasm3's value stack that its deepest chain of calls can take"],
   },
   LinkInfo: {
     address: ["address", "Ours: IPv4, or IPv6 link-local; zero while there is none"],

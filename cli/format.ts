@@ -16,12 +16,13 @@ export function clockTime(milliseconds: number): string {
     : date.toISOString().replace("T", " ").slice(0, -1);
 }
 
-/** "45s", "4m20s", "3h5m" */
+/** "45s", "4m20s", "12m", "3h5m" */
 export function spanText(milliseconds: number): string {
   const seconds = Math.ceil(milliseconds / 1000);
-  if (seconds < 120) return `${seconds}s`;
-  if (seconds < 7200) return `${Math.floor(seconds / 60)}m${seconds % 60}s`;
-  return `${Math.floor(seconds / 3600)}h${Math.floor(seconds / 60) % 60}m`;
+  const both = (count: number, unit: string, part: string): string =>
+    `${Math.floor(count / 60)}${unit}${count % 60 ? `${count % 60}${part}` : ""}`;
+  if (seconds < 60) return `${seconds}s`;
+  return seconds < 3600 ? both(seconds, "m", "s") : both(Math.floor(seconds / 60), "h", "m");
 }
 
 export function eventText(event: NodeEvent): string {

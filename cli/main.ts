@@ -4,7 +4,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Argument, Command, CommanderError, InvalidArgumentError, Option } from "commander";
-import { BOARD_NAMES } from "./board/names.js";
+import { BOARD_NAMES, STARTERS } from "./board/names.js";
 import { ROOT } from "./build/paths.js";
 import { CAPACITY_LIMITS, PROFILES } from "./build/profiles.js";
 import { Failure } from "./errors.js";
@@ -45,6 +45,8 @@ function timeoutOption(seconds: number): Option {
     .default(1000 * seconds, String(seconds));
 }
 
+const htmlOption = (): Option => new Option("--html <file>", "also draw it, as one page");
+
 const boardOption = (summary: string): Option =>
   new Option("--board <board>", summary).choices(BOARD_NAMES);
 
@@ -52,7 +54,17 @@ command(
   "demo",
   "show a sensor that sends only while someone listens, on real wasm3 and lwIP",
   "demo",
-).action(lazily(async () => (await import("./commands/demo.js")).demo));
+)
+  .addOption(htmlOption())
+  .action(lazily(async () => (await import("./commands/demo.js")).demo));
+
+command(
+  "init [folder]",
+  "write a starter project, with a key pair for updates",
+  "init gateway --board esp32",
+)
+  .addOption(new Option("--board <board>", "what it is for").choices(STARTERS).default("desktop"))
+  .action(lazily(async () => (await import("./commands/init.js")).init));
 
 const build = command(
   "build",
@@ -65,6 +77,7 @@ const build = command(
     ),
   )
   .addOption(boardOption("build this board's firmware too"))
+  .option("--aot", "also turn each module into C, which needs no wasm3 and cannot be updated")
   .option("--config <file>", "the configuration that the firmware starts with")
   .option("-o, --out <folder>", "where the results go", "build")
   .action(lazily(async () => (await import("./commands/build.js")).build));
@@ -80,11 +93,22 @@ command("run <config>", "run one node until interrupted", "run gateway.toml --js
 
 command(
   "replay <capture>",
-  "show what a router would learn from a capture; - is standard input",
+  "show what a router would learn from a capture, and what is wrong; - is standard input",
   "replay lan.pcapng",
 )
   .option("--json", "print one JSON object")
+  .addOption(htmlOption())
   .action(lazily(async () => (await import("./commands/replay.js")).replay));
+
+command(
+  "sim <topology>",
+  "run many nodes in virtual time, from a file",
+  "sim site.toml --html site.html",
+)
+  .option("--json", "print one JSON object")
+  .addOption(htmlOption())
+  .option("--pcap <file>", "save every packet")
+  .action(lazily(async () => (await import("./commands/sim.js")).sim));
 
 command(
   "keygen <name>",
@@ -106,6 +130,12 @@ command(
   .requiredOption("-o, --out <image>", "where the image goes")
   .option("--class <name>", "the class of device; generic by default, or the configuration's")
   .action(lazily(async () => (await import("./commands/sign.js")).sign));
+
+command(
+  "embed-key <file>",
+  "print a public key as C, for firmware to trust",
+  "embed-key release.pub > key.c",
+).action(lazily(async () => (await import("./commands/embed-key.js")).embedKey));
 
 command("inspect <image>", "show an image and verify it", "inspect gateway.img --key release.pub")
   .option("--key <file>", "check the signature against this public key")

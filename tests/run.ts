@@ -10,7 +10,8 @@ import { installCommand, installTools, isRoot, missingPackages } from "../cli/bu
 import { PROGRAMS } from "./support/programs.js";
 
 const NATIVE = ["cc", "xz", "bzip2"];
-const HARNESSES = ["harness-2.2.1", "harness-2.1.3"];
+const EMULATOR = [...NATIVE, "arm-none-eabi-gcc", "qemu-system-arm"];
+const HARNESSES = ["harness-2.2.1", "harness-2.1.3", "harness-native"];
 
 /** Each is a folder of tests. Those that wait for real peers come last, and have the processors to themselves. */
 const SUITES = {
@@ -18,13 +19,22 @@ const SUITES = {
   scenarios: { tools: NATIVE, programs: HARNESSES },
   simulation: { tools: NATIVE, programs: HARNESSES },
   lwip: { tools: NATIVE, programs: [...HARNESSES, "threaded-2.2.1", "threaded-2.1.3"] },
-  cli: { tools: [...NATIVE, "tshark"] },
+  update: { tools: [...NATIVE, "openssl"], programs: HARNESSES },
+  boards: { tools: [...NATIVE, "cmake", "riscv64-unknown-elf-gcc"], programs: ["stm32"] },
+  bench: { tools: EMULATOR },
+  cli: { tools: [...NATIVE, "tshark", "chromium"] },
+  manual: { tools: [...EMULATOR, "cmake", "git", "ip", "coap-client-notls"], root: true },
   captures: { tools: ["tshark"], variable: "MCGATE_CAPTURES" },
   interop: {
-    tools: [...NATIVE, "ip", "tshark"],
+    tools: [...NATIVE, "ip", "tshark", "nft", "coap-client-notls"],
     programs: ["desktop"],
     root: true,
     concurrency: 3,
+  },
+  firmware: {
+    tools: [...EMULATOR, "ip", "tshark", "busybox"],
+    programs: ["firmware", "switch"],
+    root: true,
   },
 };
 

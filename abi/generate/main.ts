@@ -4,9 +4,11 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { format, resolveConfig } from "prettier";
 import { ROOT } from "../../cli/build/paths.js";
+import { configSchema } from "../../cli/config/config.js";
+import { topologySchema } from "../../cli/sim/topology.js";
 import { assemblyImports, assemblyTypes } from "./assembly.js";
 import { cAbi, cRecords, cTypes } from "./c.js";
-import { abiReference, configurationReference } from "./markdown.js";
+import { abiReference, configurationReference, jsonSchema, topologyReference } from "./markdown.js";
 import { NOTICE } from "./names.js";
 
 type Generator = (current: string) => string;
@@ -25,6 +27,9 @@ const FILES: Record<string, Generator> = {
   "host/core/mcg_records.h": cRecords,
   "docs/abi.md": pageEndingWith(abiReference),
   "docs/configuration.md": pageEndingWith(configurationReference),
+  "docs/simulation.md": pageEndingWith(topologyReference),
+  "docs/config.schema.json": () => jsonSchema("mcgate configuration", configSchema(".")),
+  "docs/topology.schema.json": () => jsonSchema("mcgate topology", topologySchema(".")),
 };
 
 for (const [name, generate] of Object.entries(FILES)) {

@@ -1,8 +1,9 @@
-import type { z } from "zod";
+import { z } from "zod";
 import { moduleSchema } from "../../cli/config/config.js";
 import { INTERFACE_KEYS } from "../../cli/config/interface.js";
 import { managementKeys } from "../../cli/config/management.js";
 import { ROUTE_KEYS } from "../../cli/config/routes.js";
+import { LINK_KEYS, STREAM_KEYS, TOPOLOGY_KEYS, eventKeys } from "../../cli/sim/topology.js";
 import {
   type Fields,
   type Signature,
@@ -15,6 +16,7 @@ import {
 } from "../definition.js";
 import { describeDefault, describeRange } from "../describe.js";
 import { settingEntries } from "../settings.js";
+import { NOTICE } from "./names.js";
 
 const code = (text: string): string => `\`${text}\``;
 
@@ -86,3 +88,25 @@ export function configurationReference(): string {
     `## [[route]]\n\n${keys(ROUTE_KEYS)}`,
   ].join("\n\n");
 }
+
+export function topologyReference(): string {
+  const ownKeys = Object.entries(eventKeys(".")).filter(([key]) => !(key in LINK_KEYS));
+  return [
+    `## Top level\n\n${keys(TOPOLOGY_KEYS)}`,
+    `## [link.NAME]\n\n${keys(LINK_KEYS)}`,
+    `## [[stream]]\n\n${keys(STREAM_KEYS)}`,
+    `## [[event]]\n\n${keys(Object.fromEntries(ownKeys))}`,
+  ].join("\n\n");
+}
+
+/** For editors. It knows keys and types, and leaves ranges to the command. */
+export const jsonSchema = (title: string, schema: z.ZodType): string =>
+  JSON.stringify({
+    title,
+    $comment: NOTICE,
+    ...z.toJSONSchema(schema, {
+      io: "input",
+      target: "draft-7",
+      override: ({ jsonSchema: json }) => delete json.propertyNames,
+    }),
+  });

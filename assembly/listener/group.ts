@@ -153,7 +153,7 @@ export class Group extends Task {
     // With no room for the list, the whole state answers every source in it.
     if (!listed) this.queried.clear(queriedPool);
     this.responseTimer = earlier(this.responseTimer, time);
-    this.wake();
+    this.wakeBy(time);
   }
 
   get pendingResponse(): Time {

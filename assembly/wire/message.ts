@@ -29,7 +29,8 @@ export class Message extends Packet {
   }
 
   word(offset: u32): u32 {
-    return (this.byte(offset) << 8) | this.byte(offset + 1);
+    const at = this.at(offset);
+    return (u32(load<u8>(at, offsetof<Packet>())) << 8) | load<u8>(at, offsetof<Packet>() + 1);
   }
 
   addressAt(offset: u32): Address {
@@ -41,8 +42,9 @@ export class Message extends Packet {
   }
 
   setWord(offset: u32, value: u32): void {
-    this.setByte(offset, value >> 8);
-    this.setByte(offset + 1, value);
+    const at = this.at(offset);
+    store<u8>(at, value >> 8, offsetof<Packet>());
+    store<u8>(at, value, offsetof<Packet>() + 1);
   }
 
   get hasRouterAlert(): bool {

@@ -114,9 +114,10 @@ export class Report extends Message {
       outbox.begin(reportType(), WellKnown.ReportRouters, RECORDS);
     }
     outbox.increment(RECORD_COUNT);
-    openRecord = outbox.append(u32(offsetof<GroupRecord>()));
-    outbox.setByte(openRecord, type);
-    outbox.appendAddress(group);
+    openRecord = outbox.append(recordSize(0));
+    const record = changetype<GroupRecord>(outbox.addressAt(openRecord));
+    record.type = u8(type);
+    record.group.set(group);
   }
 
   /** False if the report is full. */

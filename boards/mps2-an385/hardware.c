@@ -70,8 +70,9 @@ void watchdog_feed(void) {
 
 void uart_write(const void *bytes, size_t count) {
   for (const uint8_t *byte = bytes; count > 0; count--) {
+    // Under QEMU a slow reader holds the UART up, which is no hang of ours.
     while (UART->state & UART_TX)
-      continue;
+      watchdog_feed();
     UART->data = *byte++;
   }
 }

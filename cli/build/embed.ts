@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { CACHE } from "./paths.js";
 
@@ -11,20 +11,32 @@ _Alignas(4) const unsigned char ${name}[] = {\n${lines.join("\n")}\n};
 const size_t ${name}_size = ${bytes.length};\n`;
 }
 
+const pathFor = (name: string, key: string | Uint8Array): string =>
+  join(CACHE, "generated", createHash("sha256").update(key).digest("hex").slice(0, 16), name);
+
+/** Another build may want the same file, so it appears whole or not at all. */
+export function writeWhole(file: string, contents: string | Uint8Array): void {
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(`${file}.${process.pid}`, contents);
+  renameSync(`${file}.${process.pid}`, file);
+}
+
 /** A file in the cache with this text. It is named after the text, so it is compiled only once. */
 export function cachedFile(name: string, text: string): string {
-  const file = join(
-    CACHE,
-    "generated",
-    createHash("sha256").update(text).digest("hex").slice(0, 16),
-    name,
-  );
-  if (!existsSync(file)) {
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(`${file}.${process.pid}`, text);
-    renameSync(`${file}.${process.pid}`, file);
-  }
+  const file = pathFor(name, text);
+  if (!existsSync(file)) writeWhole(file, text);
   return file;
+}
+
+/** The text that `make` gives, which is asked once for each name and input. */
+export async function cachedText(
+  name: string,
+  input: Uint8Array,
+  make: () => Promise<string>,
+): Promise<string> {
+  const file = pathFor(name, input);
+  if (!existsSync(file)) writeWhole(file, await make());
+  return readFileSync(file, "utf8");
 }
 
 export const embedded = (name: string, bytes: Uint8Array): string =>

@@ -1,19 +1,44 @@
-// wasm3 cannot interrupt a loop, so every loop of a module pays from a counter that the host fills.
+// wasm3 cannot interrupt a loop, so every turn of one pays from a counter that the host fills.
+
+import { type Branch, type Tree, is, parseTree, walk } from "./wasm3/tree.js";
 
 /** The exported global. A call traps when it reaches zero. */
 export const FUEL_EXPORT = "fuel";
 
-const LOOP_HEAD = /^ *\(loop\b.*$/gm;
+const PAY: Branch = ["call", "$meter:pay"];
 
-/** Takes and returns Binaryen's text form, in which each instruction begins a line. */
-export function meterLoops(text: string, initialFuel: number): string {
-  const metered = text.replace(LOOP_HEAD, "$&\n(call $meter:pay)");
-  // A call is slower than paying in line, and a seventh of the size.
-  const additions = `
-    (global $meter:fuel (mut i32) (i32.const ${initialFuel}))
-    (export "${FUEL_EXPORT}" (global $meter:fuel))
-    (func $meter:pay
-      (if (i32.eqz (global.get $meter:fuel)) (then (unreachable)))
-      (global.set $meter:fuel (i32.sub (global.get $meter:fuel) (i32.const 1))))`;
-  return `${metered.slice(0, metered.lastIndexOf(")"))}${additions})`;
+export function paymentFrom(fuel: string): Branch[] {
+  const text = `(func (if (i32.eqz (global.get ${fuel})) (then (unreachable))) (global.set ${fuel} (i32.sub (global.get ${fuel}) (i32.const 1))))`;
+  return parseTree(text).slice(1) as Branch[];
+}
+
+/** The instructions that go back to the loop's start, each with the one before it. */
+export function* backEdges(loop: Branch): Generator<[edge: Branch, before: Tree | undefined]> {
+  for (const parent of walk(loop)) {
+    for (const [at, each] of parent.entries())
+      if (is(each, "br", "br_if", "br_table") && each.includes(loop[1] ?? ""))
+        yield [each, parent[at - 1]];
+  }
+}
+
+/** Most loops run for no turn or one, so they pay as they go round, where that is a plain jump. */
+function metered(tree: Branch, open: Tree[]): Branch {
+  const paysFirst = is(tree, "loop") && [...backEdges(tree)].some(([edge]) => edge[0] !== "br");
+  const loops = tree[0] === "loop" && !paysFirst ? [...open, tree[1] ?? ""] : open;
+  const parts = tree.flatMap((each): Tree[] => {
+    if (typeof each === "string") return [each];
+    return each[0] === "br" && loops.includes(each[1] ?? "") ? [PAY, each] : [metered(each, loops)];
+  });
+  if (paysFirst) parts.splice(is(parts[2], "result") ? 3 : 2, 0, PAY);
+  return parts as Branch;
+}
+
+export function meterLoops(module: Branch, initialFuel: number): Branch {
+  // A call is slower than paying in line, and a fifth of the size.
+  return [
+    ...metered(module, []),
+    parseTree(`(global $meter:fuel (mut i32) (i32.const ${initialFuel}))`),
+    parseTree(`(export "${FUEL_EXPORT}" (global $meter:fuel))`),
+    ["func", "$meter:pay", ...paymentFrom("$meter:fuel")],
+  ];
 }

@@ -7,16 +7,19 @@ import { fromText, toText, transform } from "./binaryen.js";
 import { meterLoops } from "./meter.js";
 import { ROOT } from "./paths.js";
 import { type Capacities, PROFILES, type Profile } from "./profiles.js";
+import { lowerBranches } from "./wasm3/branches.js";
+import { stackSize, worthInlining } from "./wasm3/cost.js";
+import { type Branch, functionsIn, parseTree, printTree } from "./wasm3/tree.js";
 
 const PAGE = 65536;
 /** The module's top-level code, which lays out its tables. The build runs it, and keeps the result. */
 const LAY_OUT = "layOut";
 
-/** Inlines the field accessors, and hoists loads out of conditions: the module's own never trap. */
-const SHRINK_OPTIONS = [
-  ...["--always-inline-max-function-size", "3", "--ignore-implicit-traps", "--low-memory-unused"],
-  ...["--zero-filled-memory", "-Oz", "--converge"],
-];
+/** Loads may leave their conditions, as the module's own never trap. */
+const ASSUMPTIONS = ["--ignore-implicit-traps", "--low-memory-unused", "--zero-filled-memory"];
+const INLINE_UP_TO = "--always-inline-max-function-size";
+/** Those that tidy up, and put no values back into blocks. */
+const TIDYING_PASSES = ["dce", "remove-unused-names", "merge-blocks", "vacuum"];
 
 /** The exports through which a module tells the build about itself. */
 const PROBES = {
@@ -111,6 +114,26 @@ function fuelFor(constants: Map<string, number>): number {
   return Math.min(65536 + entries * (constants.get("MAX_MTU") ?? 0), 0x7fffffff);
 }
 
+/** For the least memory once wasm3 has compiled it, which is five times the module's own size. */
+async function optimise(binary: Uint8Array): Promise<Branch> {
+  const small = await transform(
+    "wasm-opt",
+    [...ASSUMPTIONS, INLINE_UP_TO, "3", "-Oz", "-Oz"],
+    binary,
+  );
+  const tree = parseTree(toText(small));
+  const chosen = worthInlining(tree);
+  const others = [...functionsIn(tree).keys()]
+    .filter((name) => !chosen.has(name))
+    .map((name) => `--no-inline=${name.slice(1)}`);
+  const inlined = await transform(
+    "wasm-opt",
+    [...ASSUMPTIONS, ...others, INLINE_UP_TO, "1000", "--inlining-optimizing", "-Oz"],
+    small,
+  );
+  return lowerBranches(parseTree(toText(inlined)));
+}
+
 export async function buildModule(
   profile: Profile,
   options: ModuleOptions = {},
@@ -118,23 +141,29 @@ export async function buildModule(
   const constants = constantsOf(profile, options.capacities ?? {});
   const entry = options.entry ?? join(ROOT, "assembly/profiles", `${profile}.ts`);
   const text = toText(await compile(entry, profile, constants));
-  const manifest: Manifest = {
-    abi: ABI_VERSION,
-    fuel: fuelFor(constants),
-    interfaces: constants.get("MAX_INTERFACES") ?? 0,
-    profile: PROFILES.indexOf(profile),
-    groups: constants.get("MAX_GROUPS") ?? 0,
-    sources: constants.get("MAX_SOURCES") ?? 0,
-    members: constants.get("MAX_MEMBERS") ?? 0,
-    ...probe(text),
-  };
-  const bare = fromText(withPages(text, Math.ceil(manifest.memory / PAGE)), (module) => {
+  const layout = probe(text);
+  const fuel = fuelFor(constants);
+  const bare = fromText(withPages(text, Math.ceil(layout.memory / PAGE)), (module) => {
     for (const name of Object.values(PROBES)) module.removeExport(name);
   });
   const laidOut = await transform("wasm-ctor-eval", [`--ctors=${LAY_OUT}`], bare);
-  const shrunk = await transform("wasm-opt", SHRINK_OPTIONS, laidOut);
+  const optimised = fromText(printTree(await optimise(laidOut)), (module) => {
+    module.runPasses(TIDYING_PASSES);
+  });
   // Metered last, so that no optimisation makes a loop that does not pay.
-  return fromText(meterLoops(toText(shrunk), manifest.fuel), (module) => {
+  const metered = meterLoops(parseTree(toText(optimised)), fuel);
+  const manifest: Manifest = {
+    ...layout,
+    abi: ABI_VERSION,
+    fuel,
+    stack: stackSize(metered),
+    profile: PROFILES.indexOf(profile),
+    interfaces: constants.get("MAX_INTERFACES") ?? 0,
+    groups: constants.get("MAX_GROUPS") ?? 0,
+    sources: constants.get("MAX_SOURCES") ?? 0,
+    members: constants.get("MAX_MEMBERS") ?? 0,
+  };
+  return fromText(printTree(metered), (module) => {
     module.addCustomSection(MANIFEST_SECTION, encodeStruct(structs.Manifest, manifest));
     module.runPasses(["reorder-functions"]);
   });

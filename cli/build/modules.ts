@@ -1,31 +1,26 @@
 // Finds modules: files that the user names, or profiles, which are built once and kept in the cache.
 
 import { createHash } from "node:crypto";
-import {
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  readdirSync,
-  renameSync,
-  writeFileSync,
-} from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, readFileSync, readdirSync } from "node:fs";
+import { join } from "node:path";
 import { Refusal } from "../../host/node/errors.js";
 import { compileModule } from "../../host/node/instance.js";
 import { readInput } from "../config/text.js";
 import { InputError, progress } from "../errors.js";
+import { writeWhole } from "./embed.js";
 import type { ModuleOptions } from "./module.js";
 import { CACHE, ROOT } from "./paths.js";
 import { type Profile, isProfile } from "./profiles.js";
 
-/** Everything that decides a module's bytes. */
+/** With its sources and its compilers, everything that decides a module's bytes. */
 const INGREDIENTS = [
   "asconfig.json",
-  "package.json",
+
   "abi/definition.ts",
   "cli/build/module.ts",
   "cli/build/meter.ts",
   "cli/build/binaryen.ts",
+  ...["branches", "cost", "tree"].map((name) => `cli/build/wasm3/${name}.ts`),
 ];
 
 function fingerprint(profile: Profile, { capacities, entry }: ModuleOptions): string {
@@ -35,7 +30,10 @@ function fingerprint(profile: Profile, { capacities, entry }: ModuleOptions): st
   const files = [...INGREDIENTS, ...sources.sort().map((name) => `assembly/${name}`)].map((name) =>
     join(ROOT, name),
   );
-  const hash = createHash("sha256").update(JSON.stringify(capacities ?? {}));
+  const { dependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")) as {
+    dependencies: unknown;
+  };
+  const hash = createHash("sha256").update(JSON.stringify([dependencies, capacities ?? {}]));
   for (const file of entry ? [...files, entry] : files) hash.update(readFileSync(file));
   return `${profile}-${hash.digest("hex").slice(0, 16)}.wasm`;
 }
@@ -49,10 +47,7 @@ export async function profileModule(
     progress(`Compiling the ${profile} module`);
     // The compiler takes a second to load, which most runs can save.
     const { buildModule } = await import("./module.js");
-    const bytes = await buildModule(profile, options);
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(`${file}.${process.pid}`, bytes);
-    renameSync(`${file}.${process.pid}`, file);
+    writeWhole(file, await buildModule(profile, options));
   }
   return readFileSync(file);
 }

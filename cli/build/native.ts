@@ -1,6 +1,6 @@
 // Compiles and links C. Objects are kept in the cache, and remade when anything they read changes.
 
-import { createHash } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
 import { existsSync, readFileSync, readdirSync, statSync } from "node:fs";
 import { mkdir, rename, writeFile } from "node:fs/promises";
 import { availableParallelism } from "node:os";
@@ -88,7 +88,10 @@ function asShared(program: Program, source: string): Program {
   const mbedtls = join(dirname(source), "../include");
   if (source === WASM3)
     return { ...program, flags, includes: [], systemIncludes: program.systemIncludes.slice(0, 1) };
-  if (!existsSync(join(mbedtls, "psa"))) return program;
+  if (!existsSync(join(mbedtls, "psa")))
+    return source.startsWith(ROOT)
+      ? program
+      : { ...program, flags: program.flags.filter((flag) => !flag.startsWith("-DMCG_")) };
   return { ...program, flags, includes: inProject("boards/common"), systemIncludes: [mbedtls] };
 }
 
@@ -104,7 +107,7 @@ function isFresh({ object }: Unit): boolean {
 
 async function compile(compiler: string, { object, args }: Unit): Promise<void> {
   // Another build may want the same object, so each appears whole or not at all.
-  const draft = `${object}.${process.pid}`;
+  const draft = `${object}.${randomUUID()}`;
   await execute(compiler, [...args, "-MD", "-MF", `${draft}.d`, "-c", "-o", draft]);
   await rename(draft, object);
   await rename(`${draft}.d`, `${object}.d`);
@@ -161,8 +164,9 @@ export async function buildProgram(program: Program): Promise<string> {
     readFileSync(`${linked}.stamp`, "utf8") !== inputs
   ) {
     await mkdir(dirname(linked), { recursive: true });
-    await execute(program.compiler, [...args, "-o", `${linked}.${process.pid}`]);
-    await rename(`${linked}.${process.pid}`, linked);
+    const draft = `${linked}.${randomUUID()}`;
+    await execute(program.compiler, [...args, "-o", draft]);
+    await rename(draft, linked);
     await writeFile(`${linked}.stamp`, inputs);
   }
   return linked;

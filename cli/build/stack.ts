@@ -83,3 +83,11 @@ export async function managedStack(version?: LwipVersion): Promise<Stack> {
     theirs: [...base.theirs, ...MBEDTLS_FILES.map((name) => join(mbedtls, "library", `${name}.c`))],
   };
 }
+
+/** Without wasm3, for modules that are compiled ahead of time. It needs MCG_AHEAD_OF_TIME. */
+export function withNativeModules<T extends Pick<Program, "theirs">>(base: T, files: string[]): T {
+  return {
+    ...base,
+    theirs: [...files, ...base.theirs.filter((file) => basename(file) !== "mcg_wasm3.c")],
+  };
+}

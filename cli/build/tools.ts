@@ -9,6 +9,9 @@ const PACKAGES = {
   cc: ["gcc", "libc6-dev"],
   xz: ["xz-utils"],
   bzip2: ["bzip2"],
+  openssl: ["openssl"],
+  nft: ["nftables"],
+  busybox: ["busybox-static"],
   cmake: ["cmake", "make"],
   "arm-none-eabi-gcc": ["gcc-arm-none-eabi", "libnewlib-arm-none-eabi"],
   "riscv64-unknown-elf-gcc": ["gcc-riscv64-unknown-elf", "picolibc-riscv64-unknown-elf"],
@@ -16,6 +19,8 @@ const PACKAGES = {
   "coap-client-notls": ["libcoap3-bin"],
   ip: ["iproute2"],
   tshark: ["tshark"],
+  chromium: ["chromium", "fonts-dejavu-core"],
+  git: ["git"],
   "clang-format": ["clang-format"],
   "clang-tidy": ["clang-tidy"],
 } as const;

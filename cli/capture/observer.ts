@@ -13,33 +13,19 @@ export const OBSERVER_CAPACITIES = {
 } as const;
 const MOST_LINKS = 1024;
 
-/** Protocol numbers behind which a control message may lie. */
-const IPV4_CONTROL = 2;
-const IPV6_CONTROL = [0, 58, 60];
-
-function mayBeControl(packet: Uint8Array): boolean {
-  return (packet[0] ?? 0) >> 4 === 4
-    ? packet[9] === IPV4_CONTROL
-    : IPV6_CONTROL.includes(packet[6] ?? -1);
-}
+export const observerModule = (): Promise<Uint8Array> =>
+  profileModule("gateway", { capacities: OBSERVER_CAPACITIES });
 
 /** A router on each link of a capture that keeps its tables, believes any subnet and sends nothing. */
 export class Observer {
   private readonly hosts = new Map<string, Host>();
-  private time = 0;
+  time = 0;
   private nextDeadline = Infinity;
 
-  private constructor(
+  constructor(
     private readonly module: Uint8Array,
     private readonly onEvent: (time: number, event: HostEvent) => void,
   ) {}
-
-  static async create(onEvent: (time: number, event: HostEvent) => void): Promise<Observer> {
-    return new Observer(
-      await profileModule("gateway", { capacities: OBSERVER_CAPACITIES }),
-      onEvent,
-    );
-  }
 
   /** A packet that is stamped earlier than the one before counts as arriving with it. */
   advance(time: number): void {
@@ -54,9 +40,7 @@ export class Observer {
     this.time = Math.max(this.time, time);
   }
 
-  receive(link: string, time: number, packet: Uint8Array): void {
-    this.advance(time);
-    if (!mayBeControl(packet)) return;
+  receive(link: string, packet: Uint8Array): void {
     const host = this.hosts.get(link) ?? this.addLink(link);
     host.receive(link, packet);
     this.nextDeadline = Math.min(this.nextDeadline, host.deadline ?? Infinity);

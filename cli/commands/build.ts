@@ -3,6 +3,7 @@ import { dirname, join } from "node:path";
 import { compileModule } from "../../host/node/instance.js";
 import { BOARDS } from "../board/boards.js";
 import type { BoardName } from "../board/names.js";
+import { aheadOfTime } from "../build/aot.js";
 import { asC } from "../build/embed.js";
 import { namedModule, profileModule } from "../build/modules.js";
 import {
@@ -21,6 +22,7 @@ export interface BuildOptions extends Capacities {
   profile?: Profile[];
   board?: BoardName;
   config?: string;
+  aot?: boolean;
   out: string;
 }
 
@@ -44,6 +46,10 @@ export async function build(options: BuildOptions): Promise<void> {
     throw new InputError("--config goes with --board mps2-an385");
   if (options.board && (options.profile?.length ?? 0) > 1)
     throw new InputError("a board takes one profile");
+  if (options.aot && options.board)
+    throw new InputError(
+      "--aot writes a C file for your own firmware; the boards run wasm3, for updates",
+    );
   const chosen = config?.module ?? "gateway";
   const profiles = options.profile ?? (options.board ? [chosen].filter(isProfile) : PROFILES);
   const rows: (string | number)[][] = [];
@@ -54,8 +60,9 @@ export async function build(options: BuildOptions): Promise<void> {
     const path = save(join(options.out, "modules", `${profile}.wasm`), (file) => {
       writeFileSync(file, bytes);
     });
-    save(path.replace(/wasm$/, "c"), (file) => {
-      writeFileSync(file, asC("mcg_module", bytes));
+    const code = options.aot ? await aheadOfTime(bytes) : asC("mcg_module", bytes);
+    save(path.replace(/wasm$/, options.aot ? "aot.c" : "c"), (file) => {
+      writeFileSync(file, code);
     });
     rows.push([path, bytes.length, MODULE_BUDGETS[profile], compileModule(bytes).manifest.memory]);
     if (isDefault && bytes.length > MODULE_BUDGETS[profile]) oversized.push(profile);

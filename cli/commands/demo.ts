@@ -1,9 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { channelRecord, sendRecord, undoRecord } from "../board/messages.js";
 import type { BoardNode } from "../board/node.js";
-import { CHANNEL, PORT, type Site, createSite } from "../demo/site.js";
+import { Analysis } from "../capture/analysis.js";
+import { CHANNEL, LINKS, PORT, type Site, createSite } from "../demo/site.js";
 import { Story } from "../demo/story.js";
 import { Failure } from "../errors.js";
+import { Picture } from "../picture/page.js";
 
 const READING_INTERVAL = 200;
 const READINGS_SHOWN = 5;
@@ -98,8 +100,32 @@ async function play(
   await staySilent(story, thermometer);
 }
 
-export async function demo(): Promise<void> {
+const stop = (site: Site): Promise<unknown> =>
+  Promise.allSettled(Object.values(site).map((node) => node.stop()));
+
+/** The gateway is on both links, so its frames are all there is to see. */
+async function draw(path: string, { gateway }: Site): Promise<() => void> {
+  const picture = new Picture(path, "mcgate demo");
+  const analysis = await Analysis.create(picture.lanes);
+  gateway.on("frame", (index, frame) => {
+    const isIp = frame[12] === 8 && frame[13] === 0;
+    if (isIp) analysis.receive(LINKS[index] ?? "", Date.now(), Buffer.from(frame.subarray(14)));
+  });
+  return () => {
+    analysis.advance(Date.now());
+    picture.save(analysis.findings());
+  };
+}
+
+export async function demo({ html }: { html?: string }): Promise<void> {
   const site = await createSite();
+  const save =
+    html === undefined
+      ? undefined
+      : await draw(html, site).catch(async (error: unknown) => {
+          await stop(site);
+          throw error;
+        });
   const thermometer = new Thermometer(site.sensor);
   console.log("sensor --- 198.51.100.0/24 --- gateway --- 192.0.2.0/24 --- subscriber");
   console.log("Each is a process that runs its module on wasm3, inside lwIP.\n");
@@ -107,7 +133,8 @@ export async function demo(): Promise<void> {
     await play(site, thermometer);
   } finally {
     thermometer.stop();
-    await Promise.allSettled(Object.values(site).map((node) => node.stop()));
+    save?.();
+    await stop(site);
   }
   const { taken, sent } = thermometer;
   console.log(`\nMSNIP saved ${taken - sent} of ${taken} transmissions.`);

@@ -1,10 +1,14 @@
 import { once } from "node:events";
-import { Observer } from "../capture/observer.js";
+import { basename } from "node:path";
+import { Analysis } from "../capture/analysis.js";
 import { readPackets } from "../capture/packets.js";
+import { findingsText } from "../diagnosis/findings.js";
+import { Picture } from "../picture/page.js";
 import { clockTime, dropsText, eventText, jsonTime, membershipTable } from "../format.js";
 
 export interface ReplayOptions {
   json?: boolean;
+  html?: string;
 }
 
 async function write(text: string): Promise<void> {
@@ -12,10 +16,14 @@ async function write(text: string): Promise<void> {
 }
 
 /** Events are printed as they happen, so that a long capture takes no more memory than a short one. */
-export async function replay(path: string, { json }: ReplayOptions): Promise<void> {
+export async function replay(path: string, { json, html }: ReplayOptions): Promise<void> {
+  const picture =
+    html === undefined
+      ? undefined
+      : new Picture(html, path === "-" ? "Standard input" : basename(path));
   let output = "";
   let events = 0;
-  const observer = await Observer.create((time, event) => {
+  const analysis = await Analysis.create(picture?.lanes, (time, event) => {
     if (json)
       output += `${events === 0 ? '{"events":[' : ","}\n${JSON.stringify({ time: jsonTime(time), ...event })}`;
     else output += `${clockTime(time)} ${eventText(event)}\n`;
@@ -23,15 +31,20 @@ export async function replay(path: string, { json }: ReplayOptions): Promise<voi
   });
 
   function summary(): string {
-    const [groups, dropped] = [observer.memberships(), observer.drops()];
+    const [groups, dropped, findings] = [
+      analysis.observer.memberships(),
+      analysis.observer.drops(),
+      analysis.findings(),
+    ];
+    picture?.save(findings);
     if (!json)
-      return `${events > 0 ? "\n" : ""}${membershipTable(groups)}\n\nDropped: ${dropsText(dropped)}\n`;
-    return `${events === 0 ? '{"events":[' : "\n"}],${JSON.stringify({ groups, dropped }).slice(1)}\n`;
+      return `${events > 0 ? "\n" : ""}${membershipTable(groups)}\n\nDropped: ${dropsText(dropped)}\n\n${findingsText(findings)}\n`;
+    return `${events === 0 ? '{"events":[' : "\n"}],${JSON.stringify({ groups, dropped, findings }).slice(1)}\n`;
   }
 
   try {
-    for await (const time of readPackets(path, observer.receive.bind(observer))) {
-      observer.advance(time ?? 0);
+    for await (const time of readPackets(path, analysis.receive.bind(analysis))) {
+      if (time !== undefined) analysis.advance(time);
       await write(output);
       output = "";
     }

@@ -33,9 +33,9 @@ type Contents = Omit<Description, "counter"> & { payload: Uint8Array };
 
 async function readModule(input: string): Promise<Contents> {
   const payload = await namedModule(input);
-  const { code, manifest } = compileModule(payload);
+  const { manifest } = compileModule(payload);
   const { moduleFaults } = await import("../update/validate.js");
-  const faults = moduleFaults(payload, code);
+  const faults = moduleFaults(payload, manifest);
   if (faults.length > 0) throw new InputError(`${input} cannot be signed: ${faults.join("; ")}`);
   return {
     kind: "module",

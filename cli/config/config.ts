@@ -17,7 +17,7 @@ export interface Config {
   management?: ManagementConfig;
 }
 
-export function moduleSchema(folder: string): z.ZodType<string> {
+export function moduleSchema(folder: string): z.ZodDefault<z.ZodType<string>> {
   return converted(z.string(), `${PROFILES.join(", ")} or the path of a .wasm file`, (name) => {
     if (isProfile(name)) return name;
     return /\.wasm$/i.test(name) ? pathIn(folder, name) : undefined;

@@ -8,6 +8,7 @@ import {
   isIpv6,
   isMulticast,
   isSource,
+  networkOf,
   tryAddress,
   tryPrefix,
 } from "../../host/node/address.js";
@@ -120,9 +121,7 @@ export function range(allowed: string, fits: (address: Address) => boolean): z.Z
   return converted(z.string(), allowed, (value) => {
     const whole = tryAddress(value);
     const read = whole ? { address: whole, length: whole.length * 8 } : tryPrefix(value);
-    const bits = read?.address.map(
-      (byte, at) => byte & (0xff00 >> Math.min(Math.max(read.length - at * 8, 0), 8)),
-    );
+    const bits = read && networkOf(read);
     return read && bits && fits(bits) ? `${formatAddress(bits)}/${read.length}` : undefined;
   });
 }

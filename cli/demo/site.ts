@@ -7,6 +7,8 @@ import { configSchema } from "../config/config.js";
 
 export const CHANNEL = { source: "198.51.100.7", group: "232.1.1.1" };
 export const PORT = 5000;
+/** The gateway's interfaces, in order. */
+export const LINKS = ["sensors", "lan"];
 
 export type Site = Record<"sensor" | "gateway" | "subscriber", BoardNode>;
 

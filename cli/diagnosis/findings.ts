@@ -61,7 +61,7 @@ export function findingOf({ kind, time, link, addresses = [], message }: Sightin
   };
 }
 
-export function findingsText(findings: readonly Finding[]): string {
+export function findingsText(findings: readonly Finding[], timeText = clockTime): string {
   if (findings.length === 0) return "Findings: none";
   const lines = [...new Set(findings.map(({ finding }) => finding))].flatMap((kind) => [
     `  ${kind}: ${ADVICE[kind]}`,
@@ -69,8 +69,8 @@ export function findingsText(findings: readonly Finding[]): string {
       .filter(({ finding }) => finding === kind)
       .map((each) => {
         const repeats =
-          each.count > 1 ? ` (${each.count} times, last at ${clockTime(each.last * 1000)})` : "";
-        return `    ${clockTime(each.time * 1000)} ${each.interface ? `${each.interface}: ` : ""}${each.message}${repeats}`;
+          each.count > 1 ? ` (${each.count} times, last at ${timeText(each.last * 1000)})` : "";
+        return `    ${timeText(each.time * 1000)} ${each.interface ? `${each.interface}: ` : ""}${each.message}${repeats}`;
       }),
   ]);
   return ["Findings:", ...lines.map(printable)].join("\n");

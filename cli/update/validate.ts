@@ -7,119 +7,102 @@ import {
   hostImports,
   moduleExports,
 } from "../../abi/definition.js";
+import type { Manifest } from "../../host/node/structs.js";
 import { FEATURES } from "../build/binaryen.js";
-import { FUEL_EXPORT } from "../build/meter.js";
+import { FUEL_EXPORT, backEdges, paymentFrom } from "../build/meter.js";
+import { Recursion, stackSize } from "../build/wasm3/cost.js";
+import {
+  type Branch,
+  type Tree,
+  declared,
+  functionsIn,
+  is,
+  operandsOf,
+  parseTree,
+  printTree,
+  walk,
+} from "../build/wasm3/tree.js";
 
-const words = (text: string): string => text.replace(/\s+/g, " ").replaceAll(" )", ")").trim();
+const unquoted = (text?: Tree): string => String(text).slice(1, -1);
+const wordsIn = (tree: Branch): string[] =>
+  [...walk(tree)].flatMap((each) => each.filter((word) => typeof word === "string"));
 
-function hasSignature(
-  { params, results }: binaryen.FunctionInfo,
-  count: number,
-  returns: boolean,
-): boolean {
-  const types = binaryen.expandType(params);
+function hasSignature(func: Branch, count: number, returns: boolean): boolean {
+  const types = func.filter((each) => is(each, "param", "result")).flatMap(wordsIn);
   return (
-    types.length === count &&
-    types.every((type) => type === binaryen.i32) &&
-    results === (returns ? binaryen.i32 : binaryen.none)
+    declared(func, "param") === count &&
+    declared(func, "result") === Number(returns) &&
+    !types.includes("i64")
   );
 }
 
-function functionsOf(module: binaryen.Module): binaryen.FunctionInfo[] {
-  return Array.from({ length: module.getNumFunctions() }, (_, at) =>
-    binaryen.getFunctionInfo(module.getFunctionByIndex(at)),
-  );
+function exported(module: Branch, name: string): Tree | undefined {
+  return (
+    module.find((each) => is(each, "export") && unquoted(each[1]) === name)?.[2] as
+      Branch | undefined
+  )?.[1];
 }
 
-function exported(module: binaryen.Module, name: string): string | undefined {
-  const found = module.getExport(name);
-  return found ? binaryen.getExportInfo(found).value : undefined;
-}
-
-function* interfaceFaults(module: binaryen.Module, code: WebAssembly.Module): Generator<string> {
-  const functions = functionsOf(module);
-  const known: Record<string, Signature | undefined> = hostImports;
-  for (const { module: from, name, kind } of WebAssembly.Module.imports(code)) {
-    const signature =
-      from === "host" && kind === "function" && Object.hasOwn(known, name)
-        ? known[name]
-        : undefined;
-    if (!signature) yield `it imports ${from}.${name}, which no host has`;
-    else if (
-      functions.some(
-        (each) =>
-          each.base === name && !hasSignature(each, signature.params.length, !!signature.returns),
-      )
-    )
-      yield `it imports ${name} with the wrong signature`;
+function* interfaceFaults(module: Branch): Generator<string> {
+  const known = new Map<string, Signature>(Object.entries(hostImports));
+  for (const [, from, name, what] of module.filter((each) => is(each, "import"))) {
+    const signature = unquoted(from) === "host" ? known.get(unquoted(name)) : undefined;
+    if (!signature || !is(what, "func"))
+      yield `it imports ${unquoted(from)}.${unquoted(name)}, which no host has`;
+    else if (!hasSignature(what, signature.params.length, !!signature.returns))
+      yield `it imports ${unquoted(name)} with the wrong signature`;
   }
   for (const [name, { params }] of Object.entries(moduleExports)) {
-    const found = functions.find((each) => each.name === exported(module, name));
+    const found = functionsIn(module).get(String(exported(module, name)));
     if (found ? !hasSignature(found, params.length, true) : !OPTIONAL_EXPORTS.includes(name))
       yield `it does not export ${name} as the ABI has it`;
   }
 }
 
-/** `bodies` has the text of each function. */
-function* meterFaults(module: binaryen.Module, bodies: Map<string, string>): Generator<string> {
-  const fuel = `$${exported(module, FUEL_EXPORT) ?? ""}`;
-  const payment = `(if (i32.eqz (global.get ${fuel})) (then (unreachable))) (global.set ${fuel} (i32.sub (global.get ${fuel}) (i32.const 1)))`;
-  const [payer] = [...bodies].find(([, body]) => body === `(block ${payment})`) ?? [];
-  for (const [name, body] of bodies) {
-    if (name !== payer && body.includes(`(global.set ${fuel} `))
-      yield "it refills its own loop meter";
-    for (const [, first] of body.matchAll(
-      /\(loop(?: \$[^\s()]+)?(?: \(result \w+\))? (?:\(call \$([^\s()]+)\))?/g,
-    ))
-      if (first === undefined || first !== payer)
-        yield "it has a loop that does not pay the meter; mcgate build adds that";
+function* meterFaults(module: Branch): Generator<string> {
+  const fuel = String(exported(module, FUEL_EXPORT));
+  const payment = printTree(["", ...paymentFrom(fuel)]);
+  const functions = [...functionsIn(module).values()];
+  const payer = functions.find((each) => printTree(["", ...operandsOf(each)]) === payment);
+  const pays = (tree?: Tree): boolean => is(tree, "call") && tree[1] === payer?.[1];
+  for (const each of functions
+    .filter((func) => func !== payer)
+    .flatMap((func) => [...walk(func)])) {
+    if (is(each, "global.set") && each[1] === fuel) yield "it refills its own loop meter";
+    if (
+      is(each, "loop") &&
+      !pays(operandsOf(each)[0]) &&
+      ![...backEdges(each)].every(([edge, before]) => is(edge, "br") && pays(before))
+    )
+      yield "it has a loop that does not pay the meter; mcgate build adds that";
   }
 }
 
 /** The meter counts loops only, so recursion could run for ever between two turns of one. */
-function recurses(module: binaryen.Module, bodies: Map<string, string>, table: string[]): boolean {
-  const typeOf = (name: string): string =>
-    binaryen
-      .expandType(binaryen.getFunctionInfo(module.getFunction(name)).params)
-      .map(() => "i32")
-      .join(" ");
-  const calleesOf = (body = ""): string[] => [
-    ...[...body.matchAll(/\(call \$([^\s()]+)/g)].map(([, name = ""]) => name),
-    ...table.filter((name) =>
-      [...body.matchAll(/\(call_indirect \S+ \(type \S+ \(func(?: \(param ([^)]*)\))?/g)].some(
-        ([, params = ""]) => params === typeOf(name),
-      ),
-    ),
-  ];
-  const cleared = new Set<string>();
-  const reenters = (name: string, path: string[]): boolean => {
-    if (path.includes(name)) return true;
-    if (cleared.has(name)) return false;
-    cleared.add(name);
-    return calleesOf(bodies.get(name)).some((callee) => reenters(callee, [...path, name]));
-  };
-  return [...bodies.keys()].some((name) => reenters(name, []));
+function* stackFaults(module: Branch, { stack }: Manifest): Generator<string> {
+  try {
+    stackSize(module);
+    if (stack === 0) yield "its manifest asks for no stack";
+  } catch (error) {
+    if (!(error instanceof Recursion)) throw error;
+    yield "it is recursive";
+  }
 }
 
-/** For valid WebAssembly that has a manifest. Each fault is a clause. */
-export function moduleFaults(bytes: Uint8Array, code: WebAssembly.Module): string[] {
-  const module = binaryen.readBinary(bytes);
-  try {
-    module.setFeatures(FEATURES);
-    const text = module.emitText().replace(/"(\\.|[^"\\])*"/g, '""');
-    if (/(?<![\w$.])f(32|64)\b|_f(32|64)\b(?<!\$\S*)/.test(text))
-      return ["it uses floating point, which devices leave out of wasm3"];
-    if (!module.validate()) return ["it uses WebAssembly features that wasm3 lacks"];
-    const defined = functionsOf(module).filter(({ body }) => body);
-    const bodies = new Map(defined.map(({ name, body }) => [name, words(binaryen.emitText(body))]));
-    const table = [...text.matchAll(/^ \(elem \S+ .*$/gm)].flatMap(([line]) =>
-      defined
-        .map(({ name }) => name)
-        .filter((name) => line.split(/[ ()]/).slice(3).includes(`$${name}`)),
-    );
-    const faults = [...interfaceFaults(module, code), ...meterFaults(module, bodies)];
-    return [...new Set(faults), ...(recurses(module, bodies, table) ? ["it is recursive"] : [])];
-  } finally {
-    module.dispose();
-  }
+/** For valid WebAssembly. Each fault is a clause. */
+export function moduleFaults(bytes: Uint8Array, manifest: Manifest): string[] {
+  const read = binaryen.readBinary(bytes);
+  read.setFeatures(FEATURES);
+  const [module, isValid] = [parseTree(read.emitText()), read.validate()];
+  read.dispose();
+  if (wordsIn(module).some((word) => /^[^$"]*f(32|64)/.test(word)))
+    return ["it uses floating point, which devices leave out of wasm3"];
+  if (!isValid) return ["it uses WebAssembly features that wasm3 lacks"];
+  return [
+    ...new Set([
+      ...interfaceFaults(module),
+      ...meterFaults(module),
+      ...stackFaults(module, manifest),
+    ]),
+  ];
 }

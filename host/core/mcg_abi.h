@@ -32,6 +32,7 @@ struct mcg_manifest {
   uint32_t groups; // Its capacity for groups
   uint32_t sources; // For sources
   uint32_t members; // For tracked members
+  uint32_t stack; // Bytes of wasm3's value stack that its deepest chain of calls can take
 };
 
 struct mcg_link_info {

@@ -8,6 +8,9 @@
 #include "mcg_options.h"
 #include "mcgate_types.h"
 
+// For the path of every datagram, where a compiler that saves space would rather call.
+#define MCG_INLINE inline __attribute__((always_inline))
+
 // A bit for each interface.
 #if MCG_MAX_INTERFACES <= 8
 typedef uint8_t mcg_mask;
@@ -42,6 +45,12 @@ static inline const uint8_t *mcg_bytes(const struct mcg_address *address) {
 static inline bool mcg_equal(const struct mcg_address *a, const struct mcg_address *b) {
   return a->words[0] == b->words[0] && a->words[3] == b->words[3] && a->words[2] == b->words[2] &&
          a->words[1] == b->words[1];
+}
+
+// Word by word, as an initialiser would become a call of memset.
+static MCG_INLINE void mcg_set_ipv4(struct mcg_address *address, uint32_t word) {
+  address->words[0] = word;
+  address->words[1] = address->words[2] = address->words[3] = 0;
 }
 
 static inline bool mcg_is_unspecified(const struct mcg_address *address) {

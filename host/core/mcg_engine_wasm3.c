@@ -1,9 +1,13 @@
+#include "mcg_options.h"
+
+#if !MCG_AHEAD_OF_TIME
+
 #include "mcg_engine.h"
 
 #include <string.h>
 
 #include "mcg_arena.h"
-#include "mcg_options.h"
+
 #include "mcg_wasm3_options.h"
 
 // The public header has no way to cap linear memory below one page.
@@ -84,7 +88,7 @@ static bool find_exports(void) {
 static bool instantiate(const uint8_t *bytes, size_t size, const struct mcg_manifest *manifest) {
   IM3Environment environment = m3_NewEnvironment();
   IM3Module module;
-  runtime = m3_NewRuntime(environment, MCG_WASM_STACK_SIZE, NULL);
+  runtime = m3_NewRuntime(environment, manifest->stack, NULL);
   runtime->memoryLimit = manifest->memory;
   if (m3_ParseModule(environment, &module, bytes, (uint32_t)size) || m3_LoadModule(runtime, module))
     return false;
@@ -132,3 +136,5 @@ enum mcg_trap mcg_engine_call(enum mcg_export function, const uint32_t arguments
   m3_GetGlobal(meter, &left);
   return left.value.i32 == 0 ? MCG_TRAP_OUT_OF_FUEL : MCG_TRAP_FAULT;
 }
+
+#endif

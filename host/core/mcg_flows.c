@@ -11,8 +11,8 @@ static struct mcg_entry *buckets[1 << BITS];
 static struct mcg_entry *freed;
 static unsigned ever_used;
 
-static struct mcg_entry **bucket_of(const struct mcg_address *group,
-                                    const struct mcg_address *source) {
+static MCG_INLINE struct mcg_entry **bucket_of(const struct mcg_address *group,
+                                               const struct mcg_address *source) {
   uint32_t key = (group->words[0] ^ group->words[3]) + 31 * (source->words[0] ^ source->words[3]);
   return &buckets[mcg_hash(key, BITS)];
 }

@@ -6,6 +6,13 @@
 #include "mcg_port.h"
 #include "mcg_rules.h"
 
+// For a group beyond link scope. Most nodes have no lists, and IPv4 has no scopes of its own.
+static MCG_INLINE enum mcg_drop check(unsigned link, const struct mcg_address *group,
+                                      const struct mcg_address *source) {
+  return mcg_rule_count != 0 || mcg_is_ipv6(link) ? mcg_rules_check(link, group, source)
+                                                  : MCG_DROP_NONE;
+}
+
 // Without routing, a source is out of place if it is ours, or on the prefix of another open link.
 static bool lies_elsewhere(unsigned link, const struct mcg_address *source, mcg_mask others) {
   if (mcg_port_is_on_link(link, source))
@@ -23,7 +30,7 @@ static mcg_mask pass_outputs(mcg_mask outputs, unsigned link, const struct mcg_a
   for (unsigned out = mcg_is_ipv6(link); left; out += 2, left >>= 1) {
     if (!(left & 1))
       continue;
-    enum mcg_drop fault = mcg_rules_check(out, group, source);
+    enum mcg_drop fault = check(out, group, source);
     if (!fault && hop_limit <= mcg_interfaces[mcg_interface_of(out)].settings.ttl_threshold)
       fault = MCG_DROP_TTL_EXPIRED;
     if (fault) {
@@ -57,7 +64,7 @@ mcg_mask mcg_forwarding_outputs(unsigned link, const struct mcg_address *group,
     return 0;
 
   enum mcg_drop fault =
-      mcg_is_routable(link, source) ? mcg_rules_check(link, group, source) : MCG_DROP_SCOPED;
+      mcg_is_routable(link, source) ? check(link, group, source) : MCG_DROP_SCOPED;
   if (!fault && (links->routed & input ? !channel || !(mcg_flow_input(channel) & input)
                                        : !is_ours && lies_elsewhere(link, source, others)))
     fault = MCG_DROP_WRONG_INTERFACE;

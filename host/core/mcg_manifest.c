@@ -3,6 +3,9 @@
 #include <string.h>
 
 #define CUSTOM_SECTION 0
+// Fields that a later ABI adds are zero for the modules of earlier ones.
+#define SHORTEST_MANIFEST (offsetof(struct mcg_manifest, stack) + sizeof(uint32_t))
+#define LARGEST_STACK 65536U
 #define LARGEST_ARGUMENT \
   (sizeof(struct mcg_filter) + MCG_MAX_FILTER_SOURCES * sizeof(struct mcg_address))
 
@@ -27,7 +30,7 @@ static enum mcg_status check(const struct mcg_manifest *manifest) {
   bool fits = manifest->inbox <= manifest->memory &&
               manifest->inbox_size <= manifest->memory - manifest->inbox;
   bool usable = manifest->inbox % sizeof(uint32_t) == 0 && manifest->inbox_size >= LARGEST_ARGUMENT;
-  return fits && usable ? MCG_OK : MCG_ERR_BAD_MODULE;
+  return fits && usable && manifest->stack <= LARGEST_STACK ? MCG_OK : MCG_ERR_BAD_MODULE;
 }
 
 enum mcg_status mcg_manifest_read(const uint8_t *module, size_t size,
@@ -41,9 +44,11 @@ enum mcg_status mcg_manifest_read(const uint8_t *module, size_t size,
     if (length > (size_t)(end - cursor))
       break;
     // A name has its length in front, where ours has a terminator behind.
-    if (id == CUSTOM_SECTION && length >= sizeof name + sizeof *manifest &&
+    if (id == CUSTOM_SECTION && length >= sizeof name + SHORTEST_MANIFEST &&
         cursor[0] == sizeof name - 1 && memcmp(cursor + 1, name, sizeof name - 1) == 0) {
-      memcpy(manifest, cursor + sizeof name, sizeof *manifest);
+      length -= sizeof name;
+      *manifest = (struct mcg_manifest){0};
+      memcpy(manifest, cursor + sizeof name, length < sizeof *manifest ? length : sizeof *manifest);
       return check(manifest);
     }
     cursor += length;

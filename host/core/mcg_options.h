@@ -36,6 +36,11 @@
 #define MCG_MAX_CONFIGURED_CHANNELS 16
 #endif
 
+// 1 runs the C file of `mcgate build --aot` in place of wasm3, which is then not needed.
+#ifndef MCG_AHEAD_OF_TIME
+#define MCG_AHEAD_OF_TIME 0
+#endif
+
 // 0 leaves out forwarding, rules and unicast routes, for a node that is no gateway.
 #ifndef MCG_FORWARDING
 #define MCG_FORWARDING 1
@@ -54,11 +59,6 @@
 // Unicast routes, beside the interfaces' own prefixes.
 #ifndef MCG_MAX_ROUTES
 #define MCG_MAX_ROUTES 8
-#endif
-
-// Bytes of the arena for wasm3's value stack.
-#ifndef MCG_WASM_STACK_SIZE
-#define MCG_WASM_STACK_SIZE 3072
 #endif
 
 #if MCG_MAX_INTERFACES < 1 || MCG_MAX_INTERFACES > 32

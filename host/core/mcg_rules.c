@@ -10,7 +10,7 @@ static struct rule {
   struct mcg_address prefix;
   uint8_t link, list, length;
 } rules[MCG_MAX_RULES];
-static unsigned count;
+unsigned mcg_rule_count;
 
 static bool is_for_sources(unsigned list) {
   return list == MCG_LIST_ALLOW_SOURCES || list == MCG_LIST_DENY_SOURCES;
@@ -21,18 +21,18 @@ enum mcg_status mcg_rule_add(unsigned link, enum mcg_rule_list list,
   if ((unsigned)list > MCG_LIST_BOUNDARY || length > 8 * mcg_address_size(link) ||
       is_for_sources(list) == mcg_is_multicast(link, prefix))
     return MCG_ERR_INVALID;
-  if (count == MCG_MAX_RULES)
+  if (mcg_rule_count == MCG_MAX_RULES)
     return MCG_ERR_RULES_FULL;
-  rules[count++] = (struct rule){*prefix, (uint8_t)link, (uint8_t)list, (uint8_t)length};
+  rules[mcg_rule_count++] = (struct rule){*prefix, (uint8_t)link, (uint8_t)list, (uint8_t)length};
   return MCG_OK;
 }
 
 enum mcg_status mcg_rule_remove(unsigned link, enum mcg_rule_list list,
                                 const struct mcg_address *prefix, unsigned length) {
-  for (struct rule *rule = rules; rule < rules + count; rule++) {
+  for (struct rule *rule = rules; rule < rules + mcg_rule_count; rule++) {
     if (rule->link == link && rule->list == list && rule->length == length &&
         mcg_equal(&rule->prefix, prefix)) {
-      *rule = rules[--count];
+      *rule = rules[--mcg_rule_count];
       return MCG_OK;
     }
   }
@@ -40,9 +40,9 @@ enum mcg_status mcg_rule_remove(unsigned link, enum mcg_rule_list list,
 }
 
 void mcg_rules_remove_interface(unsigned interface) {
-  for (unsigned index = count; index-- > 0;) {
+  for (unsigned index = mcg_rule_count; index-- > 0;) {
     if (mcg_interface_of(rules[index].link) == interface)
-      rules[index] = rules[--count];
+      rules[index] = rules[--mcg_rule_count];
   }
 }
 
@@ -50,7 +50,7 @@ static enum mcg_drop check_lists(unsigned link, const struct mcg_address *group,
                                  const struct mcg_address *source) {
   // A bit for each list. An allow list of one family also shuts out the other.
   unsigned present = 0, matched = 0;
-  for (const struct rule *rule = rules; rule < rules + count; rule++) {
+  for (const struct rule *rule = rules; rule < rules + mcg_rule_count; rule++) {
     const struct mcg_address *address = is_for_sources(rule->list) ? source : group;
     if (mcg_interface_of(rule->link) != mcg_interface_of(link) || mcg_is_unspecified(address))
       continue;
@@ -70,7 +70,7 @@ enum mcg_drop mcg_rules_check(unsigned link, const struct mcg_address *group,
   // The link's own protocols are no business of the lists.
   if (scope <= MCG_LINK_SCOPE)
     return MCG_DROP_SCOPED;
-  enum mcg_drop verdict = count ? check_lists(link, group, source) : MCG_DROP_NONE;
+  enum mcg_drop verdict = mcg_rule_count ? check_lists(link, group, source) : MCG_DROP_NONE;
   if (!verdict && mcg_is_ipv6(link) &&
       scope <= mcg_interfaces[mcg_interface_of(link)].settings.ipv6_scope_boundary)
     return MCG_DROP_SCOPED;

@@ -6,6 +6,8 @@
 
 #if MCG_FORWARDING
 
+extern unsigned mcg_rule_count;
+
 // Rules are counted, so each that is added needs its own removal.
 enum mcg_status mcg_rule_add(unsigned link, enum mcg_rule_list list,
                              const struct mcg_address *prefix, unsigned length);

@@ -7,6 +7,8 @@
 #define d_m3NoFloatDynamic 0
 #define d_m3CodePageAlignSize 1024
 #define d_m3MaxFunctionStackHeight 128
+// Of blocks within blocks, for releases that validate.
+#define d_m3ValCtrlDepth 48
 #define d_m3MaxConstantTableSize 32
 #define d_m3MaxDuplicateFunctionImpl 1
 #define d_m3VerboseErrorMessages 0

@@ -47,7 +47,7 @@ static enum mcg_status leave_with(enum mcg_status status) {
 
 enum mcg_status mcg_start(const struct mcg_options *options) {
   LWIP_ASSERT_CORE_LOCKED();
-  if (!options || !options->module || !options->arena)
+  if (!options || !options->module || (!options->arena && !MCG_AHEAD_OF_TIME))
     return MCG_ERR_INVALID;
   if (!mcg_enter())
     return MCG_ERR_BUSY;
@@ -60,7 +60,7 @@ enum mcg_status mcg_start(const struct mcg_options *options) {
 
 enum mcg_status mcg_load(const void *module, size_t size) {
   LWIP_ASSERT_CORE_LOCKED();
-  if (!module || !current.arena)
+  if (!module || !current.module)
     return MCG_ERR_INVALID;
   return mcg_enter() ? leave_with(mcg_module_replace(module, size)) : MCG_ERR_BUSY;
 }

@@ -39,7 +39,8 @@ static enum mcg_status change_address(const struct mcg_record *record, struct ne
     mcg_address_to_ip(&ip, &record->address, record->link);
     // RFC 4291 appendix A
     const uint8_t *mac = netif->hwaddr;
-    const uint8_t link_local[] = {0xfe, 0x80, [8] = mac[0] ^ 2, mac[1], mac[2], 0xff, 0xfe, mac[3], mac[4], mac[5]};
+    const uint8_t link_local[] = {0xfe, 0x80, [8] = mac[0] ^ 2, mac[1], mac[2],
+                                  0xff, 0xfe, mac[3],           mac[4], mac[5]};
     if (mcg_is_unspecified(&record->address))
       memcpy(ip_2_ip6(&ip)->addr, link_local, sizeof link_local);
     ip6_addr_assign_zone(ip_2_ip6(&ip), IP6_UNICAST, netif);

@@ -30,12 +30,12 @@ struct datagram {
 };
 
 // False if the header is not sound, which is left for lwIP to find and count.
-static bool read_header(const struct pbuf *p, struct datagram *datagram) {
+static MCG_INLINE bool read_header(const struct pbuf *p, struct datagram *datagram) {
 #if LWIP_IPV4
   if (!mcg_is_ipv6(datagram->link)) {
     const struct ip_hdr *ip = p->payload;
-    datagram->group = (struct mcg_address){{ip->dest.addr}};
-    datagram->source = (struct mcg_address){{ip->src.addr}};
+    mcg_set_ipv4(&datagram->group, ip->dest.addr);
+    mcg_set_ipv4(&datagram->source, ip->src.addr);
     datagram->hop_limit = IPH_TTL(ip);
     datagram->size = lwip_ntohs(IPH_LEN(ip));
     return datagram->is_ours || !mcg_check_ip4(p, mcg_netifs[mcg_interface_of(datagram->link)]);
@@ -58,7 +58,11 @@ static void count_hop(struct pbuf *p, unsigned out, const struct datagram *datag
   if (!mcg_is_ipv6(out)) {
     struct ip_hdr *ip = p->payload;
     IPH_TTL_SET(ip, (uint8_t)(datagram->hop_limit - 1));
-    mcg_set_ip4_checksum(ip, mcg_netifs[mcg_interface_of(out)]);
+    // RFC 1624: the TTL is the high byte of its word. Hardware that makes checksums wants a zero.
+    uint32_t sum = (uint32_t)IPH_CHKSUM(ip) + PP_HTONS(0x100);
+    IPH_CHKSUM_SET(ip, (uint16_t)(sum + (sum >= UINT16_MAX)));
+    if (!CHECKSUM_GEN_IP || LWIP_CHECKSUM_CTRL_PER_NETIF || datagram->is_ours)
+      mcg_set_ip4_checksum(ip, mcg_netifs[mcg_interface_of(out)]);
   }
 #endif
 #if LWIP_IPV6
@@ -113,10 +117,9 @@ static err_t transmit(struct pbuf *p, unsigned out, const struct datagram *datag
   if (datagram->size > mtu_of(out))
     return ip4_frag(p, mcg_netifs[mcg_interface_of(out)], &(ip4_addr_t){datagram->group.words[0]});
 #endif
-  if (pbuf_add_header(p, LINK_HEADERS) == 0) {
-    pbuf_remove_header(p, LINK_HEADERS);
+  if ((p->type_internal & PBUF_TYPE_FLAG_STRUCT_DATA_CONTIGUOUS) &&
+      (uintptr_t)p->payload >= (uintptr_t)p + LWIP_MEM_ALIGN_SIZE(sizeof *p) + LINK_HEADERS)
     return mcg_output(out, p, &datagram->group);
-  }
   // The driver's buffer has no room in front, so the link's header gets a piece of its own.
   struct pbuf *head = pbuf_alloc(PBUF_LINK, 0, PBUF_RAM);
   if (!head)
@@ -167,7 +170,7 @@ static struct netif *find_listener(mcg_mask outputs, const struct datagram *data
   return found;
 }
 
-static mcg_mask outputs_for(const struct pbuf *p, struct datagram *datagram) {
+static MCG_INLINE mcg_mask outputs_for(const struct pbuf *p, struct datagram *datagram) {
   if (!read_header(p, datagram))
     return 0;
   return mcg_forwarding_outputs(datagram->link, &datagram->group, &datagram->source,

@@ -87,6 +87,20 @@ static enum mcg_drop read_ip4_options(const uint8_t *option, const uint8_t *end,
   return MCG_DROP_NONE;
 }
 
+#if CHECKSUM_CHECK_IP
+// A header is whole words, which makes this a third of the cost of lwIP's sum.
+static bool is_sound_sum(const struct ip_hdr *ip, unsigned size) {
+  uint64_t sum = 0;
+  for (const uint8_t *each = (const uint8_t *)ip, *end = each + size; each < end;
+       each += sizeof(uint32_t)) {
+    uint32_t word;
+    memcpy(&word, each, sizeof word);
+    sum += word;
+  }
+  return ((uint32_t)sum % UINT16_MAX + (uint32_t)(sum >> 32)) % UINT16_MAX == 0;
+}
+#endif
+
 enum mcg_drop mcg_check_ip4(const struct pbuf *p, const struct netif *netif) {
   const struct ip_hdr *ip = p->payload;
   uint16_t header_size = IPH_HL_BYTES(ip), size = lwip_ntohs(IPH_LEN(ip));
@@ -97,7 +111,7 @@ enum mcg_drop mcg_check_ip4(const struct pbuf *p, const struct netif *netif) {
   (void)netif;
 #if CHECKSUM_CHECK_IP
   IF__NETIF_CHECKSUM_ENABLED(netif, NETIF_CHECKSUM_CHECK_IP) {
-    if (inet_chksum(ip, header_size) != 0)
+    if (!is_sound_sum(ip, header_size))
       return MCG_DROP_BAD_CHECKSUM;
   }
 #endif

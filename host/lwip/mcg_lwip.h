@@ -8,6 +8,8 @@
 #include "mcg_address.h"
 #include "mcg_options.h"
 
+#include "netif/ppp/ppp_opts.h"
+
 #if LWIP_IPV4 && !LWIP_IGMP
 #error "mcgate needs LWIP_IGMP 1 in lwipopts.h"
 #endif
@@ -27,12 +29,18 @@
 #error "mcgate needs LWIP_RAND() in lwipopts.h or arch/cc.h"
 #endif
 
+// Without the linker's help, mcgate takes the timeouts of lwIP's own two ticks.
+#if defined(MCG_WRAP_SEAM) && !MEMP_MEM_MALLOC && !LWIP_TIMERS_CUSTOM
+_Static_assert(MEMP_NUM_SYS_TIMEOUT > LWIP_NUM_SYS_TIMEOUT_INTERNAL,
+               "mcgate needs MEMP_NUM_SYS_TIMEOUT raised by one in lwipopts.h");
+#endif
+
 #define MCG_NO_INTERFACE MCG_MAX_INTERFACES
 
 // By interface index; NULL where there is none.
 extern struct netif *mcg_netifs[MCG_MAX_INTERFACES];
 
-static inline unsigned mcg_index_of(const struct netif *netif) {
+static MCG_INLINE unsigned mcg_index_of(const struct netif *netif) {
   unsigned index = 0;
   while (index < MCG_MAX_INTERFACES && mcg_netifs[index] != netif)
     index++;

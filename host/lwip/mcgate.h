@@ -38,7 +38,8 @@ struct mcg_options {
   // The bytes of a .wasm file, which must stay in place. Flash will do.
   const void *module;
   size_t module_size;
-  // All the memory that wasm3 and the module get.
+  // All the memory that wasm3 and the module get. A module that is compiled ahead of time needs
+  // none.
   void *arena;
   size_t arena_size;
   mcg_event_fn on_event;

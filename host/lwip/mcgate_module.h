@@ -1,4 +1,4 @@
-// The module that a build has put into the firmware, for mcg_start.
+// What a build has put into the firmware.
 #ifndef MCGATE_MODULE_H
 #define MCGATE_MODULE_H
 
@@ -10,6 +10,9 @@ extern "C" {
 
 extern const unsigned char mcg_module[];
 extern const size_t mcg_module_size;
+
+// What `mcgate embed-key` prints, for the updater.
+extern const unsigned char mcg_trusted_key[];
 
 #ifdef __cplusplus
 }

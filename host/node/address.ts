@@ -76,13 +76,13 @@ export function formatAddress(address: Address): string {
   return isIpv6(address) ? new ipaddr.IPv6([...address]).toRFC5952String() : address.join(".");
 }
 
-export function covers({ address: bits, length }: Prefix, address: Address): boolean {
-  if (bits.length !== address.length) return false;
-  return bits.every(
-    (byte, at) =>
-      (byte ^ (address[at] ?? 0)) >> (8 - Math.min(Math.max(length - at * 8, 0), 8)) === 0,
-  );
+export function covers(prefix: Prefix, address: Address): boolean {
+  return sameAddress(networkOf(prefix), networkOf({ address, length: prefix.length }));
 }
+
+/** The prefix's address with its spare bits cleared. */
+export const networkOf = ({ address, length }: Prefix): Address =>
+  address.map((byte, at) => byte & (0xff00 >> Math.min(Math.max(length - at * 8, 0), 8)));
 
 /** The IEEE 802 address of a group (RFC 1112 section 6.4, RFC 2464 section 7). */
 export function macOf(group: Address): Uint8Array {

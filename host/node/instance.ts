@@ -31,13 +31,19 @@ export function demand(condition: unknown): asserts condition {
   if (!condition) throw new ModuleTrap("bad-import");
 }
 
+/** Fields that a later ABI adds are zero for the modules of earlier ones. */
+const SHORTEST_MANIFEST = 48;
+
 const compiled = new WeakMap<Uint8Array, CompiledModule>();
 
 function readManifest(code: WebAssembly.Module): Manifest {
   const [section] = WebAssembly.Module.customSections(code, MANIFEST_SECTION);
-  if (!section || section.byteLength < sizeOf(structs.Manifest))
+  if (!section || section.byteLength < SHORTEST_MANIFEST)
     throw new Refusal("bad-module", "it has no manifest");
-  const manifest = decodeStruct(structs.Manifest, new Uint8Array(section));
+  const manifest = decodeStruct(
+    structs.Manifest,
+    Buffer.concat([new Uint8Array(section)], sizeOf(structs.Manifest)),
+  );
   if (manifest.abi > ABI_VERSION) throw new Refusal("newer-abi");
   const { inbox, inboxSize, memory } = manifest;
   if (

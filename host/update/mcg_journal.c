@@ -8,6 +8,8 @@
 
 // A stream that was forwarded this recently counts as flowing.
 #define FLOWING 10000U
+// RFC 3376 section 8.5, at the defaults.
+#define OTHER_QUERIER_PRESENT 255000U
 
 struct mcg_note mcg_journal[MCG_JOURNAL_SIZE];
 struct mcg_queries mcg_queries[MCG_MAX_LINKS];
@@ -63,16 +65,17 @@ static void note_query(unsigned link, const struct mcg_packet *header, const uin
     return;
   struct mcg_queries *queries = &mcg_queries[link];
   const struct mcg_interface *interface = &mcg_interfaces[mcg_interface_of(link)];
-// While we are the querier, our own queries lie between any other's.
-bool is_elected = interface->elected[mcg_is_ipv6(link)];
-if (is_elected || (queries->version != 0 && !mcg_equal(&queries->sender, &header->source))) {
-  queries->rival = is_elected ? interface->links[mcg_is_ipv6(link)].address : queries->sender;
-  if (queries->changes != UINT8_MAX)
-    queries->changes++;
-} else {
-  queries->changes = 0;
-}
-bool is_newest = header->length > older_length + 1;
+  // While we are the querier, our own queries lie between any other's.
+  bool is_elected = interface->elected[mcg_is_ipv6(link)];
+  if (mcg_port_now() - queries->changed > OTHER_QUERIER_PRESENT)
+    queries->changes = 0;
+  if (is_elected || (queries->version != 0 && !mcg_equal(&queries->sender, &header->source))) {
+    queries->rival = is_elected ? interface->links[mcg_is_ipv6(link)].address : queries->sender;
+    if (queries->changes != UINT8_MAX)
+      queries->changes++;
+    queries->changed = mcg_port_now();
+  }
+  bool is_newest = header->length > older_length + 1;
   queries->sender = header->source;
   queries->last = mcg_port_now();
   queries->version = (uint8_t)(is_newest                            ? 3 - mcg_is_ipv6(link)

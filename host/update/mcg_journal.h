@@ -22,8 +22,8 @@ struct mcg_note {
 // The general queries that others have sent on a link.
 struct mcg_queries {
   struct mcg_address sender;
-  uint32_t last;
-  // Times in a row that the sender was another than the one before.
+  uint32_t last, changed;
+  // Times that the sender was another than the one before, with no long calm between them.
   uint8_t changes;
   // As IGMP or MLD counts it; 0 while none was heard.
   uint8_t version;

@@ -257,8 +257,9 @@ static void on_datagram(void *context, struct udp_pcb *unused, struct pbuf *p,
   static uint32_t rate;
   (void)context, (void)unused;
   const struct peer peer = {*address, *ip_current_dest_addr(), port};
-  bool is_for_us =
-      !ip_addr_ismulticast(&peer.ours) && !ip_addr_isbroadcast(&peer.ours, served) && port != 0;
+  // lwIP's own binding to a netif goes by a number, which changes when the netif is added again.
+  bool is_for_us = ip_current_input_netif() == served && !ip_addr_ismulticast(&peer.ours) &&
+                   !ip_addr_isbroadcast(&peer.ours, served) && port != 0;
   if (is_for_us && p->tot_len <= LARGEST_REQUEST &&
       ((is_uploader(&peer) && is_verified()) ||
        mcg_rate_allows(&rate, sys_now(), ANSWER_INTERVAL, ANSWER_BURST))) {
@@ -277,9 +278,7 @@ bool mcg_server_move(struct netif *netif) {
     udp_remove(pcb);
   pcb = netif ? udp_new_ip_type(IPADDR_TYPE_ANY) : NULL;
   served = pcb && udp_bind(pcb, IP_ANY_TYPE, PORT) == ERR_OK ? netif : NULL;
-  if (served) {
-    udp_bind_netif(pcb, netif);
+  if (served)
     udp_recv(pcb, on_datagram, NULL);
-  }
   return served == netif;
 }

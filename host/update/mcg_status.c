@@ -41,7 +41,7 @@ static void write_summary(struct mcg_json *json) {
   memcpy(device_class, mcg_management.device_class, MCG_CLASS_SIZE);
   mcg_json_text(json, "device_class", device_class);
   mcg_json_number(json, "abi", MCG_ABI_VERSION);
-mcg_json_number(json, "trial", mcg_management.trial);
+  mcg_json_number(json, "trial", mcg_management.trial);
   mcg_json_number(json, "arena_size", (uint32_t)mcg_started_with()->arena_size);
   write_image(json, &state, MCG_IMAGE_MODULE);
   if (mcg_module_manifest())

@@ -23,8 +23,8 @@ const FIELDS = {
   counts6: "icmpv6.mldr.mar.nb_sources",
 };
 
-function decode(path) {
-  const lines = tshark(
+async function decode(path) {
+  const lines = await tshark(
     path,
     "-T",
     "fields",
@@ -54,8 +54,8 @@ describe("replay agrees with tshark", () => {
   const names = readdirSync(FOLDER).filter((name) => /\.pcap(ng)?$/.test(name));
   it("has captures to read", () => assert.ok(names.length > 0));
   for (const name of names) {
-    it(name, () => {
-      const packets = decode(join(FOLDER, name));
+    it(name, async () => {
+      const packets = await decode(join(FOLDER, name));
       const { events, groups, dropped } = replayed(join(FOLDER, name));
       const reports = packets.filter((packet) => recordsOf(packet).length > 0);
       // RFC 3810 section 7.4
@@ -90,12 +90,12 @@ describe("replay agrees with tshark", () => {
     });
   }
 
-  it("on the groups that are left after IGMPv2's leaves and queries", () => {
+  it("on the groups that are left after IGMPv2's leaves and queries", async () => {
     const path = join(FOLDER, "tcpdump-IGMP_V2.pcap");
     const removed = replayed(path).events.filter(({ event }) => event === "group-removed");
     assert.deepEqual(
       removed.map(({ group }) => group),
-      tshark(path, "-Y", "igmp.type == 0x17", "-T", "fields", "-e", "igmp.maddr"),
+      await tshark(path, "-Y", "igmp.type == 0x17", "-T", "fields", "-e", "igmp.maddr"),
     );
   });
 });

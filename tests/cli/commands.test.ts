@@ -16,7 +16,7 @@ import {
 
 describe("usage", () => {
   it("every command has help with an example", () => {
-    const names = [...succeeds(["--help"]).matchAll(/^ {2}([a-z]+) /gm)]
+    const names = [...succeeds(["--help"]).matchAll(/^ {2}([a-z-]+) /gm)]
       .map(([, name]) => name)
       .filter((name) => name !== "help");
     assert.ok(names.includes("replay"));
@@ -78,7 +78,10 @@ describe("run", () => {
     assert.equal(JSON.parse(querier.lines[0]).event, "module-started");
 
     const capture = join(folder, "lan.pcapng");
-    assert.ok(tshark(capture, "-Y", "igmp.saddr == 192.0.2.9 && ip.src == 192.0.2.2").length > 0);
+    assert.notDeepEqual(
+      await tshark(capture, "-Y", "igmp.saddr == 192.0.2.9 && ip.src == 192.0.2.2"),
+      [],
+    );
     assert.ok(replayed(capture).events.some(({ group }) => group === "ff05::123"));
   });
 

@@ -1,13 +1,14 @@
 // The mcgate command, as built, and files for it to read.
 
 import assert from "node:assert/strict";
-import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { BUILD } from "../../cli/build/paths.js";
+import { execute } from "../../cli/build/tools.js";
 import { atEnd, scratchFolder, until } from "./waiting.js";
 
 export { freePorts } from "../../cli/board/ports.js";
@@ -67,11 +68,6 @@ export function running(t, args, prefix = []) {
   return result;
 }
 
-export function tshark(path, ...args) {
-  const output = execFileSync("tshark", ["-r", path, "-n", ...args], {
-    encoding: "utf8",
-    stdio: ["ignore", "pipe", "ignore"],
-    maxBuffer: 1 << 28,
-  });
-  return output.split("\n").filter(Boolean);
+export async function tshark(path, ...args) {
+  return (await execute("tshark", ["-r", path, "-n", ...args])).split("\n").filter(Boolean);
 }

@@ -1,20 +1,26 @@
+// MCGATE_ENGINES, such as "node" or "node,2.2.1", runs the timelines on only those.
+
 import { buildProgram } from "../../cli/build/native.js";
 import { Host } from "../../host/node/host.js";
 import { HarnessNode } from "./harness.js";
 import { PROGRAMS } from "./programs.js";
 
-async function onLwip(version, prefix = []) {
-  const program = await buildProgram(await PROGRAMS[`harness-${version}`]());
-  return {
-    name: `wasm3, lwIP ${version}`,
-    create: (options) => new HarnessNode([...prefix, program], options),
-  };
+const isChosen = (kind) => process.env.MCGATE_ENGINES?.split(",").includes(kind) ?? true;
+
+async function onLwip(name, kind, prefix = []) {
+  if (!isChosen(kind)) return [];
+  const program = await buildProgram(await PROGRAMS[`harness-${kind}`]());
+  return [{ name, create: (options) => new HarnessNode([...prefix, program], options) }];
 }
 
 export const NODE = { name: "Node", create: (options) => new Host(options) };
 // The search for leaks takes longer than most tests do, and once is enough.
 export const LWIP = [
-  await onLwip("2.2.1"),
-  await onLwip("2.1.3", ["env", "ASAN_OPTIONS=detect_leaks=0"]),
+  ...(await onLwip("wasm3, lwIP 2.2.1", "2.2.1")),
+  ...(await onLwip("wasm3, lwIP 2.1.3", "2.1.3", ["env", "ASAN_OPTIONS=detect_leaks=0"])),
 ];
-export const ENGINES = [NODE, ...LWIP];
+export const ENGINES = [
+  ...(isChosen("node") ? [NODE] : []),
+  ...LWIP,
+  ...(await onLwip("ahead of time, lwIP 2.2.1", "native")),
+];

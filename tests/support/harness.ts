@@ -146,7 +146,9 @@ export class HarnessNode {
 
   #ask(record) {
     const answers = this.#exchange(record);
-    insist(STATUSES[answers.pop().value]);
+    const status = STATUSES[answers.pop().value];
+    if (status === "busy") this.flashAtCut = answers.find(({ kind }) => kind === "flash")?.data;
+    insist(status);
     return answers;
   }
 
@@ -172,7 +174,7 @@ export class HarnessNode {
   #catchUp() {
     const value = this.options.clock() - this.time;
     this.time += value;
-    this.#exchange({ kind: this.isStalled ? "stall" : "advance", value });
+    this.#ask({ kind: this.isStalled ? "stall" : "advance", value });
     this.isStalled = false;
   }
 
@@ -188,7 +190,7 @@ export class HarnessNode {
     try {
       return this.#ask(record);
     } finally {
-      this.poll();
+      if (!this.flashAtCut) this.poll();
     }
   }
 

@@ -98,7 +98,7 @@ async function behindBridge(t, board, [version, family, bridgeOption, isOlder]) 
     () => !lan.run("bridge", "mdb").includes(`port tap0 grp ${group} `),
   );
   assert.equal(framesFor(node, other), flooded);
-  node.assertCleanForTshark();
+  await node.assertCleanForTshark();
 }
 
 async function asQuerier(t, board, [, family, , forcing]) {
@@ -131,7 +131,7 @@ async function asQuerier(t, board, [, family, , forcing]) {
   assert.ok(!removed().includes(other));
   lan.ip("link set host nomaster");
   await node.sees({ event: "group-removed", group: other });
-  node.assertCleanForTshark();
+  await node.assertCleanForTshark();
 }
 
 export function besideLinux(board, concurrency = 4) {
@@ -208,7 +208,7 @@ async function betweenLinks(t, board, family) {
   }
   for (const each of joins) await inner.leave(each.group);
   await until("the bridge to forget", () => !joins.some(isReported));
-  node.assertCleanForTshark();
+  await node.assertCleanForTshark();
 }
 
 export function asProxy(board) {
@@ -219,4 +219,40 @@ export function asProxy(board) {
       for (const family of Object.keys(FAMILIES)) it(family, (t) => betweenLinks(t, board, family));
     },
   );
+}
+
+export function msnipStory(board) {
+  describe(`${board.name}: MRD and MSNIP cross a snooping Linux bridge`, { concurrency: 2 }, () => {
+    for (const [family, { channel, linux, ours, length }] of Object.entries(FAMILIES)) {
+      it(family, async (t) => {
+        const lan = new Namespace(t);
+        lan.bridge("mcast_igmp_version 3 mcast_mld_version 2");
+        for (const name of ["gateway", "sensor"]) lan.tap(name);
+        const subscriber = await lan.host("subscriber", `${linux}/${length}`).sockets();
+        const gateway = await RealNode.start(t, board, lan, {
+          interface: {
+            lan: {
+              link: "tap:gateway",
+              role: "querier",
+              ipv4: "192.0.2.1/24",
+              ipv6: "2001:db8::1",
+              ...QUICK_QUERIER,
+            },
+          },
+        });
+        const sensor = await RealNode.start(t, board, lan, {
+          module: "sensor",
+          interface: { lan: { link: "tap:sensor", publish: channel, ...OUR_ADDRESSES } },
+        });
+        await sensor.sees({ event: "router-added", family: family.toLowerCase() });
+        await sleep(6000);
+        assert.deepEqual(sensor.matching({ event: "source-start" }), []);
+        await subscriber.join(channel, ours);
+        await sensor.sees({ event: "source-start", group: channel, source: ours });
+        await subscriber.leave(channel);
+        await sensor.sees({ event: "source-stop", group: channel, source: ours });
+        for (const node of [gateway, sensor]) await node.assertCleanForTshark();
+      });
+    }
+  });
 }

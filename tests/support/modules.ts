@@ -1,15 +1,23 @@
+// MCGATE_MODULES, such as "listener,gateway", builds only those, for a quick run of a few tests.
+
 import { join } from "node:path";
 import { profileModule } from "../../cli/build/modules.js";
 import { ROOT } from "../../cli/build/paths.js";
+import { PROFILES } from "../../cli/build/profiles.js";
 import { OBSERVER_CAPACITIES } from "../../cli/capture/observer.js";
 
-export const MODULES = {
-  listener: await profileModule("listener"),
-  sensor: await profileModule("sensor"),
-  gateway: await profileModule("gateway"),
-  large: await profileModule("gateway", {
-    capacities: { groups: 1024, sources: 1024, members: 4096 },
-  }),
-  faulty: await profileModule("gateway", { entry: join(ROOT, "tests/support/assembly/faulty.ts") }),
-  observer: await profileModule("gateway", { capacities: OBSERVER_CAPACITIES }),
+const RECIPES: Record<string, Parameters<typeof profileModule>> = {
+  ...Object.fromEntries(PROFILES.map((profile) => [profile, [profile]])),
+  large: ["gateway", { capacities: { groups: 1024, sources: 1024, members: 4096 } }],
+  faulty: ["gateway", { entry: join(ROOT, "tests/support/assembly/faulty.ts") }],
+  observer: ["gateway", { capacities: OBSERVER_CAPACITIES }],
 };
+const chosen = Object.entries(RECIPES).filter(
+  ([name]) => process.env.MCGATE_MODULES?.split(",").includes(name) ?? true,
+);
+
+export const MODULES = Object.fromEntries(
+  await Promise.all(
+    chosen.map(async ([name, recipe]) => [name, await profileModule(...recipe)] as const),
+  ),
+);

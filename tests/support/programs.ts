@@ -1,12 +1,14 @@
 // The C programs that the tests run, all under AddressSanitizer and UndefinedBehaviorSanitizer.
 
 import { join } from "node:path";
+import { nativeModule } from "../../cli/build/aot.js";
+import { asC, cachedFile } from "../../cli/build/embed.js";
 import { HOSTED_FILES, desktopProgram } from "../../cli/build/desktop.js";
 import { profileModule } from "../../cli/build/modules.js";
 import { firmwareProgram, switchProgram } from "../../cli/build/mps2.js";
 import { type Program, cFiles, inProject } from "../../cli/build/native.js";
 import { ROOT } from "../../cli/build/paths.js";
-import { type LwipVersion, managedStack, stack } from "../../cli/build/stack.js";
+import { type LwipVersion, managedStack, stack, withNativeModules } from "../../cli/build/stack.js";
 
 // wasm3 needs its tail calls, and so optimisation.
 const SANITIZED = {
@@ -25,6 +27,40 @@ async function harness(version: LwipVersion): Promise<Program> {
     systemIncludes: base.systemIncludes,
     ours: [...base.ours, ...HOSTED_FILES, ...cFiles(folder)],
     theirs: [...base.theirs, ...cFiles(join(base.lwip, "src/apps/mdns"))],
+  };
+}
+
+/** With every test module compiled ahead of time. They are left unoptimised, to save the wait. */
+async function nativeHarness(): Promise<Program> {
+  const { MODULES } = await import("./modules.js");
+  const files = await Promise.all(
+    Object.entries<Uint8Array>(MODULES).map(async ([name, bytes]) =>
+      cachedFile(
+        `${name}.c`,
+        `#pragma GCC optimize("O0")\n${await nativeModule(bytes, name, `bytes_${name}`, bytes.length)}${asC(`bytes_${name}`, bytes)}`,
+      ),
+    ),
+  );
+  const names = Object.keys(MODULES).map((name) => `mcg_native_${name}`);
+  const list = `#include "mcg_native.h"
+extern const struct mcg_native_module ${names.join(", ")};
+const struct mcg_native_module *const mcg_native_modules[] = {&${names.join(", &")}, NULL};`;
+  return {
+    ...withNativeModules(await harness("2.2.1"), [...files, cachedFile("modules.c", list)]),
+    title: "the test board, ahead of time",
+    flags: ["-O2", "-DMCG_AHEAD_OF_TIME=1"],
+    linkFlags: ["-lm"],
+  };
+}
+
+/** The test board's objects, around a model of the STM32's registers. */
+async function stm32Model(): Promise<Program> {
+  const board = await harness("2.2.1");
+  return {
+    ...board,
+    title: "the model of the STM32's filter",
+    ours: [...(await stack()).ours, ...inProject("tests/boards/stm32.c")],
+    theirs: (await stack()).theirs,
   };
 }
 
@@ -65,6 +101,8 @@ export const PROGRAMS = {
   "harness-2.1.3": () => harness("2.1.3"),
   "threaded-2.2.1": () => threaded("2.2.1", true),
   "threaded-2.1.3": () => threaded("2.1.3", false),
+  "harness-native": nativeHarness,
+  stm32: stm32Model,
   desktop,
   firmware: async () => firmwareProgram(await profileModule("gateway")),
   switch: async () => switchProgram(),

@@ -2,7 +2,8 @@
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { macOfInterface } from "../../cli/board/messages.js";
+import { BOARDS } from "../../cli/board/boards.js";
+import { macOfInterface, wordsOf } from "../../cli/board/messages.js";
 import { BoardNode } from "../../cli/board/node.js";
 import { buildProgram } from "../../cli/build/native.js";
 import { CaptureWriter } from "../../cli/capture/writer.js";
@@ -21,6 +22,12 @@ export const DESKTOP = {
     command: [await buildProgram(await PROGRAMS.desktop())],
     module: MODULES[config.module],
   }),
+};
+
+export const MPS2 = {
+  name: "Cortex-M3 in QEMU",
+  launch: BOARDS["mps2-an385"].launch,
+  hasModuleBuiltIn: true,
 };
 
 export class RealNode extends BoardNode {
@@ -60,8 +67,14 @@ export class RealNode extends BoardNode {
       .filter((each) => each.group === group)
       .map(({ data }) => parseInt(data.toString()));
 
+  /** On the firmware: bytes of arena and of stack at their peak, and frames that the MAC let through. */
+  async usage() {
+    const [arena, stack, frames] = wordsOf((await this.ask({ kind: "measure" }))[0]);
+    return { arena, stack, frames };
+  }
+
   /** tshark has no remark on any IGMP or ICMPv6 that we sent, and finds each checksum right. */
-  assertCleanForTshark() {
+  async assertCleanForTshark() {
     const file = join(folder, `${captures++}.pcapng`);
     const writer = new CaptureWriter(file, this.macs.map(String));
     for (const { index, frame } of this.frames)
@@ -69,7 +82,7 @@ export class RealNode extends BoardNode {
     writer.close();
     const known =
       "(igmp.type in {0x11, 0x12, 0x16, 0x17, 0x22} or icmpv6.type in {130..134, 143, 151..153})";
-    const checked = tshark(
+    const checked = await tshark(
       file,
       "-o",
       "ip.check_checksum:TRUE",

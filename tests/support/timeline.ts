@@ -1,12 +1,12 @@
 // A test is a short timeline: do this, and within this window expect that. Each runs for both
-// families, on Node's engine and on wasm3 inside both versions of lwIP.
+// families, on Node's engine, on wasm3 inside both versions of lwIP, and compiled ahead of time.
 //
 // Text may begin with an interface, as in "b: query". Without one it concerns "a".
 
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { INTERFACES, Names } from "./addresses.js";
-import { ENGINES } from "./engines.js";
+import { ENGINES, NODE } from "./engines.js";
 import { PORT } from "./harness.js";
 import { MODULES } from "./modules.js";
 import { readPacket, writePacket } from "./packets.js";
@@ -43,7 +43,7 @@ export class Timeline {
       now: start,
       mayTrap: module === "faulty",
       names: new Names(ipv6),
-      isLwip: engine !== ENGINES[0],
+      isLwip: engine !== NODE,
     });
     const complete = ([where, each]) => [
       where,

@@ -1,11 +1,12 @@
 // Runs QEMU, and plays the switch on the board's one port: the first link is untagged, and link n
-// is VLAN n + 1. The console passes straight through, and the end of our input ends QEMU.
+// is VLAN n + 1. The console passes through, and the end of our input ends QEMU.
 //
 //     switch LINK... -- QEMU ARGUMENTS...
 
 #define _GNU_SOURCE
 
 #include <errno.h>
+#include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdio.h>
@@ -28,6 +29,13 @@
 static struct wire wires[MOST_LINKS];
 static unsigned count;
 static int port;
+// QEMU writes the console byte by byte, which fills a socket at once and stalls the board. A pipe
+// packs them.
+static int console[2];
+
+static bool is_ready(int descriptor, short event) {
+  return poll(&(struct pollfd){.fd = descriptor, .events = event}, 1, 0) > 0;
+}
 
 static void to_board(unsigned link) {
   uint8_t bytes[SIZE_BYTES + TAG + LARGEST_FRAME] = {0}, *frame = bytes + SIZE_BYTES;
@@ -40,7 +48,7 @@ static void to_board(unsigned link) {
   bytes[2] = (uint8_t)(size >> 8);
   bytes[3] = (uint8_t)size;
   // A full port drops the frame, as a switch would. Waiting could lock us and QEMU together.
-  if (poll(&(struct pollfd){.fd = port, .events = POLLOUT}, 1, 0) > 0)
+  if (is_ready(port, POLLOUT))
     (void)send(port, bytes, SIZE_BYTES + size, MSG_NOSIGNAL);
 }
 
@@ -63,12 +71,17 @@ static bool from_board(void) {
 
 static pid_t start(char **command) {
   int ends[2];
-  pid_t child = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0 ? fork() : -1;
+  if (pipe2(console, O_CLOEXEC) != 0 ||
+      socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
+    return -1;
+  fcntl(console[0], F_SETPIPE_SZ, 1 << 20);
+  pid_t child = fork();
   if (child == 0) {
     // A terminal's signals are for the command, which shuts the board down in order.
     setsid();
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    if (dup2(dup(ends[1]), PORT_DESCRIPTOR) == PORT_DESCRIPTOR)
+    if (dup2(console[1], STDOUT_FILENO) >= 0 &&
+        dup2(dup(ends[1]), PORT_DESCRIPTOR) == PORT_DESCRIPTOR)
       execvp(command[0], command);
     perror(command[0]);
     _exit(1);
@@ -80,21 +93,34 @@ static pid_t start(char **command) {
   return child;
 }
 
+static bool pass_console(void) {
+  char bytes[4096];
+  ssize_t size = read(console[0], bytes, sizeof bytes);
+  return size > 0 && write(STDOUT_FILENO, bytes, (size_t)size) == size;
+}
+
 // False if QEMU went first.
 static bool relay(void) {
+  enum { PORT, INPUT, OUTPUT, WIRES };
   for (;;) {
-    struct pollfd waiting[2 + MOST_LINKS] = {{.fd = port, .events = POLLIN},
-                                             {.fd = STDIN_FILENO, .events = POLLRDHUP}};
+    bool has_room = is_ready(STDOUT_FILENO, POLLOUT);
+    struct pollfd waiting[WIRES + MOST_LINKS] = {
+        [PORT] = {.fd = port, .events = POLLIN},
+        [INPUT] = {.fd = STDIN_FILENO, .events = POLLRDHUP},
+        [OUTPUT] = {.fd = has_room ? console[0] : STDOUT_FILENO,
+                    .events = has_room ? POLLIN : POLLOUT}};
     for (unsigned link = 0; link < count; link++)
-      waiting[2 + link] =
+      waiting[WIRES + link] =
           (struct pollfd){.fd = wires[link].kind ? wires[link].descriptor : -1, .events = POLLIN};
-    poll(waiting, 2 + count, -1);
-    if (waiting[0].revents && !from_board())
+    poll(waiting, WIRES + count, -1);
+    if (waiting[PORT].revents && !from_board())
       return false;
-    if (waiting[1].revents && !waiting[0].revents)
+    if (waiting[OUTPUT].revents && has_room && !pass_console())
+      return false;
+    if (waiting[INPUT].revents && !waiting[PORT].revents)
       return true;
     for (unsigned link = 0; link < count; link++) {
-      if (waiting[2 + link].revents)
+      if (waiting[WIRES + link].revents)
         to_board(link);
     }
   }

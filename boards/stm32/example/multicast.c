@@ -1,0 +1,22 @@
+#include "main.h"
+
+#include "mcgate_module.h"
+#include "mcgate_stm32.h"
+
+// Call after MX_LWIP_Init, with &gnetif. Under an RTOS, hold lwIP's core lock.
+enum mcg_status multicast_start(struct netif *netif) {
+  static uint64_t arena[40 * 1024 / 8];
+#ifdef STM32H7
+  static struct mcg_mac_filter filter = {.hardware = &mcg_stm32h7_mac, .context = ETH};
+#else
+  static struct mcg_mac_filter filter = {.hardware = &mcg_stm32f4_mac, .context = ETH};
+#endif
+  netif->flags |= NETIF_FLAG_IGMP | NETIF_FLAG_MLD6;
+  enum mcg_status status = mcg_use_mac_filter(netif, &filter);
+  if (status != MCG_OK)
+    return status;
+  return mcg_start(&(struct mcg_options){.module = mcg_module,
+                                         .module_size = mcg_module_size,
+                                         .arena = arena,
+                                         .arena_size = sizeof arena});
+}

@@ -1,0 +1,46 @@
+// Instruction counts and sizes are repeatable, so they are held to their record.
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { it } from "node:test";
+import { ROOT } from "../../cli/build/paths.js";
+import { PROFILES } from "../../cli/build/profiles.js";
+import { withTables } from "../support/doc-tables.js";
+import { measure } from "./measure.js";
+import { tablesOf } from "./page.js";
+
+const read = (path) => readFileSync(join(ROOT, path), "utf8");
+const recorded = JSON.parse(read("tests/bench/recorded.json"));
+const figures = await measure();
+
+it("no figure is more than 3% past its record", () => {
+  assert.deepEqual(Object.keys(figures), Object.keys(recorded));
+  const grown = Object.entries(figures).filter(
+    ([name, { mcgate }]) => mcgate > 1.03 * recorded[name].mcgate,
+  );
+  assert.deepEqual(
+    grown.map(([name, { mcgate }]) => `${name}: ${recorded[name].mcgate} to ${mcgate}`),
+    [],
+  );
+});
+
+it("the manual has the recorded figures", async () => {
+  const { text, updated } = await withTables("docs/performance.md", tablesOf(recorded));
+  assert.equal(text, updated);
+});
+
+it("the ESP32's stack check and default arenas are above what is measured", () => {
+  const header = read("boards/esp32/mcgate/mcg_esp32_stack.h");
+  const limit = (name) => Number(new RegExp(`#define MCG_${name} (\\d+)`).exec(header)[1]);
+  for (const profile of PROFILES) {
+    const kind = ["listener", "sensor"].includes(profile) ? profile.toUpperCase() : "ROUTER";
+    assert.ok(figures[`flat-stack-${profile}`].mcgate <= limit(`FLAT_STACK_${kind}`), profile);
+    const arena = new RegExp(`default (\\d+) if MCGATE_${profile.toUpperCase()}`).exec(
+      read("boards/esp32/mcgate/Kconfig"),
+    )[1];
+    assert.ok(figures[`arena-${profile}`].mcgate <= arena * 1024, profile);
+  }
+  for (const [name, { mcgate }] of Object.entries(figures))
+    if (name.startsWith("stack-")) assert.ok(mcgate <= limit("STACK_WITH_TAIL_CALLS"), name);
+});

@@ -1,0 +1,117 @@
+// What only mcgate does: forwarding, the querier, and updates.
+
+import assert from "node:assert/strict";
+import { createPublicKey } from "node:crypto";
+import { generate, parse } from "coap-packet";
+import { pointOf } from "../../cli/update/keys.js";
+import { writeIp } from "../../host/node/ip.js";
+import { RELEASE, moduleImage } from "../support/images.js";
+import { Script } from "./script.js";
+
+/** An upstream link a, and a downstream link b with a member of each group. */
+function proxy({ module }, ipv6, groups, report) {
+  const script = new Script(ipv6);
+  script.load(module);
+  for (const [where, role] of [
+    ["a", "upstream"],
+    ["b", "downstream"],
+  ]) {
+    script.addInterface(where);
+    script.configure(where, { role });
+  }
+  for (let group = 1; group <= groups; group++) report(script, group);
+  script.advance(5000);
+  script.report();
+  return script;
+}
+
+const anySource = (script, group) => script.inject(`report IS_EX G${group}`, {}, "b");
+
+/** The mean over every entry, so that no lucky place in a bucket counts. */
+export async function forwarding(contender, ipv6, entries) {
+  const script = proxy(contender, ipv6, entries, anySource);
+  for (let group = 1; group <= entries; group++) script.inject(`data G${group}`);
+  script.report("all");
+  const { all } = await script.run(contender.program);
+  assert.equal(
+    all.sent.filter(({ where, read }) => where === "b" && read().ttl === 7).length,
+    entries,
+  );
+  return Math.round(all.instructions / entries);
+}
+
+/** Reports that refresh each group, 10 ms apart; then the timers that end them. */
+export async function querier(contender, ipv6, groups) {
+  const spaced = (script, group) => (anySource(script, group), script.advance(10));
+  const script = proxy(contender, ipv6, groups, spaced);
+  script.advance(100_000);
+  script.report();
+  for (let group = 1; group <= groups; group++) spaced(script, group);
+  script.report("reports");
+  script.advance(259_000 - 10 * groups);
+  script.report();
+  script.advance(1000 + 10 * groups);
+  script.report("timers");
+  const { reports, timers } = await script.run(contender.program);
+  const left = new Set(timers.sent.flatMap(({ read }) => read().text.match(/TO_IN G\d+/g) ?? []));
+  assert.equal(left.size, groups);
+  return {
+    report: Math.round(reports.instructions / groups),
+    timer: Math.round(timers.instructions / groups),
+  };
+}
+
+function coapPacket(names, message) {
+  const header = Buffer.of(
+    0x9c,
+    0x40,
+    0x16,
+    0x33,
+    (message.length + 8) >> 8,
+    (message.length + 8) & 255,
+    0,
+    0,
+  );
+  const [source, destination] = [names.bytes("HOST"), names.bytes("ME")];
+  return writeIp(
+    { source, destination, protocol: 17, hopLimit: 64, payload: Buffer.concat([header, message]) },
+    6,
+  );
+}
+
+/** The longest time for which an update keeps the stack from its other work. */
+export async function update({ program, module }) {
+  const script = proxy({ module }, false, 8, anySource);
+  script.step("manage", { data: pointOf(createPublicKey(RELEASE.key)) });
+  script.step("neighbour", { data: script.names.bytes("HOST") });
+  script.report();
+  const image = moduleImage(module, 1);
+  for (let number = 0; number * 1024 < image.length; number++) {
+    const block = number * 16 + ((number + 1) * 1024 < image.length ? 8 : 0) + 6;
+    const options = [
+      { name: "Uri-Path", value: Buffer.from("update") },
+      { name: "Block1", value: Buffer.of(block >> 8, block & 255) },
+    ];
+    const message = generate({
+      code: "PUT",
+      confirmable: true,
+      messageId: number,
+      options,
+      payload: image.subarray(number * 1024, (number + 1) * 1024),
+    });
+    script.step("inject", { data: coapPacket(script.names, message) });
+    if (number > 0) continue;
+    script.advance(1000);
+    script.report("signature");
+  }
+  script.report("digest");
+  script.advance(1);
+  script.report("swap");
+  const { signature, digest, swap } = await script.run(program);
+  assert.equal(parse(digest.sent.at(-1).frame.subarray(42)).code, "2.04");
+  assert.ok(
+    swap.sent.some(({ where, read }) => where === "b" && read().text === "query"),
+    "the new module asks its links",
+  );
+  return { signature, digest, swap };
+}

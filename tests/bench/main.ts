@@ -1,0 +1,24 @@
+// Measures, prints the tables and writes build/bench.json. --record makes the figures the standing ones.
+
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { BUILD, ROOT } from "../../cli/build/paths.js";
+import { columns } from "../../cli/format.js";
+import { withTables } from "../support/doc-tables.js";
+import { measure } from "./measure.js";
+import { tablesOf } from "./page.js";
+
+const figures = await measure();
+const json = `{\n${Object.entries(figures)
+  .map(([name, each]) => `  "${name}": ${JSON.stringify(each)}`)
+  .join(",\n")}\n}\n`;
+mkdirSync(BUILD, { recursive: true });
+writeFileSync(join(BUILD, "bench.json"), json);
+for (const rows of Object.values(tablesOf(figures)))
+  console.log(`${columns(rows.map((cells) => cells.map((cell) => cell.replace(/[`*]/g, ""))))}\n`);
+
+if (process.argv.includes("--record")) {
+  writeFileSync(join(ROOT, "tests/bench/recorded.json"), json);
+  const { path, updated } = await withTables("docs/performance.md", tablesOf(figures));
+  writeFileSync(path, updated);
+}

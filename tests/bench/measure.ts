@@ -1,0 +1,118 @@
+// Every figure of the benchmark, by name. The trailing number of a name is the count of groups.
+
+import { profileModule } from "../../cli/build/modules.js";
+import { buildProgram, inParallel } from "../../cli/build/native.js";
+import { PROFILES } from "../../cli/build/profiles.js";
+import { PROGRAMS } from "../support/programs.js";
+import { footprint, sizesOf } from "./footprint.js";
+import { forwarding, querier, update } from "./gateway.js";
+import { cycle, datagrams } from "./listener.js";
+import { BUILDS } from "./programs.js";
+
+const QUERIES = { v3: "query", v2: "v2-query" };
+const built = async (name) => buildProgram(await BUILDS[name]());
+
+async function besideStock(figures, jobs, ipv6) {
+  const prefix = ipv6 ? "ipv6-" : "";
+  const module = await profileModule("listener", { capacities: { groups: 264 } });
+  const stock = { program: await built("stock") };
+  const [ours, native] = [
+    { program: await built("roomy"), module },
+    { program: await built("roomyNative"), module },
+  ];
+  const compare = (measure, names, mcgate = ours, lwip = stock) =>
+    jobs.push(async () => {
+      const [first, second] = [await measure(mcgate), await measure(lwip)];
+      for (const [key, name] of Object.entries(names))
+        figures[prefix + name] = { mcgate: first[key], lwip: second[key] };
+    });
+
+  for (const count of [8, 256])
+    compare((each) => datagrams(each, ipv6, count), {
+      deliver: `deliver-${count}`,
+      reject: `reject-${count}`,
+    });
+  for (const [version, query] of Object.entries(QUERIES)) {
+    for (const count of [8, 64]) {
+      const [measure, name] = [(each) => cycle(each, ipv6, count, query), `${version}-${count}`];
+      compare(measure, {
+        cycle: `cycle-${name}`,
+        query: `query-${name}`,
+        wakeUps: `wake-ups-${name}`,
+      });
+      compare(measure, { cycle: `on-demand-cycle-${name}` }, ours, { ...stock, isOnDemand: true });
+      compare(measure, { cycle: `cycle-${name}-aot`, query: `query-${name}-aot` }, native);
+    }
+  }
+}
+
+async function asGateway(figures, jobs, ipv6) {
+  const prefix = ipv6 ? "ipv6-" : "";
+  const gateway = {
+    program: await built("roomy"),
+    module: await profileModule("gateway", { capacities: { groups: 648, members: 648 } }),
+  };
+  for (const count of [8, 256])
+    jobs.push(
+      async () =>
+        (figures[`${prefix}forward-${count}`] = { mcgate: await forwarding(gateway, ipv6, count) }),
+    );
+  for (const count of [64, 640]) {
+    jobs.push(async () => {
+      for (const [key, mcgate] of Object.entries(await querier(gateway, ipv6, count)))
+        figures[`${prefix}querier-${key}-${count}`] = { mcgate };
+    });
+  }
+}
+
+async function memory(figures, jobs) {
+  const note = (suffix, values) =>
+    Object.entries(values).forEach(([key, mcgate]) => (figures[`${key}-${suffix}`] = { mcgate }));
+  const bare = sizesOf(await built("bare"));
+  const overBare = (program, extra = 0) => ({
+    flash: sizesOf(program).flash - bare.flash + extra,
+    static: sizesOf(program).ram - bare.ram,
+  });
+  const [program, hostOnly, withoutTailCalls] = [
+    await built("usual"),
+    await built("hostOnly"),
+    await built("withoutTailCalls"),
+  ];
+  for (const profile of PROFILES) {
+    const module = await profileModule(profile);
+    const isHost = ["listener", "sensor"].includes(profile);
+    note(profile, {
+      module: module.length,
+      ...overBare(isHost ? hostOnly : program, module.length),
+    });
+    jobs.push(async () => note(profile, await footprint({ program, module })));
+    jobs.push(async () =>
+      note(profile, {
+        "flat-stack": (await footprint({ program: withoutTailCalls, module })).stack,
+      }),
+    );
+  }
+  note("listener-aot", overBare(await built("leastNative")));
+  note("stock", overBare(await built("leastStock")));
+  const firmware = sizesOf(await buildProgram(await PROGRAMS.firmware()));
+  note("firmware", { flash: firmware.flash, static: firmware.ram });
+
+  const updater = { program: await built("updater"), module: await profileModule("gateway") };
+  jobs.push(async () => {
+    for (const [step, { longest, stack }] of Object.entries(await update(updater)))
+      note(`update-${step}`, { longest, stack });
+  });
+}
+
+export async function measure() {
+  const [figures, jobs] = [{}, []];
+  for (const ipv6 of [false, true]) {
+    await besideStock(figures, jobs, ipv6);
+    await asGateway(figures, jobs, ipv6);
+  }
+  await memory(figures, jobs);
+  await inParallel(jobs, (job) => job());
+  return Object.fromEntries(
+    Object.entries(figures).sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true })),
+  );
+}

@@ -1,0 +1,121 @@
+// The tables of docs/performance.md, from the figures.
+
+import { MODULE_BUDGETS, PROFILES } from "../../cli/build/profiles.js";
+
+const KIB = 1024;
+const TARGETS = {
+  "deliver-8": 1.05,
+  "reject-8": 1.05,
+  "deliver-256": 0.25,
+  "reject-256": 0.25,
+  "cycle-v3-8": 0.25,
+  "cycle-v3-64": 0.25,
+  "cycle-v2-8": 1,
+  "cycle-v2-64": 1,
+  "query-v3-8-aot": 1.25,
+};
+const OTHERS = [
+  "query-v3-8",
+  "cycle-v3-64-aot",
+  "cycle-v2-64-aot",
+  ...["v3-8", "v3-64", "v2-8", "v2-64"].map((each) => `on-demand-cycle-${each}`),
+  "wake-ups-v3-64",
+  "wake-ups-v2-64",
+];
+const ARENA_TARGETS = { listener: 34, sensor: 48, gateway: 104, pim: 168, hpim: 168, dvmrp: 168 };
+
+const number = (value) => value.toLocaleString("en");
+const kib = (bytes) => (bytes / KIB).toFixed(1);
+const judged = (text, isMet) => (isMet ? `${text}` : `${text}, **missed**`);
+
+/** By the name that marks each one's place in the page. */
+export function tablesOf(figures) {
+  const ours = (name) => figures[name].mcgate;
+  const ratio = (name) => ours(name) / figures[name].lwip;
+  const cells = (name) => [
+    number(ours(name)),
+    number(figures[name].lwip),
+    ratio(name).toFixed(ratio(name) < 0.01 ? 3 : 2),
+  ];
+  const both = (name) => [name, `ipv6-${name}`].map((each) => number(ours(each)));
+  const growth = (name) =>
+    judged("1.5 × that at 64", ours(`${name}-640`) <= 1.5 * ours(`${name}-64`));
+  const withinTarget = (bytes, target) =>
+    `${kib(bytes)} (${judged(target, bytes <= target * KIB)})`;
+  return {
+    listener: [
+      ["Name", "mcgate", "lwIP", "Ratio", "Target", "IPv6: mcgate", "lwIP", "Ratio"],
+      ...[...Object.keys(TARGETS), ...OTHERS].map((name) => [
+        `\`${name}\``,
+        ...cells(name),
+        name in TARGETS ? judged(TARGETS[name], ratio(name) <= TARGETS[name]) : "",
+        ...cells(`ipv6-${name}`),
+      ]),
+    ],
+    gateway: [
+      ["Name", "IPv4", "IPv6", "Target, IPv4"],
+      ...["forward-8", "forward-256"].map((name) => [
+        `\`${name}\``,
+        ...both(name),
+        judged(700, ours(name) <= 700),
+      ]),
+      ...["querier-report", "querier-timer"].flatMap((name) => [
+        [`\`${name}-64\``, ...both(`${name}-64`), ""],
+        [`\`${name}-640\``, ...both(`${name}-640`), growth(name)],
+      ]),
+    ],
+    memory: [
+      ["KiB (target)", "Module", "Flash", "Arena", "Static RAM", "Stack", "Without tail calls"],
+      ...PROFILES.map((name) => [
+        `\`${name}\``,
+        withinTarget(ours(`module-${name}`), MODULE_BUDGETS[name] / KIB),
+        kib(ours(`flash-${name}`)),
+        withinTarget(ours(`arena-${name}`), ARENA_TARGETS[name]),
+        ...["static", "stack", "flat-stack"].map((key) => kib(ours(`${key}-${name}`))),
+      ]),
+      [
+        "`listener`, ahead of time",
+        "",
+        withinTarget(ours("flash-listener-aot"), 20),
+        "none",
+        withinTarget(ours("static-listener-aot"), 6),
+        "",
+        "",
+      ],
+      [
+        "Stock lwIP, 32 groups a family",
+        "",
+        kib(ours("flash-stock")),
+        "none",
+        kib(ours("static-stock")),
+        "",
+        "",
+      ],
+      [
+        "The whole mps2-an385 firmware",
+        "",
+        withinTarget(ours("flash-firmware"), 176),
+        "the rest",
+        kib(ours("static-firmware")),
+        "",
+        "",
+      ],
+    ],
+    stalls: [
+      ["Thousands of instructions", "Loading", "Longest call"],
+      ...PROFILES.map((name) => [
+        `\`${name}\``,
+        ...["load", "longest"].map((key) => number(Math.round(ours(`${key}-${name}`) / 1000))),
+      ]),
+      ...Object.entries({
+        signature: "a step of the signature check",
+        digest: "the digest",
+        swap: "the swap",
+      }).map(([step, text]) => [
+        `Update of \`gateway\`: ${text}`,
+        "",
+        number(Math.round(ours(`longest-update-${step}`) / 1000)),
+      ]),
+    ],
+  };
+}

@@ -1,0 +1,98 @@
+// mcgate in other people's builds: CMake, their lwipopts.h, and another processor.
+
+import assert from "node:assert/strict";
+import { execFileSync, spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { it } from "node:test";
+import { compilerArguments, inParallel, inProject } from "../../cli/build/native.js";
+import { ROOT } from "../../cli/build/paths.js";
+import { managedStack } from "../../cli/build/stack.js";
+import { execute } from "../../cli/build/tools.js";
+import { file, folder } from "../support/command.js";
+
+const base = await managedStack();
+const PROJECT = join(ROOT, "boards/cmake/example");
+
+for (const [how, options] of [
+  ["in place of lwIP's files", "PROFILE;listener"],
+  ["through --wrap, ahead of time", "PROFILE;listener;WRAP;AHEAD_OF_TIME"],
+]) {
+  it(`a CMake project with IPv4 alone gets mcgate ${how}`, async () => {
+    const out = join(folder, `${options.length}`);
+    await execute("cmake", ["-S", PROJECT, "-B", out, `-DMCGATE_OPTIONS=${options}`]);
+    await execute("cmake", ["--build", out, "--parallel", "2"]);
+    // An IGMPv3 report of one record. Stock lwIP would send 32 bytes to the group.
+    assert.equal(
+      execFileSync(join(out, "listener"), { encoding: "utf8" }),
+      "mcgate: ok\n40 bytes to 224.0.0.22\n",
+    );
+  });
+}
+
+it("an option that lwipopts.h lacks is a compile error that names it", () => {
+  const options = `${readFileSync(join(PROJECT, "lwipopts.h"), "utf8")}#define LWIP_IPV6 1\n`;
+  const compile = (change) => {
+    file("lwipopts.h", options + change);
+    file("other_hooks.h", "");
+    const includes = [
+      folder,
+      PROJECT,
+      ...inProject("host/core", "host/lwip"),
+      ...base.systemIncludes,
+    ];
+    return spawnSync(
+      "cc",
+      [
+        "-fsyntax-only",
+        ...includes.map((each) => `-I${each}`),
+        join(ROOT, "host/lwip/mcg_input.c"),
+      ],
+      { encoding: "utf8" },
+    );
+  };
+  assert.equal(compile("").stderr, "");
+  const changes = {
+    LWIP_IGMP: "#undef LWIP_IGMP",
+    LWIP_IPV6_MLD: "#define LWIP_IPV6_MLD 0",
+    LWIP_NETIF_EXT_STATUS_CALLBACK: "#undef LWIP_NETIF_EXT_STATUS_CALLBACK",
+    LWIP_TIMERS: "#define LWIP_TIMERS 0",
+    LWIP_HOOK_FILENAME: "#undef LWIP_HOOK_FILENAME",
+    LWIP_HOOK_IP4_INPUT: '#undef LWIP_HOOK_FILENAME\n#define LWIP_HOOK_FILENAME "other_hooks.h"',
+    LWIP_RAND: "#undef LWIP_RAND",
+    MEMP_NUM_SYS_TIMEOUT: "#undef MEMP_NUM_SYS_TIMEOUT\n#define MCG_WRAP_SEAM",
+  };
+  for (const [name, change] of Object.entries(changes)) {
+    const { status, stderr } = compile(`${change}\n`);
+    assert.match(stderr, new RegExp(`error: .*mcgate needs ${name}\\b`));
+    assert.notEqual(status, 0);
+  }
+});
+
+it("the portable host, wasm3 and the STM32 adapter compile for rv32imc", async () => {
+  const target = ["--specs=picolibc.specs", "-march=rv32imc", "-mabi=ilp32", "-Os"];
+  const program = {
+    ...base,
+    flags: target,
+    includes: [...inProject("boards/mps2-an385"), ...base.includes],
+  };
+  const files = [...base.ours, ...inProject("boards/stm32/mcg_stm32.c")].map((each) => [
+    each,
+    true,
+  ]);
+  await inParallel(
+    [[join(ROOT, "host/core/mcg_wasm3.c"), false], ...files],
+    async ([source, isOurs]) => {
+      const object = join(folder, `${basename(source)}.o`);
+      await execute("riscv64-unknown-elf-gcc", [
+        ...compilerArguments(program, isOurs),
+        "-c",
+        source,
+        "-o",
+        object,
+      ]);
+      // A 32-bit ELF file for machine 243.
+      assert.deepEqual([readFileSync(object)[4], readFileSync(object).readUInt16LE(18)], [1, 243]);
+    },
+  );
+});
