@@ -83,6 +83,15 @@ export const enums = {
     "upstream-refused":
       "A membership found no room upstream, or lacks the source that it needs there",
     "members-full": "A member found no room to be tracked, so its group gets ordinary queries",
+    "rate-limited": "A control message beyond `control_rate`, or beyond its sender's part of it",
+    "over-share": "A group, source, member or MSNIP source beyond `host_share` or `link_share`",
+    malformed: "A routing or Mtrace2 message with a field that its format does not allow",
+    "unknown-neighbour": "A routing message or a trace from a node that may not send it",
+    "bad-authentication": "An HPIM-DM message with the wrong key ID or HMAC",
+    "dvmrp-v3": "A message of DVMRP version 3, which is another protocol",
+    "neighbours-full": "A router found no room to be a neighbour",
+    "trees-full": "A channel found no room for its tree",
+    "paths-full": "A DVMRP route found no room",
   },
   EventKind: {
     "module-started": "A module is running and has been given every request",
@@ -108,6 +117,8 @@ export const enums = {
     "router-removed": "`address` has stopped advertising",
     "msnip-mismatch": "The router at `address` lacks MSNIP or has another SSM range",
     "member-expired": "The tracked host `address` neither left the group nor reported it again",
+    "neighbour-added": "`address` is a neighbour in the profile's routing protocol",
+    "neighbour-removed": "The end of what `neighbour-added` began",
   },
   Trap: {
     none: "The call returned",
@@ -119,11 +130,18 @@ export const enums = {
   Table: {
     memberships: "The querier's groups, each followed by its sources",
     members: "The hosts that explicit tracking knows",
+    neighbours: "The routing protocol's neighbours",
+    trees: "Its trees",
+    census: "What Pop-Count knows of the tree below",
+    paths: "DVMRP's routes",
   },
   Profile: {
     listener: "IGMP and MLD for a host",
     sensor: "Adds router discovery and the MSNIP source",
     gateway: "Adds the querier and the proxy",
+    pim: "A gateway that routes with PIM-SSM, in place of the proxy",
+    hpim: "The same with HPIM-DM",
+    dvmrp: "The same with DVMRP",
   },
   ImageKind: {
     module: "The payload is a .wasm file",
@@ -171,6 +189,7 @@ export const enums = {
     members: "Forwards from any source that is not another link's, and to the link by the entries",
     upstream: "The same, and the link gets everything that the others bring",
     routed: "Forwards from the link and to it by the entries alone",
+    flooding: "The same, and a datagram without an entry brings a Notice",
   },
   Action: {
     none: "The entry says nothing of the link",
@@ -185,6 +204,33 @@ export const enums = {
     "deny-sources": "These sources never cross it",
     boundary: "These groups are scoped: the link may use them, and they never cross it",
   },
+  Notice: {
+    "no-entry": "A datagram came in on a `flooding` link; it is looked up again after the call",
+    "wrong-interface": "A datagram came in on a link that its entry does not accept it from",
+  },
+  StreamStep: {
+    open: "A TCP connection with the peer is asked for, or is there",
+    data: "The payload is part of it",
+    close: "It is to be reset, or has ended",
+  },
+  StreamResult: {
+    done: "Carried out",
+    full: "No room now, and nothing was written",
+    closed: "There is no such connection",
+  },
+  NeighbourState: {
+    up: "In service",
+    synchronising: "HPIM-DM: the two are exchanging their trees",
+    connecting: "PIM: both offer PORT, and there is no connection yet",
+    reliable: "PIM: joins and prunes go over PORT",
+  },
+  TreeState: {
+    "no-route": "There is no way to the source",
+    pruned: "The node wants none of its datagrams",
+    joined: "It does",
+    unsure: "HPIM-DM: some neighbour has the tree, but none is a parent",
+    inactive: "HPIM-DM: no neighbour has it",
+  },
 } as const;
 
 /** Bit sets: a member's position is its bit number. */
@@ -197,11 +243,12 @@ export const flags = {
     "router-alert": "Carries the Router Alert option",
     "on-link": "From an address in one of the interface's prefixes; `send` ignores it",
     routed: "From an address whose unicast route leads to this link; `send` ignores it",
+    "follows-loss": "The host has shed reports on this link since the last one that it passed on",
   },
 } as const;
 
-/** Every field is a little-endian u32, or 16 bytes with an IPv4 address in the first four. */
-export type FieldType = "u32" | "address";
+/** An address is 16 bytes, with IPv4 in the first four. The others are a little-endian u32; `interfaces` has a bit for each. */
+export type FieldType = "u32" | "interfaces" | "address";
 export type Fields = Readonly<Record<string, readonly [FieldType, string]>>;
 
 export const structs = {
@@ -262,12 +309,76 @@ export const structs = {
     host: ["address", "The member"],
     timer: ["u32", "Milliseconds until it is aged out"],
   },
+  ChannelInfo: {
+    group: ["address", "The group"],
+    source: ["address", "The source"],
+  },
+  RouteInfo: {
+    via: ["address", "The next hop; zero on a prefix of the link's own"],
+    ours: ["address", "Our address on the link, of the widest scope"],
+    link: ["u32", "The link"],
+    length: ["u32", "Of the route's prefix"],
+    preference: ["u32", "Lower wins; 0 on a prefix of the link's own"],
+    metric: ["u32", "Likewise, among equal preferences"],
+  },
+  Counts: {
+    received: ["u32", "Datagrams forwarded from the link"],
+    sent: ["u32", "And to it"],
+    entry: ["u32", "2 if the channel has an entry, 1 if only its group has, and else 0"],
+    packets: ["u32", "Datagrams that this entry has forwarded"],
+    idle: ["u32", "Milliseconds since it last accepted one, or was made"],
+    sends: ["u32", "1 if the channel's datagrams go to the link"],
+  },
+  NeighbourRow: {
+    link: ["u32", "The link"],
+    address: ["address", "The neighbour"],
+    state: ["u32", "A NeighbourState"],
+    timer: ["u32", "Milliseconds until it is taken for dead; 0 for never"],
+    designated: ["u32", "1 if it is the link's designated router in PIM"],
+  },
+  TreeRow: {
+    group: ["address", "The group"],
+    source: ["address", "The source"],
+    link: ["u32", "The link towards the source; any of the family if there is none"],
+    upstream: ["address", "The neighbour towards the source; zero if there is none"],
+    state: ["u32", "A TreeState"],
+    to: ["interfaces", "Where it is forwarded"],
+    lost: ["interfaces", "Where another router forwards it"],
+  },
+  CensusRow: {
+    group: ["address", "The group"],
+    source: ["address", "The source"],
+    link: ["u32", "The link towards the source"],
+    routers: ["u32", "In the tree from here down, this one included"],
+    diameter: ["u32", "Routers on its longest branch"],
+    transit: ["u32", "Links to routers"],
+    stub: ["u32", "Links with members"],
+    mtu: ["u32", "The smallest"],
+    slowest: ["u32", "A link's speed, coded as in RFC 6807; 0 if none is known"],
+    fastest: ["u32", "Likewise"],
+    domains: ["u32", "Domain boundaries crossed"],
+    zones: ["u32", "Time zone boundaries crossed"],
+    flags: ["u32", "Those of RFC 6807"],
+  },
+  PathRow: {
+    link: ["u32", "The link towards the network"],
+    prefix: ["address", "The network"],
+    length: ["u32", "Of its prefix"],
+    via: ["address", "The next hop; zero for the link's own network"],
+    metric: ["u32", "At infinity it is unreachable"],
+    children: ["interfaces", "Where we forward from it"],
+    leaves: ["interfaces", "Those of them where only members count"],
+  },
 } as const satisfies Record<string, Fields>;
 
 /** The row of each Table. All have a `link`, which gives the family of their addresses. */
 export const tableRows = {
   memberships: structs.MembershipRow,
   members: structs.MemberRow,
+  neighbours: structs.NeighbourRow,
+  trees: structs.TreeRow,
+  census: structs.CensusRow,
+  paths: structs.PathRow,
 } as const satisfies Record<keyof typeof enums.Table, Fields>;
 
 export interface Signature {
@@ -301,19 +412,27 @@ export const moduleExports = {
     params: ["now", "table", "cursor"],
     doc: "Writes one row of a Table. Start at 0; returns the next cursor, or 0 with no row.",
   },
+  notice: {
+    params: ["now", "link", "notice"],
+    doc: "Takes the ChannelInfo of a Notice. Returns 0.",
+  },
+  stream: {
+    params: ["now", "link", "step"],
+    doc: "Takes a Packet from a TCP peer, for a StreamStep. Returns the bytes used; the rest come again with the next.",
+  },
 } as const satisfies Record<string, Signature>;
 
-export const OPTIONAL_EXPORTS: readonly string[] = ["publish", "list"];
+export const OPTIONAL_EXPORTS: readonly string[] = ["publish", "list", "notice", "stream"];
 
 /** In the import module `host`. Each takes i32, and returns one or nothing. */
 export const hostImports = {
   send: {
     params: ["link", "packet"],
-    doc: "Sends a Packet. The host adds the IP header and the checksum at payload offset 2.",
+    doc: "Sends a Packet of IGMP, ICMPv6, UDP or protocol 103. The host adds the IP header and, but for the last, the checksum.",
   },
   claim: {
     params: ["link", "protocol", "type"],
-    doc: "Asks for messages of one IGMP or ICMPv6 type, until the link is next configured.",
+    doc: "Asks for one IGMP or ICMPv6 type, one UDP or TCP port, or protocol 103, until the link is next configured.",
   },
   subscribe: {
     params: ["link", "group", "on"],
@@ -338,5 +457,28 @@ export const hostImports = {
   sweep: {
     params: ["link"],
     doc: "Ends what earlier modules' forwarding entries say of the link.",
+  },
+  route: {
+    params: ["link", "address", "index", "result"],
+    doc: "Writes the RouteInfo of one of the equal best routes in the link's family, or with `address` 0 of the link's own prefix. Returns 0 past the last.",
+    returns: true,
+  },
+  count: {
+    params: ["link", "group", "source", "result"],
+    doc: "Writes the Counts of the link and of a channel.",
+  },
+  write: {
+    params: ["link", "packet", "step"],
+    doc: "Takes a StreamStep on the claimed TCP port, with the Packet's destination as the peer. Returns a StreamResult.",
+    returns: true,
+  },
+  authenticate: {
+    params: ["link", "packet", "result"],
+    doc: "Writes the HMAC-SHA-256 of the Packet's source, destination and payload, under the interface's secret. Returns 0 if it has none.",
+    returns: true,
+  },
+  stamp: {
+    params: ["result"],
+    doc: "Writes a u32 that is greater than any before, through restarts and loss of power.",
   },
 } as const satisfies Record<string, Signature>;

@@ -27,6 +27,8 @@ export function formatSetting(key: SettingKey, value: number): string {
       return String(value === 1);
     case "role":
       return ROLES[value] ?? String(value);
+    case "address":
+      return [...new Uint8Array(Uint32Array.of(value).buffer)].join(".");
     case "prefixes":
       return DEFAULT_SSM_RANGE;
     default:
@@ -41,6 +43,7 @@ export function describeDefault(key: SettingKey): string {
 export function describeRange(key: SettingKey): string {
   const { type, min, max, taken, below, differsFrom }: Setting = settings[key];
   if (type === "role") return ROLES.join(", ");
+  if (type === "address") return "an IPv4 address";
   if (type === "switch") return "true or false";
   if (type === "prefixes") return `up to ${MAX_SSM_PREFIXES} IPv4 multicast prefixes`;
   return [

@@ -40,6 +40,7 @@ export const configurationRecords = {
   management:
     "Serves CoAP on it, with a trial of `value` milliseconds. The data is the device class",
   key: "Trusts the P-256 public key in the data, an uncompressed point",
+  secret: "Gives it the key in the data, for its routing protocol's HMAC",
 } as const;
 
 export const CONSOLE_BASE = 256;

@@ -2,8 +2,8 @@
 // configuration schema and the reference page. New settings go at the end.
 
 export interface Setting {
-  /** Durations are milliseconds. `prefixes` takes MAX_SSM_PREFIXES pairs of u32: address, length. */
-  readonly type: "role" | "count" | "duration" | "switch" | "code" | "prefixes";
+  /** Durations are milliseconds, and an `address` is IPv4 in network order. `prefixes` takes MAX_SSM_PREFIXES pairs of u32: address, length. */
+  readonly type: "role" | "count" | "duration" | "switch" | "code" | "prefixes" | "address";
   readonly default: number;
   readonly min: number;
   readonly max: number;
@@ -46,6 +46,8 @@ const code = numeric("code");
 const toggle = (value: boolean, doc: string): Typed<"switch"> =>
   numeric("switch")(+value, 0, 1, doc);
 
+const ipv4 = (doc: string): Typed<"address"> => numeric("address")(0, 0, 0xffffffff, doc);
+
 export const settings = {
   role: numeric("role")(0, 0, 5, "What the node does on this interface"),
   igmp_version: count(3, 1, 3, "Newest IGMP version spoken; a querier uses exactly this one"),
@@ -61,7 +63,7 @@ export const settings = {
     derived: "robustness × query interval + response interval; 400s with `igmp_version = 2`",
   }),
   require_router_alert: toggle(false, "Drop IGMPv2 and IGMPv3 without Router Alert"),
-  accept_off_link: toggle(false, "Accept IGMP reports and queriers from any subnet"),
+  accept_off_link: toggle(false, "Accept IPv4 control messages of every protocol from any subnet"),
   ssm_range: numeric("prefixes")(0, 4, 32, "IPv4 source-specific range; IPv6 has ff3x::/32"),
 
   startup_query_interval: duration(0, 100, MAX_QUERY_INTERVAL, "Between the first queries", {
@@ -132,10 +134,102 @@ export const settings = {
   forward_as_non_querier: toggle(false, "Forward on a downstream link whose querier is another"),
   ttl_threshold: count(1, 1, 255, "Forward to this link only what arrived with a higher TTL"),
   ipv6_scope_boundary: count(3, 2, 14, "Widest IPv6 scope that does not cross this interface"),
+
+  control_rate: count(
+    200,
+    0,
+    1000,
+    "Control messages taken in each second, of each kind and family; 0 for no limit",
+  ),
+  host_share: count(75, 10, 100, "Percent of each of the querier's tables that one host may take"),
+  link_share: count(90, 10, 100, "The same for this interface, if another has a router's role too"),
+  max_learned_time: duration(
+    3600 * SECOND,
+    10 * SECOND,
+    72 * 3600 * SECOND,
+    "Cap on the timeouts that another's query or MSNIP message sets",
+  ),
+  mtrace: toggle(true, "Answer Mtrace2; when off, a trace gets ADMIN_PROHIB"),
+  mtrace_any_client: toggle(false, "Take Mtrace2 queries from clients that are not on the link"),
+
+  pim_hello_interval: duration(30 * SECOND, SECOND, 18000 * SECOND, "Between hellos"),
+  pim_triggered_hello_delay: duration(5 * SECOND, 1, 60 * SECOND, "Longest wait before the first"),
+  pim_join_interval: duration(60 * SECOND, SECOND, 18000 * SECOND, "Between joins"),
+  pim_propagation_delay: duration(500, 1, 32767, "That of the link"),
+  pim_override_interval: duration(2500, 1, 65535, "Longest wait before a prune is overridden"),
+  pim_assert_time: duration(180 * SECOND, 10 * SECOND, 18000 * SECOND, "How long an assert lasts"),
+  pim_dr_priority: count(1, 0, 0xffffffff, "The highest is the designated router"),
+  router_id: ipv4("For the Interface ID option; the same on every interface"),
+  ecmp_bundle: count(0, 0, 255, "Interfaces with one number above 0 form an ECMP bundle"),
+  ecmp_preference: count(1, 0, 14, "Flows are redirected to the bundle's lowest"),
+  ecmp_metric: count(0, 0, 0xffffffff, "Decides between equal preferences"),
+  pop_count: toggle(true, "Count the tree below, and tell the router above"),
+  link_speed: count(0, 0, 0xffffffff, "In kbit/s, for Pop-Count; 0 if it is not known"),
+  domain_boundary: toggle(false, "For Pop-Count: joins sent here leave the domain"),
+  time_zone_boundary: toggle(false, "Likewise for the time zone"),
+  port: toggle(false, "PIM over TCP, with the neighbours that offer it"),
+  port_holdtime: duration(
+    60 * SECOND,
+    0,
+    65535 * SECOND,
+    "Of its keep-alives, sent at a third of this; 0 for none",
+  ),
+
+  hpim_hello_interval: duration(
+    10 * SECOND,
+    SECOND,
+    16000 * SECOND,
+    "Between hellos; a neighbour lasts for four",
+  ),
+  hpim_retransmission_interval: duration(
+    3 * SECOND,
+    10,
+    60 * SECOND,
+    "Between repeats; the fourth ends a neighbour",
+  ),
+  hpim_source_lifetime: duration(
+    210 * SECOND,
+    SECOND,
+    86400 * SECOND,
+    "Silence that ends a source's tree",
+  ),
+  hpim_initial_flood: toggle(true, "A neighbour is interested until it says otherwise"),
+  hpim_assert_hold: duration(
+    2 * SECOND,
+    0,
+    60 * SECOND,
+    "How long a former assert winner goes on forwarding",
+  ),
+  hpim_key_id: count(0, 0, 65535, "Above 0, messages carry this ID and an HMAC under `secret`"),
+
+  dvmrp_update_interval: duration(
+    60 * SECOND,
+    SECOND,
+    3600 * SECOND,
+    "Between full updates; the other timers follow from it",
+  ),
+  dvmrp_triggered_interval: duration(
+    5 * SECOND,
+    10,
+    60 * SECOND,
+    "Least gap between triggered updates",
+  ),
+  dvmrp_metric: count(1, 1, 254, "The cost of this interface", { below: "dvmrp_infinity" }),
+  dvmrp_infinity: count(16, 2, 255, "For the route to this interface's network"),
+  dvmrp_hold_time: duration(
+    300 * SECOND,
+    0,
+    86400 * SECOND,
+    "Of non-membership reports, and the most that is granted; 0 turns them off",
+  ),
+  dvmrp_tunnel: ipv4("Makes this interface a tunnel, with this router at the far end"),
 } as const satisfies Record<string, Setting>;
 
 export type SettingKey = keyof typeof settings;
 export const settingEntries = Object.entries(settings) as [SettingKey, Setting][];
+
+/** From here on they are no part of a module that does not route. */
+export const FIRST_ROUTING_SETTING: SettingKey = "pim_hello_interval";
 
 /** The one value outside a setting's range that it also takes. */
 export function specialValue(key: SettingKey): number | undefined {

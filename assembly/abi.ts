@@ -83,6 +83,15 @@ export const enum Drop {
   ForwardingFull = 33,
   UpstreamRefused = 34,
   MembersFull = 35,
+  RateLimited = 36,
+  OverShare = 37,
+  Malformed = 38,
+  UnknownNeighbour = 39,
+  BadAuthentication = 40,
+  DvmrpV3 = 41,
+  NeighboursFull = 42,
+  TreesFull = 43,
+  PathsFull = 44,
 }
 
 export const enum EventKind {
@@ -107,6 +116,8 @@ export const enum EventKind {
   RouterRemoved = 18,
   MsnipMismatch = 19,
   MemberExpired = 20,
+  NeighbourAdded = 21,
+  NeighbourRemoved = 22,
 }
 
 export const enum Trap {
@@ -120,12 +131,19 @@ export const enum Trap {
 export const enum Table {
   Memberships = 0,
   Members = 1,
+  Neighbours = 2,
+  Trees = 3,
+  Census = 4,
+  Paths = 5,
 }
 
 export const enum Profile {
   Listener = 0,
   Sensor = 1,
   Gateway = 2,
+  Pim = 3,
+  Hpim = 4,
+  Dvmrp = 5,
 }
 
 export const enum ImageKind {
@@ -176,6 +194,7 @@ export const enum Admission {
   Members = 1,
   Upstream = 2,
   Routed = 3,
+  Flooding = 4,
 }
 
 export const enum Action {
@@ -193,6 +212,38 @@ export const enum RuleList {
   Boundary = 4,
 }
 
+export const enum Notice {
+  NoEntry = 0,
+  WrongInterface = 1,
+}
+
+export const enum StreamStep {
+  Open = 0,
+  Data = 1,
+  Close = 2,
+}
+
+export const enum StreamResult {
+  Done = 0,
+  Full = 1,
+  Closed = 2,
+}
+
+export const enum NeighbourState {
+  Up = 0,
+  Synchronising = 1,
+  Connecting = 2,
+  Reliable = 3,
+}
+
+export const enum TreeState {
+  NoRoute = 0,
+  Pruned = 1,
+  Joined = 2,
+  Unsure = 3,
+  Inactive = 4,
+}
+
 export const enum LinkFlag {
   Relearning = 1,
   Yielded = 2,
@@ -202,6 +253,7 @@ export const enum PacketFlag {
   RouterAlert = 1,
   OnLink = 2,
   Routed = 4,
+  FollowsLoss = 8,
 }
 
 @unmanaged
@@ -325,7 +377,153 @@ export class MemberRow {
   timer: u32;
 }
 
-/** LinkInfo followed by Settings. */
+@unmanaged
+export class ChannelInfo {
+  private group0: u32;
+  private group1: u32;
+  private group2: u32;
+  private group3: u32;
+  get group(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<ChannelInfo>("group0"));
+  }
+  private source0: u32;
+  private source1: u32;
+  private source2: u32;
+  private source3: u32;
+  get source(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<ChannelInfo>("source0"));
+  }
+}
+
+@unmanaged
+export class RouteInfo {
+  private via0: u32;
+  private via1: u32;
+  private via2: u32;
+  private via3: u32;
+  get via(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<RouteInfo>("via0"));
+  }
+  private ours0: u32;
+  private ours1: u32;
+  private ours2: u32;
+  private ours3: u32;
+  get ours(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<RouteInfo>("ours0"));
+  }
+  link: u32;
+  length: u32;
+  preference: u32;
+  metric: u32;
+}
+
+@unmanaged
+export class Counts {
+  received: u32;
+  sent: u32;
+  entry: u32;
+  packets: u32;
+  idle: u32;
+  sends: u32;
+}
+
+@unmanaged
+export class NeighbourRow {
+  link: u32;
+  private address0: u32;
+  private address1: u32;
+  private address2: u32;
+  private address3: u32;
+  get address(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<NeighbourRow>("address0"));
+  }
+  state: u32;
+  timer: u32;
+  designated: u32;
+}
+
+@unmanaged
+export class TreeRow {
+  private group0: u32;
+  private group1: u32;
+  private group2: u32;
+  private group3: u32;
+  get group(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<TreeRow>("group0"));
+  }
+  private source0: u32;
+  private source1: u32;
+  private source2: u32;
+  private source3: u32;
+  get source(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<TreeRow>("source0"));
+  }
+  link: u32;
+  private upstream0: u32;
+  private upstream1: u32;
+  private upstream2: u32;
+  private upstream3: u32;
+  get upstream(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<TreeRow>("upstream0"));
+  }
+  state: u32;
+  to: u32;
+  lost: u32;
+}
+
+@unmanaged
+export class CensusRow {
+  private group0: u32;
+  private group1: u32;
+  private group2: u32;
+  private group3: u32;
+  get group(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<CensusRow>("group0"));
+  }
+  private source0: u32;
+  private source1: u32;
+  private source2: u32;
+  private source3: u32;
+  get source(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<CensusRow>("source0"));
+  }
+  link: u32;
+  routers: u32;
+  diameter: u32;
+  transit: u32;
+  stub: u32;
+  mtu: u32;
+  slowest: u32;
+  fastest: u32;
+  domains: u32;
+  zones: u32;
+  flags: u32;
+}
+
+@unmanaged
+export class PathRow {
+  link: u32;
+  private prefix0: u32;
+  private prefix1: u32;
+  private prefix2: u32;
+  private prefix3: u32;
+  get prefix(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<PathRow>("prefix0"));
+  }
+  length: u32;
+  private via0: u32;
+  private via1: u32;
+  private via2: u32;
+  private via3: u32;
+  get via(): Address {
+    return changetype<Address>(changetype<usize>(this) + offsetof<PathRow>("via0"));
+  }
+  metric: u32;
+  children: u32;
+  leaves: u32;
+}
+
+/** LinkInfo followed by the first of Settings. */
 @unmanaged
 export class LinkConfig extends LinkInfo {
   role: Role;
@@ -393,4 +591,51 @@ export class LinkConfig extends LinkInfo {
   private forwardAsNonQuerierHigh: u16;
   ttlThreshold: u32;
   ipv6ScopeBoundary: u32;
+  controlRate: u32;
+  hostShare: u32;
+  linkShare: u32;
+  maxLearnedTime: u32;
+  mtrace: bool;
+  private mtraceHigh: u16;
+  mtraceAnyClient: bool;
+  private mtraceAnyClientHigh: u16;
+}
+
+/** The rest of Settings. */
+@unmanaged
+export class RoutingConfig {
+  pimHelloInterval: u32;
+  pimTriggeredHelloDelay: u32;
+  pimJoinInterval: u32;
+  pimPropagationDelay: u32;
+  pimOverrideInterval: u32;
+  pimAssertTime: u32;
+  pimDrPriority: u32;
+  routerId: u32;
+  ecmpBundle: u32;
+  ecmpPreference: u32;
+  ecmpMetric: u32;
+  popCount: bool;
+  private popCountHigh: u16;
+  linkSpeed: u32;
+  domainBoundary: bool;
+  private domainBoundaryHigh: u16;
+  timeZoneBoundary: bool;
+  private timeZoneBoundaryHigh: u16;
+  port: bool;
+  private portHigh: u16;
+  portHoldtime: u32;
+  hpimHelloInterval: u32;
+  hpimRetransmissionInterval: u32;
+  hpimSourceLifetime: u32;
+  hpimInitialFlood: bool;
+  private hpimInitialFloodHigh: u16;
+  hpimAssertHold: u32;
+  hpimKeyId: u32;
+  dvmrpUpdateInterval: u32;
+  dvmrpTriggeredInterval: u32;
+  dvmrpMetric: u32;
+  dvmrpInfinity: u32;
+  dvmrpHoldTime: u32;
+  dvmrpTunnel: u32;
 }

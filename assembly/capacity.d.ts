@@ -14,3 +14,10 @@ declare const MAX_MEMBERS: u32;
 declare const MAX_MTU: u32;
 /** Groups that the profile's own protocols listen to on each link. */
 declare const OWN_GROUPS: u32;
+/** 1 in a profile with a routing protocol. */
+declare const ROUTING: u32;
+/** Of all links together. Each is a bit in a word. */
+declare const MAX_NEIGHBOURS: u32;
+declare const MAX_TREES: u32;
+/** DVMRP's routes. */
+declare const MAX_PATHS: u32;

@@ -39,11 +39,14 @@ function wholeNumber(least: number, most: number): (text: string) => number {
   };
 }
 
-function timeoutOption(seconds: number): Option {
-  return new Option("--timeout <seconds>", "how long to wait for an answer")
-    .argParser((text) => 1000 * wholeNumber(1, 3600)(text.replace(/s$/, "")))
+function secondsOption(flag: string, summary: string, least: number, seconds: number): Option {
+  return new Option(`${flag} <seconds>`, summary)
+    .argParser((text) => 1000 * wholeNumber(least, 3600)(text.replace(/s$/, "")))
     .default(1000 * seconds, String(seconds));
 }
+
+const timeoutOption = (seconds: number): Option =>
+  secondsOption("--timeout", "how long to wait for an answer", 1, seconds);
 
 const htmlOption = (): Option => new Option("--html <file>", "also draw it, as one page");
 
@@ -157,6 +160,18 @@ command("status <host>", "show a device's tables, and what looks wrong", "status
   .option("--watch", "read it again every second")
   .addOption(timeoutOption(10))
   .action(lazily(async () => (await import("./commands/status.js")).status));
+
+command(
+  "trace <source> <group>",
+  "follow a channel back to its source, with each hop's rate and loss",
+  "trace 192.0.2.9 232.1.1.1 --via 198.51.100.1",
+)
+  .requiredOption("--via <router>", "the router on the receiver's link")
+  .option("--hops <count>", "the most routers to ask", wholeNumber(1, 255), 32)
+  .addOption(secondsOption("--interval", "between the two traces; 0 for one", 0, 3))
+  .addOption(timeoutOption(10))
+  .option("--json", "print one JSON object")
+  .action(lazily(async () => (await import("./commands/trace.js")).trace));
 
 command("source", "fetch a C dependency if need be, and print its folder", "source wasm3")
   .addArgument(new Argument("<name>").choices(["wasm3", "lwip-2.1.3", "lwip-2.2.1", "mbedtls"]))

@@ -8,7 +8,7 @@ import {
   hostImports,
   structs,
 } from "../definition.js";
-import { FOREVER, MAX_SSM_PREFIXES, settingEntries } from "../settings.js";
+import { FIRST_ROUTING_SETTING, FOREVER, MAX_SSM_PREFIXES, settingEntries } from "../settings.js";
 import { NOTICE, camel, pascal } from "./names.js";
 
 function enumeration(name: string, members: object, value: (index: number) => number): string {
@@ -32,16 +32,24 @@ function struct(name: string, fields: Fields): string {
   return `@unmanaged\nexport class ${name} {\n${lines.join("\n")}\n}`;
 }
 
-function linkConfig(): string {
-  const lines = settingEntries.map(([key, { type }]) => {
+function settingFields(entries: typeof settingEntries): string {
+  const lines = entries.map(([key, { type }]) => {
     if (type === "prefixes")
       return embedded("LinkConfig", camel(key), "Range", MAX_SSM_PREFIXES * 2);
     // A switch is 0 or 1 in a little-endian word, so its first byte reads as a bool.
     if (type === "switch") return `${camel(key)}: bool;\nprivate ${camel(key)}High: u16;`;
     return `${camel(key)}: ${type === "role" ? "Role" : "u32"};`;
   });
-  return `/** LinkInfo followed by Settings. */
-    @unmanaged\nexport class LinkConfig extends LinkInfo {\n${lines.join("\n")}\n}`;
+  return lines.join("\n");
+}
+
+function linkConfig(): string {
+  const split = settingEntries.findIndex(([key]) => key === FIRST_ROUTING_SETTING);
+  return `/** LinkInfo followed by the first of Settings. */
+    @unmanaged\nexport class LinkConfig extends LinkInfo {\n${settingFields(settingEntries.slice(0, split))}\n}
+
+    /** The rest of Settings. */
+    @unmanaged\nexport class RoutingConfig {\n${settingFields(settingEntries.slice(split))}\n}`;
 }
 
 export function assemblyTypes(): string {

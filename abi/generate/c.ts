@@ -45,6 +45,10 @@ const PREFIXES: Record<string, string> = {
   UpdatePhase: "PHASE",
   UpdateReason: "UPDATE",
   RecordKind: "RECORD",
+  StreamStep: "STREAM",
+  StreamResult: "STREAM",
+  NeighbourState: "NEIGHBOUR",
+  TreeState: "TREE",
 };
 
 function enumeration(
@@ -71,10 +75,10 @@ function names(name: keyof typeof enums): string {
 #define MCG_${upper(name)}_NAMES ${keys.map((key) => `"${key}\\0"`).join(" ")}`;
 }
 
-/** A letter for each field, as in the status: an address, the link or a number. Then its name. */
+/** A letter for each field, as in the status: an address, the link, a mask or a number. Then its name. */
 function rowFields(fields: Fields): string {
   const letter = (name: string, type: string): string =>
-    type === "address" ? "a" : name === "link" ? "l" : "n";
+    type === "address" ? "a" : type === "interfaces" ? "m" : name === "link" ? "l" : "n";
   return Object.entries(fields)
     .map(([name, [type]]) => `"${letter(name, type)}${snake(name)}\\0"`)
     .join(" ");
@@ -83,7 +87,7 @@ function rowFields(fields: Fields): string {
 function struct(name: string, fields: Fields): string {
   const lines = Object.entries(fields).map(
     ([field, [type, doc]]) =>
-      `  ${type === "u32" ? "uint32_t" : "struct mcg_address"} ${snake(field)}; // ${doc}`,
+      `  ${type === "address" ? "struct mcg_address" : "uint32_t"} ${snake(field)}; // ${doc}`,
   );
   return `struct mcg_${snake(name)} {\n${lines.join("\n")}\n};`;
 }
@@ -100,7 +104,7 @@ function settingField([key, { type, doc }]: [SettingKey, Setting]): string {
 
 function settingRule([key, setting]: [SettingKey, Setting]): string[] {
   const { type, min, max, taken, below, differsFrom } = setting;
-  if (type === "prefixes") return [];
+  if (type === "prefixes" || (min === 0 && max === 0xffffffff)) return [];
   return [
     `RANGE(${key}, ${min}U, ${max}U, ${specialValue(key) ?? min}U)`,
     ...(taken ? [`OUTSIDE(${key}, ${taken[0]}U, ${taken[1]}U)`] : []),

@@ -36,7 +36,7 @@ export function layout(fields: Fields): string {
   let offset = 0;
   const rows = Object.entries(fields).map(([name, [type, doc]]) => {
     const row = [offset, code(name), type, doc];
-    offset += type === "u32" ? 4 : 16;
+    offset += type === "address" ? 16 : 4;
     return row;
   });
   return table(["Offset", "Field", "Type", "Holds"], rows);

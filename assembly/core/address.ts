@@ -11,6 +11,8 @@ export function selectFamily(isIpv6: bool): void {
 export const enum WellKnown {
   AllNodes = 1,
   AllRouters = 2,
+  DvmrpRouters = 4,
+  PimRouters = 13,
   ReportRouters = 0x16,
   AllSnoopers = 0x6a,
 }

@@ -41,7 +41,11 @@ export class Link extends LinkConfig {
   }
 
   get isRouter(): bool {
-    return this.role == Role.Querier || this.role == Role.Downstream;
+    return this.role == Role.Querier || this.role == (ROUTING ? Role.Router : Role.Downstream);
+  }
+
+  get isForwarding(): bool {
+    return this.role == Role.Upstream || this.role == Role.Downstream;
   }
 
   get keepsMemberships(): bool {

@@ -105,7 +105,7 @@ export class Pool<T> {
   }
 }
 
-function createPool(capacity: u32, stride: u32): Pool<Entry> {
+export function createPool(capacity: u32, stride: u32): Pool<Entry> {
   const pool = carve<Pool<Entry>>(offsetof<Pool<Entry>>() + capacity * stride);
   pool.available = capacity;
   pool.stride = stride;

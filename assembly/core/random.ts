@@ -7,7 +7,7 @@ export function seedRandom(entropy: u32): void {
 }
 
 /** A Weyl sequence through a multiply-xorshift mixer: neighbouring seeds give unrelated delays. */
-function next(): u32 {
+export function randomWord(): u32 {
   state += 0x9e3779b9;
   const mixed = (state ^ (state >> 16)) * 0x21f0aaad;
   return mixed ^ (mixed >> 15);
@@ -15,5 +15,5 @@ function next(): u32 {
 
 /** A random instant from `least` milliseconds away to just short of `limit`. */
 export function afterRandom(least: u32, limit: u32): Time {
-  return after(limit > least ? least + (next() % (limit - least)) : least);
+  return after(limit > least ? least + (randomWord() % (limit - least)) : least);
 }

@@ -1,8 +1,8 @@
 import { Address } from "./address";
 import { STOPPED } from "./clock";
 import { Link, link } from "./link";
-import { List, Pool, listAt } from "./list";
-import { carve } from "./memory";
+import { List, Pool, createPool, listAt } from "./list";
+import { carve, strideOf } from "./memory";
 import { Task, Kind, reserveTasks } from "./task";
 
 const GOLDEN_RATIO: u32 = 0x9e3779b1;
@@ -32,8 +32,12 @@ export class Table<T> {
   private kind: Kind;
 
   static of<T>(kind: Kind, capacity: u32): Table<T> {
-    const table = carve<Table<T>>(offsetof<Table<T>>() + (sizeof<usize>() << BUCKET_BITS));
-    table.pool = Pool.of<T>(capacity);
+    return changetype<Table<T>>(Table.sized(kind, capacity, strideOf<T>()));
+  }
+
+  static sized(kind: Kind, capacity: u32, stride: u32): Table<Task> {
+    const table = carve<Table<Task>>(offsetof<Table<Task>>() + (sizeof<usize>() << BUCKET_BITS));
+    table.pool = changetype<Pool<Task>>(createPool(capacity, stride));
     table.kind = kind;
     reserveTasks(capacity);
     return table;
@@ -75,6 +79,21 @@ export class Table<T> {
 
   afterOnAnyLink(record: T | null): T | null {
     return this.seek(record, true);
+  }
+
+  /** For a listing: the first record from a slot on, with its link selected. */
+  fromSlot(slot: u32): T | null {
+    const pool = this.pool;
+    if (slot >= u32(pool.end - pool.start) / pool.stride) return null;
+    const found = this.afterOnAnyLink(
+      slot ? changetype<T>(pool.start + (slot - 1) * pool.stride) : null,
+    );
+    if (found) changetype<Task>(found).link.select();
+    return found;
+  }
+
+  slotAfter(record: T): u32 {
+    return u32(changetype<usize>(record) - this.pool.start) / this.pool.stride + 1;
   }
 
   private seek(record: T | null, anyLink: bool): T | null {

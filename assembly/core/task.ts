@@ -14,6 +14,10 @@ export const enum Kind {
   Advertiser,
   Interest,
   Members,
+  Routing,
+  Neighbour,
+  Tree,
+  Path,
 }
 
 /**

@@ -1,6 +1,6 @@
 // The sensor, with the querier and the router sides of MRD and MSNIP.
 
-import { Drop, LARGEST_ROW, MemberRow, MembershipRow, Table } from "../abi";
+import { Drop, LARGEST_ROW, MemberRow, MembershipRow, PacketFlag, Table } from "../abi";
 import { setClock } from "../core/clock";
 import { link } from "../core/link";
 import { Kind, Task } from "../core/task";
@@ -11,6 +11,7 @@ import { ageMembers } from "../querier/members";
 import { Membership } from "../querier/membership";
 import { Querier, queriers } from "../querier/querier";
 import { onOlderReport, onReport } from "../querier/reports";
+import { noteSender } from "../querier/shares";
 import { Message, inbox } from "../wire/message";
 import { Mrd, MrdMessage, mrdType } from "../wire/mrd";
 import { Solicitation, solicitationType } from "../wire/msnip";
@@ -36,7 +37,9 @@ export function configureRouter(): void {
 }
 
 export function receiveAsRouter(message: Message): Drop {
+  noteSender(message.source);
   if (!link.keepsMemberships) return receiveAsSensor(message);
+  if (message.flags & PacketFlag.FollowsLoss) queriers.current.noteLoss();
   const type = message.type;
   let fault: Drop;
   if (type == reportType()) {

@@ -6,7 +6,7 @@ import { afterRandom } from "../core/random";
 import { Table } from "../core/table";
 import { Kind, Task } from "../core/task";
 import { OlderReport, leaveType, olderReportType } from "../wire/older-report";
-import { RecordType } from "../wire/report";
+import { RecordType, Report } from "../wire/report";
 import { listeners } from "./listener";
 import { Source, writeRecord } from "./source";
 
@@ -120,7 +120,9 @@ export class Group extends Task {
   }
 
   reportState(): void {
-    this.write(this.exclude ? RecordType.IsExclude : RecordType.IsInclude);
+    // Most groups have no sources, and every query asks for all of them.
+    if (this.firstSource) this.write(this.exclude ? RecordType.IsExclude : RecordType.IsInclude);
+    else if (this.exclude) Report.beginRecord(RecordType.IsExclude, this.address, 0);
   }
 
   private write(type: RecordType): void {

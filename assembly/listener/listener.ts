@@ -79,7 +79,7 @@ export class Listener extends Task {
     const isGeneral = query.isGeneral;
     const version = query.version;
     // Any MLDv1 query counts (RFC 3810 section 8.2.1), but only a general one of IGMPv2.
-    if (version != Version.V3 && (isGeneral || ipv6)) {
+    if (version != Version.V3 && (isGeneral || ipv6) && !isOutranked(query)) {
       const timer = after(olderQuerierTimeout());
       if (version == Version.V1) this.v1QuerierTimer = timer;
       else this.v2QuerierTimer = timer;
@@ -133,4 +133,10 @@ function olderQuerierTimeout(): u32 {
   if (link.olderQuerierTimeout) return link.olderQuerierTimeout;
   if (link.newestVersion == Version.V2) return VERSION_1_ROUTER_PRESENT_TIMEOUT;
   return link.robustness * link.queryInterval + link.queryResponseInterval;
+}
+
+/** A querier that loses the election to us does not set the version, or our own querier would lose our sources. */
+function isOutranked(query: Query): bool {
+  if (OWN_GROUPS < 2) return false;
+  return link.isRouter && (query.source.isUnspecified || link.address.isLowerThan(query.source));
 }

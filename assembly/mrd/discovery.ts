@@ -34,7 +34,8 @@ export class Router extends Entry {
 }
 
 export const discoveries = PerLink.of<Discovery>(Kind.Discovery);
-const routerPool = Pool.of<Router>(4 * MAX_LINKS);
+const MOST_ROUTERS: u8 = 4;
+const routerPool = Pool.of<Router>(u32(MOST_ROUTERS) * MAX_LINKS);
 const allSnoopers = OwnGroup.of(WellKnown.AllSnoopers);
 
 /** The receiving side of MRD: a link's multicast routers, and the groups that MSNIP manages there. */
@@ -44,6 +45,7 @@ export class Discovery extends Task {
   private solicitationTimer: Time;
   private holdTimer: Time;
   private solicitationsLeft: u8;
+  private routerCount: u8;
   private active: bool;
   /** False while it is too early to say whether the link has MSNIP (MSNIP section 10.4). */
   settled: bool;
@@ -138,7 +140,11 @@ export class Discovery extends Task {
     router.interval = message.interval;
     router.advertisements++;
     const deadline = router.refresh();
-    if (ipv6) return;
+    if (ipv6) {
+      // An option that came first was timed without the router's interval.
+      if (router.advertisements == 1 && router.msnipTimer != STOPPED) router.msnipTimer = deadline;
+      return;
+    }
     const offers = message.offersMsnip;
     if (offers) message.readRange(this.range);
     this.noteOffer(router, offers ? deadline : STOPPED);
@@ -162,7 +168,9 @@ export class Discovery extends Task {
     this.wake();
     let router = this.routers.find(address);
     if (router) return router;
-    router = this.routers.add(routerPool, address);
+    // Each link has its own part of the pool.
+    if (this.routerCount < MOST_ROUTERS) router = this.routers.add(routerPool, address);
+    this.routerCount += u8(router != null);
     if (router) this.tell(EventKind.RouterAdded, router);
     else link.count(Drop.RoutersFull);
     return router;
@@ -171,6 +179,7 @@ export class Discovery extends Task {
   private forget(router: Router): void {
     this.tell(EventKind.RouterRemoved, router);
     this.routers.remove(routerPool, router);
+    this.routerCount--;
   }
 
   private tell(kind: EventKind, router: Router): void {

@@ -7,6 +7,7 @@ import { Table } from "../core/table";
 import { Kind, Task } from "../core/task";
 import { offeredRange } from "../mrd/advertiser";
 import { Membership, memberships } from "../querier/membership";
+import { hasShare, owner } from "../querier/shares";
 import { ReceiverReport, Solicitation, Verdict, solicitationType } from "../wire/msnip";
 import { claim, outbox } from "../wire/outbox";
 
@@ -21,6 +22,27 @@ class Notice extends Entry {
 const interests = Table.of<Interest>(Kind.Interest, MAX_PUBLISHERS + 1);
 const noticePool = Pool.of<Notice>(MAX_PUBLISHERS);
 
+/** Walks the groups that a routing protocol forwards from a source, starting from null. */
+type Demand = (source: Address, after: Address | null) => Address | null;
+let nextRouted = changetype<Demand>(0);
+
+export function demandFrom(routing: Demand): void {
+  nextRouted = routing;
+}
+
+function isRouted(source: Address, group: Address): bool {
+  let each = nextRouted(source, null);
+  while (each && !each.equals(group)) each = nextRouted(source, each);
+  return each != null;
+}
+
+/** The routing protocol has begun or ceased to forward a channel whose source is on this link. */
+export function onDemandChange(source: Address, group: Address): void {
+  const interest = interests.find(source);
+  if (interest && isManaged(group) && !findReceivers(link, source, group, null))
+    interest.notify(group);
+}
+
 /** The router side of MSNIP: the record of one source system (sections 5 and 7). */
 @unmanaged
 export class Interest extends Task {
@@ -30,6 +52,7 @@ export class Interest extends Task {
   isGuest: bool;
   private owesRelay: bool;
   private isReporting: bool;
+  owner: u32;
 
   private get notices(): List<Notice> {
     return listAt<Notice, Interest>(this, offsetof<Interest>("firstNotice"));
@@ -82,7 +105,9 @@ export class Interest extends Task {
     for (let notice = this.notices.first; notice;) {
       const following = this.notices.after(notice);
       if (isDue(notice.timer)) {
-        const isWanted = findReceivers(link, this.address, notice.address, null) != null;
+        const isWanted =
+          findReceivers(link, this.address, notice.address, null) != null ||
+          (ROUTING ? isRouted(this.address, notice.address) : false);
         this.write(isWanted ? Verdict.Transmit : Verdict.Hold, notice.address);
         notice.timer = --notice.left > 0 ? after(link.msnipReportInterval) : STOPPED;
       }
@@ -107,6 +132,15 @@ export class Interest extends Task {
         this.write(Verdict.Transmit, each.address);
       }
     }
+    if (!ROUTING) return;
+    for (
+      let group = nextRouted(this.address, null);
+      group;
+      group = nextRouted(this.address, group)
+    ) {
+      if (isManaged(group) && !findReceivers(link, this.address, group, null))
+        this.write(Verdict.Transmit, group);
+    }
   }
 
   private beginReport(): void {
@@ -127,10 +161,12 @@ export function configureInterests(): void {
 export function onSolicitation(solicitation: Solicitation): void {
   let interest = interests.find(solicitation.source);
   if (!interest) {
+    const isFair = hasShare(changetype<usize>(interests.pool), MAX_PUBLISHERS + 1);
     interest = interests.add(solicitation.source);
     if (interests.pool.available == 0) link.count(Drop.PublishersFull);
     if (!interest) return;
-    interest.isGuest = interests.pool.available == 0;
+    interest.owner = owner;
+    interest.isGuest = !isFair || interests.pool.available == 0;
   }
   interest.holdTimer = after(solicitation.holdtime);
   interest.owesAnswer = true;
@@ -175,8 +211,7 @@ function isManaged(group: Address): bool {
 /** Whether a datagram sent on one link arrives on another. */
 function reaches(from: Link, to: Link): bool {
   if (from == to) return true;
-  const isForwarding = to.role == Role.Downstream || to.role == Role.Upstream;
-  return from.isSameFamily(to) && from.role == Role.Downstream && isForwarding;
+  return !ROUTING && from.isSameFamily(to) && from.role == Role.Downstream && to.isForwarding;
 }
 
 function findReceivers(

@@ -4,13 +4,15 @@ import { Drop, Role, Status } from "../abi";
 import { setClock } from "../core/clock";
 import { link } from "../core/link";
 import { Kind, createQueue, timeToNextTask } from "../core/task";
+import { Protocol, configureTracer, onTrace, traceWith } from "../mtrace/tracer";
 import { inbox } from "../wire/message";
 import { enter, nextTask } from "../layers/listener";
 import { configureRouter, hearOurselves, receiveAsRouter, runRouterTask } from "../layers/router";
 import { configureSensor } from "../layers/sensor";
-import { configureProxy, followAsProxy, updateAdmission } from "../proxy/proxy";
+import { configureProxy, followAsProxy, judgeAsProxy, updateAdmission } from "../proxy/proxy";
 import { onUpstreamMessage, reviewOffers } from "../proxy/relay";
 import { followWith } from "../querier/membership";
+import { Trace, UDP } from "../wire/mtrace";
 import { echoTo } from "../wire/outbox";
 
 export { listen, manifestInbox, manifestInboxSize, manifestMemory, seed } from "../layers/listener";
@@ -20,6 +22,7 @@ export { list } from "../layers/router";
 createQueue();
 echoTo(hearOurselves);
 followWith(followAsProxy);
+traceWith(judgeAsProxy, Protocol.IgmpOnly);
 
 export function manifestRoles(): u32 {
   return (
@@ -36,11 +39,13 @@ export function configure(time: u32, linkId: u32, announce: bool): Status {
   configureSensor(announce);
   configureProxy();
   configureRouter();
+  configureTracer();
   return Status.Ok;
 }
 
 export function receive(time: u32, linkId: u32): Drop {
   enter(time, linkId);
+  if (inbox.protocol == UDP) return onTrace(changetype<Trace>(inbox), false);
   const fault = receiveAsRouter(inbox);
   if (!fault && link.role == Role.Upstream) onUpstreamMessage(inbox);
   return fault;

@@ -1,13 +1,15 @@
 // RFC 4605: memberships on downstream links become forwarding entries, and requests upstream.
 
 import { Admission, Drop, Role, Status } from "../abi";
-import { Address } from "../core/address";
+import { Address, WellKnown, wellKnown } from "../core/address";
 import { Link, MAX_LINKS, link, linkAt, setUpstreamLink, upstreamLink } from "../core/link";
+import { findOwnPrefix, findRoute, route } from "../core/route";
 import * as host from "../host";
 import { request } from "../listener/requests";
 import { Membership } from "../querier/membership";
 import { queriers } from "../querier/querier";
 import { Standing } from "../querier/source-record";
+import { Code } from "../wire/mtrace";
 
 /** Call before the querier takes the link's new role. */
 export function configureProxy(): void {
@@ -23,12 +25,15 @@ export function configureProxy(): void {
   configured.select();
 }
 
+function isForwarder(): bool {
+  return queriers.current.isElected || link.forwardAsNonQuerier;
+}
+
 /** Section 3: the querier election also elects a link's one forwarder. */
 export function updateAdmission(): void {
   let admission = Admission.Closed;
   if (link.role == Role.Upstream) admission = Admission.Upstream;
-  if (link.role == Role.Downstream && (queriers.current.isElected || link.forwardAsNonQuerier))
-    admission = Admission.Members;
+  if (link.role == Role.Downstream && isForwarder()) admission = Admission.Members;
   host.admit(link.id, link.isUp ? admission : Admission.Closed);
 }
 
@@ -36,8 +41,8 @@ export function updateAdmission(): void {
 export function followAsProxy(
   membership: Membership,
   source: Address | null,
-  standing: Standing,
   followed: Standing,
+  standing: Standing,
 ): Standing {
   const group = membership.address;
   const home = link;
@@ -76,4 +81,19 @@ function ask(
   const status = request(group, isBlocked, source, 1, change);
   // The exclusion belongs to the link's request for all sources, and must not count as another.
   return isBlocked && !status ? request(group, true, group, 0, -change) : status;
+}
+
+/** RFC 8487 section 6.3. A source that is not on a downstream link is upstream. */
+export function judgeAsProxy(_group: Address, source: Address): Code {
+  const upstream = upstreamLink();
+  const isRouted = findRoute(source);
+  if (!isRouted || !linkAt(route.link).isForwarding) {
+    if (!upstream) return Code.NoRoute;
+    findOwnPrefix(upstream);
+    route.length = 0;
+    route.via.set(wellKnown(WellKnown.AllRouters));
+  }
+  if (!link.isForwarding) return Code.NoMulticast;
+  if (route.link == link.id) return link == upstream ? Code.WrongIf : Code.RpfIf;
+  return link == upstream || isForwarder() ? Code.NoError : Code.WrongLastHop;
 }

@@ -22,9 +22,10 @@ export function onUpstreamMessage(message: Message): void {
 function onReport(report: ReceiverReport): void {
   const source = report.destination;
   const interest = anyInterest(source);
-  if (!interest) return;
   const routers = discoveries.current.routers;
-  const isAlone = !routers.first || !routers.after(routers.first);
+  // Section 12.1: no host can stop a source from its own address.
+  if (!interest || !routers.find(report.source)) return;
+  const isAlone = !routers.after(routers.first);
   for (let index: u32 = 0; index < report.recordCount; index++) {
     const verdict = report.verdict(index);
     const group = report.group(index);

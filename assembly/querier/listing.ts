@@ -1,6 +1,6 @@
 import { MemberRow, MembershipRow } from "../abi";
 import { remaining } from "../core/clock";
-import { versionNumber } from "../core/link";
+import { link, versionNumber } from "../core/link";
 import { Member, memberPool } from "./members";
 import { Membership, memberships } from "./membership";
 
@@ -24,27 +24,24 @@ export function writeMembershipRow(row: MembershipRow, cursor: u32): u32 {
 }
 
 function writeRow(row: MembershipRow, membership: Membership, index: u32): bool {
-  membership.link.select();
-  // An earlier try may have left an IPv6 group's tail.
-  memory.fill(changetype<usize>(row), 0, offsetof<MembershipRow>());
+  const sources = membership.sources;
+  let source = sources.first;
+  for (; source != null && index > 1; index--) source = sources.after(source);
+  if (index != 0 && !source) return false;
 
+  membership.link.select();
   row.group.set(membership.address);
-  row.link = membership.link.id;
+  row.link = link.id;
   row.exclude = u32(membership.exclude);
   row.version = versionNumber(membership.version);
   row.timer = remaining(membership.groupTimer);
   row.members = u32(membership.open.size) + membership.selective.size;
-  if (index == 0) return true;
-
-  const sources = membership.sources;
-  for (let source = sources.first; source; source = sources.after(source)) {
-    if (--index > 0) continue;
+  if (source != null && index != 0) {
     row.source.set(source.address);
     row.timer = remaining(source.timer);
     row.members = source.audience.size;
-    return true;
   }
-  return false;
+  return true;
 }
 
 /** A cursor is a slot of the pool. */
@@ -55,7 +52,7 @@ export function writeMemberRow(row: MemberRow, slot: u32): u32 {
     if (!group) continue;
     group.link.select();
     row.group.set(group.address);
-    row.link = group.link.id;
+    row.link = link.id;
     row.host.set(member.address);
     row.timer = remaining(member.timer);
     for (let source = group.sources.first; source; source = group.sources.after(source)) {

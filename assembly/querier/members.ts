@@ -1,6 +1,6 @@
 // Explicit tracking (draft-asaeda-mboned-explicit-tracking-02 section 4): who wants each channel.
 
-import { EventKind } from "../abi";
+import { Drop, EventKind } from "../abi";
 import { Address } from "../core/address";
 import { STOPPED, Time, after, earlier, isBefore, isDue } from "../core/clock";
 import { link } from "../core/link";
@@ -9,9 +9,10 @@ import { carve } from "../core/memory";
 import { bucketAt, bucketBits } from "../core/table";
 import { Kind, Task, reserveTasks } from "../core/task";
 import { Membership } from "./membership";
+import { hasShare, owner } from "./shares";
 
 /** Members are aged in batches this far apart, and this much early: before their channels are. */
-const BATCH: u32 = 100;
+let batch: u32 = 0;
 
 /** A field of the record that stands for a channel. */
 @unmanaged
@@ -26,6 +27,7 @@ export class Member extends Entry {
   group: Membership | null;
   audience: Audience;
   timer: Time;
+  owner: u32;
 }
 
 const BUCKET_BITS = bucketBits(MAX_MEMBERS);
@@ -54,7 +56,7 @@ function remove(member: Member): void {
   bucketOf(member.audience, member).remove(memberPool, member);
 }
 
-/** Counts the host in for `lifetime` milliseconds. False if there is no room. */
+/** Counts the host in for `lifetime` milliseconds. False, and counted, if there is no room. */
 export function addMember(
   group: Membership,
   audience: Audience,
@@ -63,13 +65,19 @@ export function addMember(
 ): bool {
   let member = find(audience, host);
   if (!member) {
+    if (!hasShare(changetype<usize>(memberPool), MAX_MEMBERS)) return false;
     member = bucketOf(audience, host).add(memberPool, host);
-    if (!member) return false;
+    if (!member) {
+      link.count(Drop.MembersFull);
+      return false;
+    }
+    member.owner = owner;
     member.group = group;
     member.audience = audience;
     audience.size++;
   }
-  member.timer = after(lifetime - BATCH);
+  batch = lifetime >> 9;
+  member.timer = after(lifetime - batch);
   ageing.link = link;
   ageing.wakeBy(member.timer);
   return true;
@@ -104,6 +112,6 @@ export function ageMembers(dismissed: Audience | null): void {
     remove(member);
   }
   current.select();
-  const soonest = after(BATCH);
+  const soonest = after(batch);
   ageing.wakeAt(next != STOPPED && isBefore(next, soonest) ? soonest : next);
 }

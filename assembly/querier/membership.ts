@@ -11,6 +11,7 @@ import { Query } from "../wire/query";
 import { RecordType, isExcludeMode, listsWanted } from "../wire/report";
 import { Audience, addMember, dismiss, removeMember } from "./members";
 import { queriers } from "./querier";
+import { hasShare, owner } from "./shares";
 import { SourceRecord, Standing } from "./source-record";
 
 export const memberships = Table.of<Membership>(Kind.Membership, MAX_GROUPS);
@@ -26,11 +27,11 @@ let linkScopeRoom: u32 = (MAX_GROUPS + 1) / 2;
 type Follower = (
   group: Membership,
   source: Address | null,
-  standing: Standing,
   followed: Standing,
+  standing: Standing,
 ) => Standing;
 
-let follow: Follower = (_group, _source, standing) => standing;
+let follow = changetype<Follower>(0);
 
 export function followWith(follower: Follower): void {
   follow = follower;
@@ -41,9 +42,14 @@ export function membershipFor(group: Address, creates: bool): Membership | null 
   if (isDenied(group, null)) return null;
   let membership = memberships.find(group);
   if (membership || !creates) return membership;
+  if (!hasShare(changetype<usize>(memberships.pool), MAX_GROUPS)) return null;
   if (!group.isLinkScope || linkScopeRoom > 0) membership = memberships.add(group);
-  if (!membership) link.count(Drop.GroupsFull);
-  else if (group.isLinkScope) linkScopeRoom--;
+  if (!membership) {
+    link.count(Drop.GroupsFull);
+    return null;
+  }
+  linkScopeRoom -= u32(group.isLinkScope);
+  membership.owner = owner;
   return membership;
 }
 
@@ -72,6 +78,7 @@ export class Membership extends Task {
   followed: u8;
   /** A leave has shortened the group timer, so that its end is no surprise. */
   private left: bool;
+  owner: u32;
 
   get sources(): List<SourceRecord> {
     return listAt<SourceRecord, Membership>(this, offsetof<Membership>("firstSource"));
@@ -88,7 +95,7 @@ export class Membership extends Task {
   }
 
   get isTracked(): bool {
-    return this.untrackedTimer == STOPPED;
+    return (this.untrackedTimer | queriers.current.deafTimer) == STOPPED;
   }
 
   /** Group Compatibility Mode (RFC 3376 section 7.3.2). */
@@ -167,9 +174,11 @@ export class Membership extends Task {
   }
 
   private addSource(address: Address): SourceRecord | null {
-    if (isDenied(this.address, address)) return null;
+    if (isDenied(this.address, address) || !hasShare(changetype<usize>(sourcePool), MAX_SOURCES))
+      return null;
     const source = this.sources.add(sourcePool, address);
-    if (!source) link.count(Drop.SourcesFull);
+    if (source) source.owner = owner;
+    else link.count(Drop.SourcesFull);
     return source;
   }
 
@@ -187,7 +196,6 @@ export class Membership extends Task {
     if (!isMember) {
       removeMember(audience, host);
     } else if (!addMember(this, audience, host, lifetime)) {
-      link.count(Drop.MembersFull);
       this.untrackedTimer = after(lifetime);
     }
   }
@@ -291,7 +299,7 @@ export class Membership extends Task {
 
   /** Applies expired timers (RFC 3376 sections 6.3 and 6.5), and announces what has changed. */
   private update(): void {
-    this.groupTimer = unlessDue(this.groupTimer);
+    this.groupTimer = survive(this.groupTimer);
     this.v1HostTimer = unlessDue(this.v1HostTimer);
     this.v2HostTimer = unlessDue(this.v2HostTimer);
     this.untrackedTimer = unlessDue(this.untrackedTimer);
@@ -305,7 +313,7 @@ export class Membership extends Task {
     if (this.exclude && !this.followed) this.followAnySource(Standing.Included);
     for (let source = this.sources.first; source;) {
       const following = this.sources.after(source);
-      source.timer = source.deleted ? STOPPED : unlessDue(source.timer);
+      source.timer = source.deleted ? STOPPED : survive(source.timer);
       next = earlier(next, source.timer);
       const isRunning = source.timer != STOPPED;
       const isKept = isRunning || (this.exclude && !source.deleted);
@@ -333,7 +341,7 @@ export class Membership extends Task {
   }
 
   private followAnySource(standing: Standing): void {
-    this.followed = u8(follow(this, null, standing, this.followed));
+    this.followed = u8(follow(this, null, this.followed, standing));
   }
 
   private announce(source: SourceRecord, standing: Standing): void {
@@ -341,7 +349,7 @@ export class Membership extends Task {
     source.standing = u8(standing);
     if (standing != before) this.tell(source, before, standing);
     if (standing != before || standing != i32(source.followed)) {
-      source.followed = u8(follow(this, source.address, standing, source.followed));
+      source.followed = u8(follow(this, source.address, source.followed, standing));
     }
   }
 
@@ -364,4 +372,9 @@ function afterQueries(count: u32): Time {
 /** At or below the Last Member Query Time. */
 function isLowered(timer: Time): bool {
   return remaining(timer) <= queriers.current.lastMemberTime;
+}
+
+/** While reports are being shed, silence means nothing: not even after a leave, which may be forged. */
+function survive(timer: Time): Time {
+  return isDue(timer) ? unlessDue(queriers.current.deafTimer) : timer;
 }

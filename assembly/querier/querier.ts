@@ -1,7 +1,7 @@
 import { EventKind, LinkFlag, Role } from "../abi";
 import { Address, WellKnown } from "../core/address";
-import { SECOND, STOPPED, Time, after, earlier, isDue, now } from "../core/clock";
-import { link, versionNumber } from "../core/link";
+import { SECOND, STOPPED, Time, after, earlier, isDue, now, unlessDue } from "../core/clock";
+import { Version, link, versionNumber } from "../core/link";
 import { Kind, PerLink, Task } from "../core/task";
 import * as host from "../host";
 import { OwnGroup } from "../listener/own-groups";
@@ -10,6 +10,7 @@ import { claim } from "../wire/outbox";
 import { Query } from "../wire/query";
 import { reportType } from "../wire/report";
 import { memberships } from "./membership";
+import { configureShares } from "./shares";
 
 /** Each kind of warning is given at most once in this time (RFC 3376 section 7.3.1). */
 const WARNING_INTERVAL: u32 = 60 * SECOND;
@@ -26,6 +27,8 @@ export class Querier extends Task {
   /** Those of the elected querier (RFC 3376 sections 4.1.6 and 4.1.7). */
   robustness: u32;
   interval: u32;
+  /** Runs for as long as a member may have gone unheard through the host's rate limit. */
+  deafTimer: Time;
   private queryTimer: Time;
   private otherQuerierTimer: Time;
   private warningTimer: Time;
@@ -56,6 +59,7 @@ export class Querier extends Task {
   }
 
   configure(): void {
+    configureShares();
     allRouters.listen(link.isRouter && link.isUp);
     reportRouters.listen(link.isRouter && link.isUp);
     if (link.keepsMemberships) {
@@ -131,7 +135,8 @@ export class Querier extends Task {
       this.warningTimer = STOPPED;
       this.warned = 0;
     }
-    const next = earlier(this.queryTimer, this.otherQuerierTimer);
+    this.deafTimer = unlessDue(this.deafTimer);
+    const next = earlier(earlier(this.queryTimer, this.otherQuerierTimer), this.deafTimer);
     this.wakeAt(earlier(next, earlier(this.warningTimer, this.relearningTimer)));
   }
 
@@ -143,6 +148,11 @@ export class Querier extends Task {
     return asks;
   }
 
+  noteLoss(): void {
+    this.deafTimer = after(this.membershipInterval);
+    this.wakeBy(this.deafTimer);
+  }
+
   /** Another router's query. */
   onQuery(query: Query): void {
     // A switch that queries from 0.0.0.0 takes no part in the election (RFC 4541 section 2.1.1).
@@ -152,10 +162,14 @@ export class Querier extends Task {
     }
     if (!this.active || query.source.isLowerThan(link.address)) this.yieldTo(query);
 
-    if (query.isGeneral || query.suppressesRouters) return;
+    // Members answer only what is sent to their group. An older querier heeds no other (RFC 2236 section 3).
+    if (query.suppressesRouters || !query.destination.equals(query.group)) return;
+    if (this.isElected && link.newestVersion != Version.V3) return;
     // RFC 3376 section 6.6.1. A non-querier goes by the querier's pace (RFC 2236 section 3).
     const membership = memberships.find(query.group);
-    const time = this.isElected ? this.lastMemberTime : this.lastMemberCount * query.maxResponse;
+    const time = this.isElected
+      ? this.lastMemberTime
+      : this.lastMemberCount * max(query.maxResponse, LATE_ANSWER);
     if (membership) membership.lowerTimers(query.firstSource, query.sourceCount, after(time));
   }
 
@@ -168,7 +182,7 @@ export class Querier extends Task {
       link.emit(EventKind.QuerierElected, null, from, 0);
     }
     this.robustness = query.robustness;
-    this.interval = query.interval;
+    this.interval = min(query.interval, link.maxLearnedTime / this.robustness);
     this.awaitOtherQuerier();
   }
 

@@ -25,6 +25,7 @@ export class SourceRecord extends Entry {
   deleted: bool;
   /** A leave has shortened the timer. */
   left: bool;
+  owner: u32;
 
   get audience(): Audience {
     return inside<Audience, SourceRecord>(this, offsetof<SourceRecord>("members"));

@@ -33,6 +33,10 @@ export class Message extends Packet {
     return (u32(load<u8>(at, offsetof<Packet>())) << 8) | load<u8>(at, offsetof<Packet>() + 1);
   }
 
+  long(offset: u32): u32 {
+    return bswap(load<u32>(this.at(offset), offsetof<Packet>()));
+  }
+
   addressAt(offset: u32): Address {
     return inside<Address, Message>(this, offsetof<Packet>() + offset);
   }
@@ -45,6 +49,19 @@ export class Message extends Packet {
     const at = this.at(offset);
     store<u8>(at, value >> 8, offsetof<Packet>());
     store<u8>(at, value, offsetof<Packet>() + 1);
+  }
+
+  setLong(offset: u32, value: u32): void {
+    store<u32>(this.at(offset), bswap(value), offsetof<Packet>());
+  }
+
+  /** Copies bytes from one place in the payload, or in another's. */
+  copyFrom(offset: u32, from: Message, start: u32, bytes: u32): void {
+    memory.copy(
+      changetype<usize>(this.addressAt(offset)),
+      changetype<usize>(from.addressAt(start)),
+      bytes,
+    );
   }
 
   get hasRouterAlert(): bool {

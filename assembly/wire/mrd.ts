@@ -62,7 +62,7 @@ export class MrdMessage extends Message {
     return this.option(link.msnipMrdOption) != 0;
   }
 
-  /** Prefixes that are malformed or find no room are left out, so their groups flood. */
+  /** It ends at a prefix that is malformed, wider than a /8 or finds no room, and the groups left out flood. */
   readRange(range: Range): void {
     range.clear();
     const option = this.option(link.msnipRangeOption);
@@ -76,7 +76,7 @@ export class MrdMessage extends Message {
     for (let index: u32 = 0; index < MAX_SSM_PREFIXES && offset < end; index++) {
       const length = this.byte(offset++);
       const bytes = prefixBytes(length);
-      if (length > 32 || offset + bytes > end) return;
+      if (length < IANA_RANGE_LENGTH || length > 32 || offset + bytes > end) return;
       memory.copy(
         changetype<usize>(range.at(index)),
         changetype<usize>(this.addressAt(offset)),

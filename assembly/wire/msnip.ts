@@ -29,7 +29,7 @@ export const enum Verdict {
 class MsnipMessage extends Message {
   /** In milliseconds. */
   get holdtime(): u32 {
-    return this.word(HOLDTIME) * SECOND;
+    return min(this.word(HOLDTIME) * SECOND, link.maxLearnedTime);
   }
 }
 

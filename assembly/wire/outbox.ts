@@ -1,6 +1,6 @@
 import { LinkState, Packet, PacketFlag } from "../abi";
 import { Address, WellKnown, addressSize, ipv6, wellKnown } from "../core/address";
-import { link } from "../core/link";
+import { Link, link } from "../core/link";
 import { carve } from "../core/memory";
 import * as host from "../host";
 import { MESSAGE_SIZE, Message } from "./message";
@@ -24,6 +24,14 @@ export function claim(type: u32): void {
   host.claim(link.id, protocol(), type);
 }
 
+/** Bytes of payload in the largest packet that a link takes from us. */
+export function roomOn(target: Link): u32 {
+  return min<u32>(max(target.mtu, LEAST_MTU), MAX_MTU) - (ipv6 ? IPV6_OVERHEAD : IPV4_OVERHEAD);
+}
+
+/** That of the message being written. */
+let room: u32 = 0;
+
 let echo: ((message: Message) => void) | null = null;
 
 /** A router is a host too, and each half must hear the other (RFC 3376 section 5). */
@@ -42,6 +50,7 @@ export class Outbox extends Message {
     this.protocol = protocol();
     this.hopLimit = 1;
     this.flags = PacketFlag.RouterAlert | PacketFlag.OnLink;
+    room = roomOn(link);
     this.append(length);
     this.setByte(0, type);
   }
@@ -71,8 +80,7 @@ export class Outbox extends Message {
   }
 
   hasRoom(bytes: u32): bool {
-    const overhead = ipv6 ? IPV6_OVERHEAD : IPV4_OVERHEAD;
-    return overhead + this.length + bytes <= min<u32>(max(link.mtu, LEAST_MTU), MAX_MTU);
+    return this.length + bytes <= room;
   }
 
   padIfWanted(): void {

@@ -62,6 +62,11 @@ export class GroupRecord {
     return inside<GroupRecord, GroupRecord>(this, this.size);
   }
 
+  /** With no sources and no auxiliary data. */
+  start(type: RecordType): void {
+    store<u32>(changetype<usize>(this), type);
+  }
+
   check(): Drop {
     if (!this.isKnown) return Drop.None;
     if (!this.group.isMulticast) return Drop.BadGroup;
@@ -81,6 +86,7 @@ const RECORD_SOURCE_COUNT: u32 = 2;
 
 /** The offset in the outbox of the record being written. */
 let openRecord: u32 = 0;
+let records: u32 = 0;
 
 /**     | type | reserved | checksum | reserved | record count | records | */
 @unmanaged
@@ -109,14 +115,19 @@ export class Report extends Message {
 
   /** Joins the report in the outbox if the whole record fits there (RFC 3376 section 4.2.16). */
   static beginRecord(type: RecordType, group: Address, sourceCount: u32): void {
-    const isOpen = outbox.length != 0 && outbox.type == reportType();
-    if (!isOpen || !outbox.hasRoom(recordSize(sourceCount))) {
+    if (
+      outbox.length == 0 ||
+      outbox.type != reportType() ||
+      !outbox.hasRoom(recordSize(sourceCount))
+    ) {
       outbox.begin(reportType(), WellKnown.ReportRouters, RECORDS);
+      records = 0;
     }
-    outbox.increment(RECORD_COUNT);
-    openRecord = outbox.append(recordSize(0));
+    outbox.setWord(RECORD_COUNT, ++records);
+    openRecord = outbox.length;
+    outbox.length += recordSize(0);
     const record = changetype<GroupRecord>(outbox.addressAt(openRecord));
-    record.type = u8(type);
+    record.start(type);
     record.group.set(group);
   }
 

@@ -21,7 +21,9 @@
 #define LWIP_IPV6_SEND_ROUTER_SOLICIT 0
 #define IPV6_FRAG_COPYHEADER 1
 #define LWIP_MULTICAST_TX_OPTIONS 1
+#ifndef LWIP_TCP
 #define LWIP_TCP 0
+#endif
 #define LWIP_STATS 0
 
 #define LWIP_DHCP 1

@@ -7,7 +7,7 @@
 #include "lwip/udp.h"
 
 #include "mcg_module.h"
-#include "mcgate_update.h"
+#include "mcg_updater.h"
 
 #define OWNERS 16
 
@@ -26,6 +26,7 @@ static struct {
   bool overflowed, is_closed;
 } configuration;
 
+uint32_t console_least_stamp;
 static bool awaits_ready, captures;
 static const char *explanation;
 // Only their addresses matter.
@@ -81,7 +82,8 @@ enum mcg_status console_run(const void *module, size_t size, void *arena, size_t
                                                            .module_size = size,
                                                            .arena = arena,
                                                            .arena_size = arena_size,
-                                                           .on_event = on_event});
+                                                           .on_event = on_event,
+                                                           .least_stamp = console_least_stamp});
   started = status == MCG_OK;
   return status;
 }
@@ -107,6 +109,11 @@ static enum mcg_status add_device(struct mcg_record *record) {
   exists[index] = true;
   netif_set_link_up(&console_netifs[index]);
   return MCG_OK;
+}
+
+void console_remove(struct netif *netif) {
+  netif_remove(netif);
+  exists[netif - console_netifs] = false;
 }
 
 static void on_datagram(void *context, struct udp_pcb *pcb, struct pbuf *p, const ip_addr_t *source,
@@ -149,7 +156,7 @@ static enum mcg_status send_datagram(const struct mcg_record *record, struct net
 }
 
 static enum mcg_status change_filter(const struct mcg_record *record, struct netif *netif) {
-  static ip_addr_t sources[MCG_MAX_FILTER_SOURCES + 1];
+  static ip_addr_t sources[LWIP_MIN(MCG_MAX_FILTER_SOURCES, MCG_MAX_SOURCES) + 1];
   const struct mcg_address *given = mcg_record_data(record);
   const void *owner = &owners[record->value / 2 % OWNERS];
   size_t count = LWIP_MIN(record->size / sizeof *given, LWIP_ARRAYSIZE(sources));
@@ -207,7 +214,7 @@ static enum mcg_status count_drops(const struct netif *netif) {
 }
 
 static enum mcg_status configure(const struct mcg_record *record, struct netif *netif) {
-  enum mcg_status status = mcg_record_apply(record, netif);
+  enum mcg_status status = mcg_managed_record(record, netif, true);
   size_t span = mcg_record_span(record->size);
   if (status != MCG_OK || configuration.is_closed)
     return status;
@@ -249,7 +256,7 @@ static enum mcg_status manage(const struct mcg_record *record) {
 static enum mcg_status execute_on(struct netif *netif, const struct mcg_record *record) {
   switch (record->kind) {
   case MCG_CONSOLE_UNDO:
-    return mcg_record_undo(mcg_record_data(record), netif);
+    return mcg_managed_record(mcg_record_data(record), netif, false);
   case MCG_CONSOLE_FILTER:
   case MCG_CONSOLE_BLOCK:
     return change_filter(record, netif);
@@ -264,8 +271,7 @@ static enum mcg_status execute_on(struct netif *netif, const struct mcg_record *
   case MCG_CONSOLE_COUNT_DROPS:
     return count_drops(netif);
   case MCG_CONSOLE_REMOVE_DEVICE:
-    netif_remove(netif);
-    exists[netif - console_netifs] = false;
+    console_remove(netif);
     return MCG_OK;
   default:
     return record->kind < MCG_CONSOLE_DEVICE ? configure(record, netif) : board_command(record);

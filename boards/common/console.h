@@ -19,12 +19,16 @@ struct console_device {
 
 extern struct netif console_netifs[MCG_MAX_INTERFACES];
 
+// For mcg_start, from a board that has a clock.
+extern uint32_t console_least_stamp;
+
 // `buffer` holds one record, and so bounds their size.
 void console_init(uint32_t *buffer, size_t size);
 // Carries out each record as its last byte arrives.
 void console_receive(const uint8_t *bytes, size_t count);
 // Call after lwIP has run.
 void console_poll(void);
+void console_remove(struct netif *netif);
 // Takes the interfaces down in order, so that a router says goodbye.
 void console_shut_down(void);
 

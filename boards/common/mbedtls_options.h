@@ -6,7 +6,8 @@
 // Verifying needs no random numbers. See crypto.c.
 #define MBEDTLS_PSA_CRYPTO_EXTERNAL_RNG
 #define MBEDTLS_PSA_ASSUME_EXCLUSIVE_BUFFERS
-#define MBEDTLS_PSA_KEY_SLOT_COUNT 2
+// One for a signature, and one for each interface that has a secret.
+#define MBEDTLS_PSA_KEY_SLOT_COUNT 9
 
 #define MBEDTLS_MD_C
 #define MBEDTLS_SHA256_C

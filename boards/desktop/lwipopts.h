@@ -1,6 +1,9 @@
 #ifndef LWIPOPTS_H
 #define LWIPOPTS_H
 
+// For PORT.
+#define LWIP_TCP 1
+
 #include "common_lwipopts.h"
 
 // The C library's heap, in which sanitizers can see every overrun.

@@ -64,6 +64,7 @@ int main(void) {
   (void)signal(SIGINT, SIG_IGN);
   (void)signal(SIGTERM, SIG_IGN);
   (void)signal(SIGPIPE, SIG_IGN);
+  console_least_stamp = (uint32_t)time(NULL);
   hosted_init();
   do {
     sys_check_timeouts();

@@ -1,6 +1,6 @@
 /* QEMU's board has megabytes. These are the limits of a real part. */
 STORAGE_SIZE = DEFINED(STORAGE_SIZE) ? STORAGE_SIZE : 80K; /* module slots of 34K */
-STACK_SIZE = DEFINED(STACK_SIZE) ? STACK_SIZE : 6K;
+STACK_SIZE = DEFINED(STACK_SIZE) ? STACK_SIZE : 5K;
 RAM_SIZE = DEFINED(RAM_SIZE) ? RAM_SIZE : 192K;
 
 MEMORY {

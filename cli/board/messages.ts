@@ -134,6 +134,8 @@ export function configurationSteps(config: Config): { setUp: Step[]; requests: S
       `${key}.role ${each.settings.role}`,
       { kind: "settings", link, data: encodeSettings(each.settings) },
     ]);
+    if (each.secret)
+      setUp.push([`${key}.secret`, { kind: "secret", link, data: Buffer.from(each.secret) }]);
     for (const address of addressesOf(each))
       setUp.push([`${key} address ${address}`, addressRecord(index, address)]);
     for (const list of RULE_LISTS) {

@@ -102,14 +102,19 @@ export async function nativeModule(
   ].join("\n");
 }
 
-/** One file that takes the place of wasm3 and the module. `mcg_module` is then only the manifest. */
-export async function aheadOfTime(module: Uint8Array): Promise<string> {
+/** A module that is only this one's manifest. */
+export function manifestStub(module: Uint8Array): Buffer {
   const manifest = encodeStruct(structs.Manifest, compileModule(module).manifest);
   const section = Buffer.concat([
     Buffer.of(MANIFEST_SECTION.length),
     Buffer.from(MANIFEST_SECTION),
     manifest,
   ]);
-  const stub = Buffer.concat([module.subarray(0, 8), Buffer.of(0, section.length), section]);
+  return Buffer.concat([module.subarray(0, 8), Buffer.of(0, section.length), section]);
+}
+
+/** One file that takes the place of wasm3 and the module. `mcg_module` is then only the manifest. */
+export async function aheadOfTime(module: Uint8Array): Promise<string> {
+  const stub = manifestStub(module);
   return `${await nativeModule(module, "module", "mcg_module", stub.length)}${asC("mcg_module", stub)}const struct mcg_native_module *const mcg_native_modules[] = {&mcg_native_module, NULL};\n`;
 }

@@ -9,14 +9,19 @@ import { ROOT } from "./paths.js";
 import { type Capacities, PROFILES, type Profile } from "./profiles.js";
 import { lowerBranches } from "./wasm3/branches.js";
 import { stackSize, worthInlining } from "./wasm3/cost.js";
-import { type Branch, functionsIn, parseTree, printTree } from "./wasm3/tree.js";
+import { flattenLogic } from "./wasm3/logic.js";
+import { shareExpressions } from "./wasm3/sharing.js";
+import { type Branch, functionsIn, is, parseTree, printTree, walk } from "./wasm3/tree.js";
 
 const PAGE = 65536;
 /** The module's top-level code, which lays out its tables. The build runs it, and keeps the result. */
 const LAY_OUT = "layOut";
 
-/** Loads may leave their conditions, as the module's own never trap. */
-const ASSUMPTIONS = ["--ignore-implicit-traps", "--low-memory-unused", "--zero-filled-memory"];
+const ASSUMPTIONS = ["--low-memory-unused", "--zero-filled-memory"];
+/** A load that is not used may go. Not for others' code, which may mean to trap. */
+const OUR_ASSUMPTIONS = [...ASSUMPTIONS, "--traps-never-happen"];
+/** Knowing which functions only read, Binaryen can reorder and merge calls of them. */
+const SHRINK = ["--generate-global-effects", "-Oz"];
 const INLINE_UP_TO = "--always-inline-max-function-size";
 /** Those that tidy up, and put no values back into blocks. */
 const TIDYING_PASSES = ["dce", "remove-unused-names", "merge-blocks", "vacuum"];
@@ -90,11 +95,14 @@ function withPages(text: string, pages: number): string {
   return text.replace(/^( *\(memory \S+) .*$/m, `$1 ${pages} ${pages})`);
 }
 
+function instantiate(binary: Uint8Array): WebAssembly.Exports {
+  const host = Object.fromEntries(Object.keys(hostImports).map((name) => [name, (): number => 0]));
+  return new WebAssembly.Instance(new WebAssembly.Module(binary.slice()), { host }).exports;
+}
+
 /** Instantiates the module, which lays out its tables, and asks it for the result. */
 function probe(text: string): Record<keyof typeof PROBES, number> {
-  const host = Object.fromEntries(Object.keys(hostImports).map((name) => [name, (): number => 0]));
-  const roomy = new WebAssembly.Module(fromText(withPages(text, 4096)));
-  const { exports } = new WebAssembly.Instance(roomy, { host });
+  const exports = instantiate(fromText(withPages(text, 4096)));
   const ask = (name: string): number => (exports[name] as () => number)();
   ask(LAY_OUT);
   return {
@@ -114,24 +122,52 @@ function fuelFor(constants: Map<string, number>): number {
   return Math.min(65536 + entries * (constants.get("MAX_MTU") ?? 0), 0x7fffffff);
 }
 
+/** A function that a profile has plugged in is found through memory that never changes. */
+function withDirectCalls(binary: Uint8Array): Branch {
+  const words = new Uint32Array((instantiate(binary).memory as WebAssembly.Memory).buffer);
+  const tree = parseTree(toText(binary));
+  for (const call of walk(tree)) {
+    const index = call.at(-1);
+    if (call[0] === "call_indirect" && is(index, "i32.load") && is(index[1], "i32.const"))
+      index.splice(0, Infinity, "i32.const", String(words[Number(index[1][1]) / 4]));
+  }
+  return tree;
+}
+
 /** For the least memory once wasm3 has compiled it, which is five times the module's own size. */
-async function optimise(binary: Uint8Array): Promise<Branch> {
+async function optimise(
+  binary: Uint8Array,
+  profile: Profile,
+  assumptions: string[],
+): Promise<Branch> {
   const small = await transform(
     "wasm-opt",
-    [...ASSUMPTIONS, INLINE_UP_TO, "3", "-Oz", "-Oz"],
+    [...assumptions, INLINE_UP_TO, "3", ...SHRINK, ...SHRINK],
     binary,
   );
-  const tree = parseTree(toText(small));
+  const tree = flattenLogic(withDirectCalls(small));
   const chosen = worthInlining(tree);
   const others = [...functionsIn(tree).keys()]
     .filter((name) => !chosen.has(name))
     .map((name) => `--no-inline=${name.slice(1)}`);
   const inlined = await transform(
     "wasm-opt",
-    [...ASSUMPTIONS, ...others, INLINE_UP_TO, "1000", "--inlining-optimizing", "-Oz"],
-    small,
+    [
+      ...assumptions,
+      ...others,
+      INLINE_UP_TO,
+      "1000",
+      "--directize",
+      "--inlining-optimizing",
+      ...SHRINK,
+    ],
+    fromText(printTree(tree)),
   );
-  return lowerBranches(parseTree(toText(inlined)));
+  // Sharing costs calls, and the listener is the one that is measured against lwIP.
+  const result = flattenLogic(parseTree(toText(inlined)));
+  return lowerBranches(
+    profile === "listener" ? result : shareExpressions(shareExpressions(result)),
+  );
 }
 
 export async function buildModule(
@@ -147,9 +183,12 @@ export async function buildModule(
     for (const name of Object.values(PROBES)) module.removeExport(name);
   });
   const laidOut = await transform("wasm-ctor-eval", [`--ctors=${LAY_OUT}`], bare);
-  const optimised = fromText(printTree(await optimise(laidOut)), (module) => {
-    module.runPasses(TIDYING_PASSES);
-  });
+  const optimised = fromText(
+    printTree(await optimise(laidOut, profile, options.entry ? ASSUMPTIONS : OUR_ASSUMPTIONS)),
+    (module) => {
+      module.runPasses(TIDYING_PASSES);
+    },
+  );
   // Metered last, so that no optimisation makes a loop that does not pay.
   const metered = meterLoops(parseTree(toText(optimised)), fuel);
   const manifest: Manifest = {

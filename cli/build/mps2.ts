@@ -13,6 +13,15 @@ const CPU = ["-mcpu=cortex-m3", "-mthumb"];
 
 export const MPS2_LINKS = 4;
 
+/** They leave the gateway module its room in 192 KiB. */
+const CAPACITIES = {
+  CONSOLE_CONFIGURATION_SIZE: 3072,
+  MCG_MAX_GROUPS: 24,
+  MCG_MAX_SOURCES: 16,
+  MCG_MAX_FLOWS: 112,
+  MCG_MAX_CONFIGURED_CHANNELS: 8,
+};
+
 /** What any program for the board is compiled and linked with. */
 export const CORTEX_M3 = {
   compiler: "arm-none-eabi-gcc",
@@ -33,7 +42,10 @@ export async function firmwareProgram(
     ...base,
     ...CORTEX_M3,
     title: "the mps2-an385 firmware",
-    flags: [...CORTEX_M3.flags, "-DCONSOLE_CONFIGURATION_SIZE=3072"],
+    flags: [
+      ...CORTEX_M3.flags,
+      ...Object.entries(CAPACITIES).map(([name, value]) => `-D${name}=${value}`),
+    ],
     includes: [FOLDER, ...base.includes],
     ours: [...base.ours, ...cFiles(FOLDER)],
     theirs: [...base.theirs, embedded("mcg_module", module), embedded("built_in_records", records)],

@@ -3,7 +3,14 @@ import { enums } from "../../abi/definition.js";
 const KIB = 1024;
 
 /** Each profile's limit on the size of its module, at the default capacities. */
-export const MODULE_BUDGETS = { listener: 6 * KIB, sensor: 9 * KIB, gateway: 20 * KIB } as const;
+export const MODULE_BUDGETS = {
+  listener: 6 * KIB,
+  sensor: 9 * KIB,
+  gateway: 20 * KIB,
+  pim: 32 * KIB,
+  hpim: 32 * KIB,
+  dvmrp: 32 * KIB,
+} as const;
 
 export type Profile = keyof typeof enums.Profile;
 export const PROFILES = Object.keys(enums.Profile) as Profile[];
@@ -19,6 +26,9 @@ export const CAPACITY_LIMITS = {
   channels: { min: 1, max: 1024, doc: "channels that the node publishes" },
   publishers: { min: 1, max: 4096, doc: "MSNIP sources that a router serves" },
   members: { min: 1, max: 32768, doc: "pairs of host and channel that a router tracks" },
+  neighbours: { min: 1, max: 32, doc: "neighbours of a routing profile" },
+  trees: { min: 1, max: 8192, doc: "its trees" },
+  paths: { min: 1, max: 8192, doc: "routes that DVMRP keeps" },
   mtu: { min: 1280, max: 65535, doc: "bytes in the largest control packet" },
 } as const;
 

@@ -21,6 +21,9 @@ const PACKAGES = {
   tshark: ["tshark"],
   chromium: ["chromium", "fonts-dejavu-core"],
   git: ["git"],
+  clang: ["clang", "libclang-rt-dev"],
+  "llvm-symbolizer": ["llvm"],
+  "qemu-system-x86_64": ["qemu-system-x86"],
   "clang-format": ["clang-format"],
   "clang-tidy": ["clang-tidy"],
 } as const;

@@ -1,3 +1,4 @@
+import { settings } from "../../abi/settings.js";
 import type { DropCounts, HostEvent, Membership } from "../../host/node/events.js";
 import { Host } from "../../host/node/host.js";
 import type { Drop } from "../../host/node/structs.js";
@@ -10,6 +11,14 @@ export const OBSERVER_CAPACITIES = {
   sources: 16384,
   members: 16384,
   mtu: 65535,
+} as const;
+/** It believes everything, so that it shows what happened and not what a gateway would have let happen. */
+const OBSERVER_SETTINGS = {
+  role: "observer",
+  accept_off_link: true,
+  control_rate: 0,
+  host_share: 100,
+  max_learned_time: settings.max_learned_time.max,
 } as const;
 const MOST_LINKS = 1024;
 
@@ -66,7 +75,7 @@ export class Observer {
       );
     const host = new Host({
       module: this.module,
-      interfaces: { [link]: { settings: { role: "observer", accept_off_link: true } } },
+      interfaces: { [link]: { settings: OBSERVER_SETTINGS } },
       clock: () => this.time,
       seed: 0,
       // The listener inside the observer is no part of the network.

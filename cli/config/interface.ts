@@ -18,6 +18,7 @@ import {
   isSource,
   parseAddress,
   parsePrefix,
+  tryAddress,
   tryPrefix,
 } from "../../host/node/address.js";
 import { DEFAULT_SETTINGS, type Settings, settingFaults } from "../../host/node/settings.js";
@@ -50,6 +51,7 @@ export interface InterfaceConfig {
   join: Channel[];
   publish: Channel[];
   members: Channel[];
+  secret?: string;
   rules: RuleOptions;
   settings: Settings;
 }
@@ -61,6 +63,10 @@ function settingSchema(key: SettingKey, { type, min, max }: Setting): z.ZodType 
       return converted(z.enum(ROLES), `one of ${allowed}`, (role) => role);
     case "switch":
       return converted(z.boolean(), allowed, (value) => value);
+    case "address":
+      return converted(z.string(), allowed, (value) =>
+        tryAddress(value)?.length === 4 ? value : undefined,
+      );
     case "prefixes":
       return listOf(
         prefix("an IPv4 multicast prefix", (address) => !isIpv6(address) && isMulticast(address)),
@@ -110,6 +116,9 @@ function ruleList(list: RuleList): z.ZodType<string[]> {
     .describe(enums.RuleList[list]);
 }
 
+const MAX_SECRET_SIZE = 64;
+const SECRET_RULE = `must be text of 1 to ${MAX_SECRET_SIZE} bytes`;
+
 export const INTERFACE_KEYS = {
   link: converted(z.string(), "tap:NAME, raw:NAME or udp:LOCALPORT,PEERPORT", readLink)
     .optional()
@@ -151,6 +160,12 @@ export const INTERFACE_KEYS = {
   members: listOf(channel)
     .default([])
     .describe('Static members of a downstream link: `"G"` or `"S,G"`'),
+  // Its message must not show the value.
+  secret: z
+    .string(SECRET_RULE)
+    .refine((text) => text !== "" && Buffer.byteLength(text) <= MAX_SECRET_SIZE, SECRET_RULE)
+    .optional()
+    .describe("The key of HPIM-DM's HMAC, as text"),
   allow_groups: ruleList("allow-groups"),
   deny_groups: ruleList("deny-groups"),
   allow_sources: ruleList("allow-sources"),
@@ -174,9 +189,12 @@ function* faultsOf({
   join,
   publish,
   members,
+  secret,
   settings,
 }: InterfaceConfig): Generator<[string, string]> {
   yield* settingFaults(settings);
+  if ((secret === undefined) !== (settings.hpim_key_id === 0))
+    yield [secret ? "secret" : "hpim_key_id", "goes with both a secret and an hpim_key_id above 0"];
   if (ipv6 && ipv6.length + Number(!hasLinkLocal(ipv6)) > MAX_IPV6_ADDRESSES) {
     yield ["ipv6", `may hold ${MAX_IPV6_ADDRESSES} addresses, the link-local one included`];
   }
@@ -195,7 +213,7 @@ const distinct = <T>(items: T[]): T[] => [
 
 export function interfaceSchema(keys = INTERFACE_KEYS): z.ZodType<InterfaceConfig> {
   return table({ ...SETTING_KEYS, ...keys }).transform((values, context) => {
-    const { link, mac, mtu, ipv4, ipv6, join, publish, members } = values;
+    const { link, mac, mtu, ipv4, ipv6, join, publish, members, secret } = values;
     const given: Record<string, unknown> = values;
     const changes = Object.fromEntries(
       Object.entries(given).filter(([key]) => key in SETTING_KEYS),
@@ -210,6 +228,7 @@ export function interfaceSchema(keys = INTERFACE_KEYS): z.ZodType<InterfaceConfi
       join: distinct(join),
       publish: distinct(publish),
       members: distinct(members),
+      secret,
       rules: Object.fromEntries(rules) as RuleOptions,
       settings: { ...DEFAULT_SETTINGS, ...changes },
     };

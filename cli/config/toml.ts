@@ -68,7 +68,7 @@ function parseToml(path: string, text: string): unknown {
     if (!(error instanceof TomlError)) throw error;
     const reason = error.message.split("\n")[0]?.replace("Invalid TOML document: ", "");
     throw new InputError(
-      `${path}:${error.line}:${error.column}: ${reason ?? ""}\n${error.codeblock.trimEnd()}`,
+      `${path}:${error.line}:${error.column}: ${reason ?? ""}\n${error.codeblock.trimEnd().replace(/(secret["']?\s*=?).*/g, "$1 …")}`,
     );
   }
 }

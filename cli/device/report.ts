@@ -58,9 +58,47 @@ function membershipRow({
   };
 }
 
+/** RFC 6807 section 3.1.1 */
+function speedText(code: Cell): string {
+  const kilobits = (Number(code) & 0x3ff) * 10 ** (Number(code) >> 10);
+  return kilobits >= 1000 ? `${kilobits / 1000} Mbit/s` : kilobits ? `${kilobits} kbit/s` : "";
+}
+
+function censusRow({
+  group = "",
+  source = "",
+  routers = 0,
+  diameter = 0,
+  transit = 0,
+  stub = 0,
+  mtu = 0,
+  slowest,
+  fastest,
+  domains = 0,
+  zones = 0,
+  flags,
+}: Row): Row {
+  const isComplete = Number(flags) & 0x10;
+  return {
+    group,
+    source,
+    routers: isComplete ? routers : `at least ${cellText("", routers)}`,
+    depth: diameter,
+    transit_links: transit,
+    member_links: stub,
+    least_mtu: mtu,
+    slowest: speedText(slowest),
+    fastest: speedText(fastest),
+    domains,
+    zones,
+  };
+}
+
 const SHAPES: Record<string, ((row: Row) => Row) | undefined> = {
   links: linkRow,
   memberships: membershipRow,
+  neighbours: (row) => ({ ...row, designated: row.designated ? "yes" : "" }),
+  census: censusRow,
 };
 
 function tableText(name: string, given: Row[]): string {

@@ -1,6 +1,7 @@
 // A device's status, as docs/status.md gives it. What it sends is checked, and unknown fields are kept.
 
 import { z } from "zod";
+import { STATES } from "../../host/node/tables.js";
 import { Failure } from "../errors.js";
 import type { CoapClient } from "./coap.js";
 
@@ -58,12 +59,19 @@ async function read<T>(client: CoapClient, path: string, schema: z.ZodType<T>): 
 export const readSummary = (client: CoapClient): Promise<Summary> =>
   read(client, "/status", SUMMARY);
 
+/** The device knows the module's states only as numbers. */
+function withStateNamed(table: string, row: Row): Row {
+  const state =
+    Object.hasOwn(STATES, table) && typeof row.state === "number" && STATES[table]?.[row.state];
+  return state ? { ...row, state } : row;
+}
+
 async function readTable(client: CoapClient, name: string): Promise<Row[]> {
   const rows: Row[] = [];
   for (let pages = 0, from: number | undefined = 0; from !== undefined; pages++) {
     if (pages === MOST_PAGES) throw new Failure(`its table ${name} does not end`);
     const page: z.output<typeof PAGE> = await read(client, `/status/${name}?from=${from}`, PAGE);
-    rows.push(...page.rows);
+    rows.push(...page.rows.map((row) => withStateNamed(name, row)));
     from = page.next;
   }
   return rows;

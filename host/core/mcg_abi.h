@@ -18,6 +18,7 @@ enum mcg_packet_flag {
   MCG_PACKET_ROUTER_ALERT = 1, // Carries the Router Alert option
   MCG_PACKET_ON_LINK = 2, // From an address in one of the interface's prefixes; `send` ignores it
   MCG_PACKET_ROUTED = 4, // From an address whose unicast route leads to this link; `send` ignores it
+  MCG_PACKET_FOLLOWS_LOSS = 8, // The host has shed reports on this link since the last one that it passed on
 };
 
 struct mcg_manifest {
@@ -84,6 +85,73 @@ struct mcg_member_row {
   uint32_t timer; // Milliseconds until it is aged out
 };
 
+struct mcg_channel_info {
+  struct mcg_address group; // The group
+  struct mcg_address source; // The source
+};
+
+struct mcg_route_info {
+  struct mcg_address via; // The next hop; zero on a prefix of the link's own
+  struct mcg_address ours; // Our address on the link, of the widest scope
+  uint32_t link; // The link
+  uint32_t length; // Of the route's prefix
+  uint32_t preference; // Lower wins; 0 on a prefix of the link's own
+  uint32_t metric; // Likewise, among equal preferences
+};
+
+struct mcg_counts {
+  uint32_t received; // Datagrams forwarded from the link
+  uint32_t sent; // And to it
+  uint32_t entry; // 2 if the channel has an entry, 1 if only its group has, and else 0
+  uint32_t packets; // Datagrams that this entry has forwarded
+  uint32_t idle; // Milliseconds since it last accepted one, or was made
+  uint32_t sends; // 1 if the channel's datagrams go to the link
+};
+
+struct mcg_neighbour_row {
+  uint32_t link; // The link
+  struct mcg_address address; // The neighbour
+  uint32_t state; // A NeighbourState
+  uint32_t timer; // Milliseconds until it is taken for dead; 0 for never
+  uint32_t designated; // 1 if it is the link's designated router in PIM
+};
+
+struct mcg_tree_row {
+  struct mcg_address group; // The group
+  struct mcg_address source; // The source
+  uint32_t link; // The link towards the source; any of the family if there is none
+  struct mcg_address upstream; // The neighbour towards the source; zero if there is none
+  uint32_t state; // A TreeState
+  uint32_t to; // Where it is forwarded
+  uint32_t lost; // Where another router forwards it
+};
+
+struct mcg_census_row {
+  struct mcg_address group; // The group
+  struct mcg_address source; // The source
+  uint32_t link; // The link towards the source
+  uint32_t routers; // In the tree from here down, this one included
+  uint32_t diameter; // Routers on its longest branch
+  uint32_t transit; // Links to routers
+  uint32_t stub; // Links with members
+  uint32_t mtu; // The smallest
+  uint32_t slowest; // A link's speed, coded as in RFC 6807; 0 if none is known
+  uint32_t fastest; // Likewise
+  uint32_t domains; // Domain boundaries crossed
+  uint32_t zones; // Time zone boundaries crossed
+  uint32_t flags; // Those of RFC 6807
+};
+
+struct mcg_path_row {
+  uint32_t link; // The link towards the network
+  struct mcg_address prefix; // The network
+  uint32_t length; // Of its prefix
+  struct mcg_address via; // The next hop; zero for the link's own network
+  uint32_t metric; // At infinity it is unreachable
+  uint32_t children; // Where we forward from it
+  uint32_t leaves; // Those of them where only members count
+};
+
 enum mcg_export {
   MCG_EXPORT_SEED,
   MCG_EXPORT_CONFIGURE,
@@ -92,6 +160,8 @@ enum mcg_export {
   MCG_EXPORT_POLL,
   MCG_EXPORT_PUBLISH,
   MCG_EXPORT_LIST,
+  MCG_EXPORT_NOTICE,
+  MCG_EXPORT_STREAM,
   MCG_EXPORT_COUNT
 };
 
@@ -103,7 +173,9 @@ enum mcg_export {
   X(receive, 2, true) \
   X(poll, 1, true) \
   X(publish, 3, false) \
-  X(list, 3, false)
+  X(list, 3, false) \
+  X(notice, 3, false) \
+  X(stream, 3, false)
 
 // Name, number of parameters, number of results.
 #define MCG_IMPORTS(X) \
@@ -115,7 +187,12 @@ enum mcg_export {
   X(admit, 2, 0) \
   X(forward, 4, 1) \
   X(permits, 3, 1) \
-  X(sweep, 1, 0)
+  X(sweep, 1, 0) \
+  X(route, 4, 1) \
+  X(count, 4, 0) \
+  X(write, 3, 1) \
+  X(authenticate, 3, 1) \
+  X(stamp, 1, 0)
 
 // An argument out of bounds is a trap, and gives false or a negative result.
 bool mcg_import_send(uint32_t link, uint32_t packet);
@@ -127,11 +204,20 @@ bool mcg_import_admit(uint32_t link, uint32_t admission);
 int32_t mcg_import_forward(uint32_t link, uint32_t group, uint32_t source, uint32_t action);
 int32_t mcg_import_permits(uint32_t link, uint32_t group, uint32_t source);
 bool mcg_import_sweep(uint32_t link);
+int32_t mcg_import_route(uint32_t link, uint32_t address, uint32_t index, uint32_t result);
+bool mcg_import_count(uint32_t link, uint32_t group, uint32_t source, uint32_t result);
+int32_t mcg_import_write(uint32_t link, uint32_t packet, uint32_t step);
+int32_t mcg_import_authenticate(uint32_t link, uint32_t packet, uint32_t result);
+bool mcg_import_stamp(uint32_t result);
 
 // Name, and fields as the status shows them.
 #define MCG_TABLES(X) \
   X(memberships, "agroup\0" "asource\0" "llink\0" "nexclude\0" "nversion\0" "ntimer\0" "nmembers\0") \
-  X(members, "agroup\0" "asource\0" "llink\0" "ahost\0" "ntimer\0")
+  X(members, "agroup\0" "asource\0" "llink\0" "ahost\0" "ntimer\0") \
+  X(neighbours, "llink\0" "aaddress\0" "nstate\0" "ntimer\0" "ndesignated\0") \
+  X(trees, "agroup\0" "asource\0" "llink\0" "aupstream\0" "nstate\0" "mto\0" "mlost\0") \
+  X(census, "agroup\0" "asource\0" "llink\0" "nrouters\0" "ndiameter\0" "ntransit\0" "nstub\0" "nmtu\0" "nslowest\0" "nfastest\0" "ndomains\0" "nzones\0" "nflags\0") \
+  X(paths, "llink\0" "aprefix\0" "nlength\0" "avia\0" "nmetric\0" "mchildren\0" "mleaves\0")
 
 // RANGE's last argument is a value that is allowed besides.
 #define MCG_SETTING_RULES(RANGE, OUTSIDE, BELOW, DIFFERS) \
@@ -186,6 +272,37 @@ bool mcg_import_sweep(uint32_t link);
   RANGE(fast_leave, 0U, 1U, 0U) \
   RANGE(forward_as_non_querier, 0U, 1U, 0U) \
   RANGE(ttl_threshold, 1U, 255U, 1U) \
-  RANGE(ipv6_scope_boundary, 2U, 14U, 2U)
+  RANGE(ipv6_scope_boundary, 2U, 14U, 2U) \
+  RANGE(control_rate, 0U, 1000U, 0U) \
+  RANGE(host_share, 10U, 100U, 10U) \
+  RANGE(link_share, 10U, 100U, 10U) \
+  RANGE(max_learned_time, 10000U, 259200000U, 10000U) \
+  RANGE(mtrace, 0U, 1U, 0U) \
+  RANGE(mtrace_any_client, 0U, 1U, 0U) \
+  RANGE(pim_hello_interval, 1000U, 18000000U, 1000U) \
+  RANGE(pim_triggered_hello_delay, 1U, 60000U, 1U) \
+  RANGE(pim_join_interval, 1000U, 18000000U, 1000U) \
+  RANGE(pim_propagation_delay, 1U, 32767U, 1U) \
+  RANGE(pim_override_interval, 1U, 65535U, 1U) \
+  RANGE(pim_assert_time, 10000U, 18000000U, 10000U) \
+  RANGE(ecmp_bundle, 0U, 255U, 0U) \
+  RANGE(ecmp_preference, 0U, 14U, 0U) \
+  RANGE(pop_count, 0U, 1U, 0U) \
+  RANGE(domain_boundary, 0U, 1U, 0U) \
+  RANGE(time_zone_boundary, 0U, 1U, 0U) \
+  RANGE(port, 0U, 1U, 0U) \
+  RANGE(port_holdtime, 0U, 65535000U, 0U) \
+  RANGE(hpim_hello_interval, 1000U, 16000000U, 1000U) \
+  RANGE(hpim_retransmission_interval, 10U, 60000U, 10U) \
+  RANGE(hpim_source_lifetime, 1000U, 86400000U, 1000U) \
+  RANGE(hpim_initial_flood, 0U, 1U, 0U) \
+  RANGE(hpim_assert_hold, 0U, 60000U, 0U) \
+  RANGE(hpim_key_id, 0U, 65535U, 0U) \
+  RANGE(dvmrp_update_interval, 1000U, 3600000U, 1000U) \
+  RANGE(dvmrp_triggered_interval, 10U, 60000U, 10U) \
+  RANGE(dvmrp_metric, 1U, 254U, 1U) \
+  BELOW(dvmrp_metric, dvmrp_infinity) \
+  RANGE(dvmrp_infinity, 2U, 255U, 2U) \
+  RANGE(dvmrp_hold_time, 0U, 86400000U, 0U)
 
 #endif

@@ -76,7 +76,7 @@ static inline unsigned mcg_scope_of(unsigned link, const struct mcg_address *gro
 }
 
 // False for what must stay on its link (RFC 1812 section 5.3.7, RFC 3927 section 7, RFC 4291).
-static inline bool mcg_is_routable(unsigned link, const struct mcg_address *source) {
+static MCG_INLINE bool mcg_is_routable(unsigned link, const struct mcg_address *source) {
   const uint8_t *bytes = mcg_bytes(source);
   if (mcg_is_ipv6(link))
     return bytes[0] != 0 && bytes[0] != 0xff && !(bytes[0] == 0xfe && bytes[1] >> 6 == 2);

@@ -20,6 +20,18 @@ static M3TaggedValue full_meter;
 
 static const char bad_import[] = "bad import";
 
+// What the arena will hold at the least, once the module is compiled.
+static size_t least_needed;
+
+// Each page of compiled code wastes a few words, and one for each nested `else` stays part empty.
+// So they get smaller near the end.
+uint32_t mcg_code_page_size(void) {
+  uint32_t size = 4096;
+  while (size > 512 && mcg_arena_peak() + (size_t)8 * size > least_needed)
+    size /= 2;
+  return size;
+}
+
 // wasm3 gives each argument a 64-bit slot.
 #define ARGUMENTS_1 (uint32_t) slots[0]
 #define ARGUMENTS_2 ARGUMENTS_1, (uint32_t)slots[1]
@@ -63,6 +75,15 @@ static bool link_imports(IM3Module module) {
   return true;
 }
 
+// wasm3 reads and writes as many bytes of ours as the types say.
+static bool has_signature(IM3Function function, uint32_t count) {
+  bool matches = m3_GetArgCount(function) == count && m3_GetRetCount(function) == 1 &&
+                 m3_GetRetType(function, 0) == c_m3Type_i32;
+  for (uint32_t i = 0; i < count && matches; i++)
+    matches = m3_GetArgType(function, i) == c_m3Type_i32;
+  return matches;
+}
+
 static bool find_exports(void) {
   static const struct {
     const char *name;
@@ -75,7 +96,7 @@ static bool find_exports(void) {
   for (size_t i = 0; i < MCG_EXPORT_COUNT; i++) {
     IM3Function function = NULL;
     if (m3_FindFunction(&function, runtime, exports[i].name) == m3Err_none) {
-      if (m3_GetArgCount(function) != exports[i].count || m3_GetRetCount(function) != 1)
+      if (!has_signature(function, exports[i].count))
         return false;
     } else if (exports[i].required) {
       return false;
@@ -88,6 +109,7 @@ static bool find_exports(void) {
 static bool instantiate(const uint8_t *bytes, size_t size, const struct mcg_manifest *manifest) {
   IM3Environment environment = m3_NewEnvironment();
   IM3Module module;
+  least_needed = manifest->memory + 5 * size;
   runtime = m3_NewRuntime(environment, manifest->stack, NULL);
   runtime->memoryLimit = manifest->memory;
   if (m3_ParseModule(environment, &module, bytes, (uint32_t)size) || m3_LoadModule(runtime, module))

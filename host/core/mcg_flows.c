@@ -2,10 +2,13 @@
 
 #if MCG_FORWARDING
 
+#include "mcg_port.h"
+
 #define BITS MCG_HASH_BITS(MCG_MAX_FLOWS)
 
 struct mcg_entry mcg_entries[MCG_MAX_FLOWS];
 struct mcg_admissions mcg_admissions[2];
+unsigned mcg_entry_counts[2];
 
 static struct mcg_entry *buckets[1 << BITS];
 static struct mcg_entry *freed;
@@ -36,9 +39,14 @@ static struct mcg_entry *add(bool ipv6, const struct mcg_address *group,
   else
     return NULL;
   struct mcg_entry **bucket = bucket_of(group, source);
-  *entry = (struct mcg_entry){
-      .next = *bucket, .group = *group, .source = *source, .used = true, .ipv6 = ipv6};
+  *entry = (struct mcg_entry){.next = *bucket,
+                              .group = *group,
+                              .source = *source,
+                              .last_used = mcg_port_now(),
+                              .used = true,
+                              .ipv6 = ipv6};
   *bucket = entry;
+  mcg_entry_counts[mcg_is_unspecified(source)]++;
   return entry;
 }
 
@@ -53,6 +61,7 @@ void mcg_entry_release(struct mcg_entry *entry) {
   while (*place != entry)
     place = &(*place)->next;
   *place = entry->next;
+  mcg_entry_counts[mcg_is_unspecified(&entry->source)]--;
   *entry = (struct mcg_entry){.next = freed};
   freed = entry;
 }
@@ -79,7 +88,8 @@ void mcg_flows_admit(unsigned link, enum mcg_admission admission) {
   struct mcg_admissions *links = &mcg_admissions[mcg_is_ipv6(link)];
   set_bit(&links->open, link, admission != MCG_ADMIT_CLOSED);
   set_bit(&links->upstream, link, admission == MCG_ADMIT_UPSTREAM);
-  set_bit(&links->routed, link, admission == MCG_ADMIT_ROUTED);
+  set_bit(&links->routed, link, admission >= MCG_ADMIT_ROUTED);
+  set_bit(&links->flooding, link, admission == MCG_ADMIT_FLOODING);
 }
 
 const struct mcg_entry *mcg_flows_next(uint32_t *cursor) {

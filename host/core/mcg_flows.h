@@ -13,22 +13,28 @@ struct mcg_actions {
 struct mcg_entry {
   struct mcg_entry *next;
   struct mcg_address group, source;
-  // Datagrams forwarded, and when the last was.
+  // Datagrams forwarded, and when the last was accepted.
   uint32_t packets, last_used;
   // What the running module has said, and what earlier ones said of links that it has not swept.
   struct mcg_actions live, stale;
+  // The links that have brought a wrong-interface Notice, and in which second.
+  mcg_mask noticed_on;
+  uint8_t noticed;
   bool used : 1, ipv6 : 1;
   // Its stale part stands in a request upstream: as the request, or as an excluded source.
   bool held : 1, held_out : 1;
 };
 
-// For one family, the links in each state of Admission. `open` has all but the closed ones.
+// For one family, the links in each state of Admission. `open` has all but the closed ones, and
+// `routed` the flooding ones too.
 struct mcg_admissions {
-  mcg_mask open, upstream, routed;
+  mcg_mask open, upstream, routed, flooding;
 };
 
 extern struct mcg_entry mcg_entries[MCG_MAX_FLOWS];
 extern struct mcg_admissions mcg_admissions[2];
+// Those for channels, and those for groups. Many nodes have one kind only, and save a look-up.
+extern unsigned mcg_entry_counts[2];
 
 #define MCG_EACH_ENTRY(entry) \
   for (struct mcg_entry * (entry) = mcg_entries; (entry) < mcg_entries + MCG_MAX_FLOWS; (entry)++) \

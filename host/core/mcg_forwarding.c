@@ -2,7 +2,9 @@
 
 #if MCG_FORWARDING
 
+#include "mcg_engine.h"
 #include "mcg_interfaces.h"
+#include "mcg_module.h"
 #include "mcg_port.h"
 #include "mcg_rules.h"
 
@@ -17,8 +19,8 @@ static MCG_INLINE enum mcg_drop check(unsigned link, const struct mcg_address *g
 static bool lies_elsewhere(unsigned link, const struct mcg_address *source, mcg_mask others) {
   if (mcg_port_is_on_link(link, source))
     return mcg_port_is_ours(link, source);
-  for (unsigned other = mcg_is_ipv6(link); others; other += 2, others >>= 1) {
-    if ((others & 1) && mcg_port_is_on_link(other, source))
+  for (unsigned left = others; left; left &= left - 1) {
+    if (mcg_port_is_on_link(mcg_link_of((unsigned)__builtin_ctz(left), mcg_is_ipv6(link)), source))
       return true;
   }
   return false;
@@ -26,10 +28,8 @@ static bool lies_elsewhere(unsigned link, const struct mcg_address *source, mcg_
 
 static mcg_mask pass_outputs(mcg_mask outputs, unsigned link, const struct mcg_address *group,
                              const struct mcg_address *source, unsigned hop_limit) {
-  mcg_mask left = outputs;
-  for (unsigned out = mcg_is_ipv6(link); left; out += 2, left >>= 1) {
-    if (!(left & 1))
-      continue;
+  for (unsigned left = outputs; left; left &= left - 1) {
+    unsigned out = mcg_link_of((unsigned)__builtin_ctz(left), mcg_is_ipv6(link));
     enum mcg_drop fault = check(out, group, source);
     if (!fault && hop_limit <= mcg_interfaces[mcg_interface_of(out)].settings.ttl_threshold)
       fault = MCG_DROP_TTL_EXPIRED;
@@ -41,11 +41,53 @@ static mcg_mask pass_outputs(mcg_mask outputs, unsigned link, const struct mcg_a
   return outputs;
 }
 
-static void count_use(struct mcg_entry *entry) {
+static MCG_INLINE void count_use(struct mcg_entry *entry) {
   if (entry) {
     entry->packets++;
     entry->last_used = mcg_port_now();
   }
+}
+
+static void give_notice(unsigned link, const struct mcg_address *group,
+                        const struct mcg_address *source, enum mcg_notice notice) {
+  int32_t ignored;
+  if (!mcg_module_serves(link) || !mcg_engine_has(MCG_EXPORT_NOTICE) ||
+      !mcg_limits_allow(link, (enum mcg_work)(MCG_WORK_NO_ENTRY + notice)) || !mcg_enter())
+    return;
+  *(struct mcg_channel_info *)mcg_module_inbox() = (struct mcg_channel_info){*group, *source};
+  mcg_module_call(MCG_EXPORT_NOTICE, link, notice, 0, &ignored);
+  mcg_leave();
+}
+
+enum arrival { UNCLAIMED, EXPECTED, MISPLACED };
+
+// On a routed link. What a proxy has left behind names no incoming interface, and is unclaimed.
+__attribute__((noinline)) static enum arrival
+judge_arrival(unsigned link, const struct mcg_address *group, const struct mcg_address *source) {
+  bool ipv6 = mcg_is_ipv6(link);
+  struct mcg_entry *channel = mcg_entry_find(ipv6, group, source);
+  if ((mcg_admissions[ipv6].flooding & mcg_bit_of(link)) && !(channel && channel->live.accept) &&
+      mcg_is_routable(link, source) && !check(link, group, source)) {
+    give_notice(link, group, source, MCG_NOTICE_NO_ENTRY);
+    channel = mcg_entry_find(ipv6, group, source);
+  }
+  if (!channel || !mcg_flow_input(channel))
+    return UNCLAIMED;
+  if (mcg_flow_input(channel) & mcg_bit_of(link)) {
+    channel->last_used = mcg_port_now();
+    return EXPECTED;
+  }
+  mcg_count(link, MCG_DROP_WRONG_INTERFACE);
+  // Once in each second of the clock for an entry, so that one stream cannot use up the link's
+  // notices.
+  uint8_t second = (uint8_t)(mcg_port_now() / 1024);
+  if (channel->noticed != second || !(channel->noticed_on & mcg_bit_of(link))) {
+    channel->noticed_on =
+        (mcg_mask)((channel->noticed == second ? channel->noticed_on : 0) | mcg_bit_of(link));
+    channel->noticed = second;
+    give_notice(link, group, source, MCG_NOTICE_WRONG_INTERFACE);
+  }
+  return MISPLACED;
 }
 
 mcg_mask mcg_forwarding_outputs(unsigned link, const struct mcg_address *group,
@@ -56,17 +98,24 @@ mcg_mask mcg_forwarding_outputs(unsigned link, const struct mcg_address *group,
   mcg_mask input = mcg_bit_of(link), others = links->open & (mcg_mask)~input;
   if (!(links->open & input) || mcg_scope_of(link, group) <= MCG_LINK_SCOPE)
     return 0;
-  struct mcg_entry *any = mcg_entry_find(ipv6, group, &mcg_unspecified);
-  struct mcg_entry *channel =
-      mcg_is_unspecified(source) ? NULL : mcg_entry_find(ipv6, group, source);
+  enum arrival arrival = links->routed & input ? judge_arrival(link, group, source) : UNCLAIMED;
+  if (arrival == MISPLACED)
+    return 0;
+  struct mcg_entry *any =
+      mcg_entry_counts[true] ? mcg_entry_find(ipv6, group, &mcg_unspecified) : NULL;
+  struct mcg_entry *channel = mcg_entry_counts[false] && !mcg_is_unspecified(source)
+                                  ? mcg_entry_find(ipv6, group, source)
+                                  : NULL;
   mcg_mask outputs = (mcg_flow_outputs(channel, any) | links->upstream) & others;
   if (!outputs)
     return 0;
 
   enum mcg_drop fault =
       mcg_is_routable(link, source) ? check(link, group, source) : MCG_DROP_SCOPED;
-  if (!fault && (links->routed & input ? !channel || !(mcg_flow_input(channel) & input)
-                                       : !is_ours && lies_elsewhere(link, source, others)))
+  // Ours has been forwarded as it was sent, and may come back through lwIP's loopback.
+  if (!fault && !is_ours &&
+      (arrival == UNCLAIMED ? lies_elsewhere(link, source, others)
+                            : mcg_port_is_ours(link, source)))
     fault = MCG_DROP_WRONG_INTERFACE;
   if (fault) {
     mcg_count(link, fault);

@@ -84,14 +84,26 @@ void mcg_group_release(struct mcg_group *group) {
     discard(group);
 }
 
+// What the last module has left gives way, as the next may be of another protocol.
+static bool make_room_for_own(unsigned link) {
+  unsigned count = 0;
+  struct mcg_group *left_over = NULL;
+  MCG_EACH_GROUP(each) {
+    count += each->link == link && (each->subscribed || each->inherited);
+    if (each->link == link && each->inherited && !each->subscribed)
+      left_over = each;
+  }
+  if (count < MCG_MAX_OWN_GROUPS || !left_over)
+    return count < MCG_MAX_OWN_GROUPS;
+  left_over->inherited = false;
+  mcg_group_release(left_over);
+  return true;
+}
+
 bool mcg_group_subscribe(unsigned link, const struct mcg_address *address, bool on) {
   struct mcg_group *group = mcg_group_find(link, address);
   if (on && !(group && (group->subscribed || group->inherited))) {
-    unsigned count = 0;
-    MCG_EACH_GROUP(each) {
-      count += each->link == link && (each->subscribed || each->inherited);
-    }
-    if (count == MCG_MAX_OWN_GROUPS)
+    if (!make_room_for_own(link))
       return false;
     if (!group) {
       group = add(link, address);

@@ -49,13 +49,6 @@ static inline struct mcg_group **mcg_group_bucket(const struct mcg_address *addr
   return &mcg_group_buckets[mcg_hash(address->words[0] ^ address->words[3], MCG_GROUP_BITS)];
 }
 
-static MCG_INLINE struct mcg_group *mcg_group_find_ipv4(unsigned link, uint32_t address) {
-  struct mcg_group *group = mcg_group_buckets[mcg_hash(address, MCG_GROUP_BITS)];
-  while (group && (group->address.words[0] != address || group->link != link))
-    group = group->next;
-  return group;
-}
-
 struct mcg_group *mcg_group_find(unsigned link, const struct mcg_address *address);
 
 static inline bool mcg_group_wants_all(const struct mcg_group *group) {

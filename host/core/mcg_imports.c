@@ -6,31 +6,26 @@
 #include "mcg_flows.h"
 #include "mcg_groups.h"
 #include "mcg_handover.h"
+#include "mcg_imports.h"
 #include "mcg_interfaces.h"
 #include "mcg_module.h"
 #include "mcg_port.h"
 #include "mcg_rules.h"
 
-#define IGMP 2
-#define ICMPV6 58
-// Type, code and checksum.
-#define SHORTEST_MESSAGE 4
-#define TRAP (-1)
-
-static bool is_link(uint32_t link) {
-  return link < MCG_MAX_LINKS && mcg_module_serves(link);
-}
+// Type, code and checksum; for UDP, its header.
+#define SHORTEST_MESSAGE 4U
+#define UDP_HEADER 8U
 
 // A module's timers can outlast an interface. What they then do has no effect.
 static bool is_present(uint32_t link) {
   return mcg_interfaces[mcg_interface_of(link)].used;
 }
 
-static bool is_protocol(uint32_t link, uint32_t protocol) {
-  return protocol == (mcg_is_ipv6(link) ? ICMPV6 : IGMP);
+static bool is_own_protocol(uint32_t link, uint32_t protocol) {
+  return protocol == (mcg_is_ipv6(link) ? MCG_ICMPV6 : MCG_IGMP);
 }
 
-static bool read_address(uint32_t link, uint32_t pointer, struct mcg_address *address) {
+bool mcg_read_address(uint32_t link, uint32_t pointer, struct mcg_address *address) {
   size_t size = mcg_address_size(link);
   const uint8_t *bytes = mcg_module_bytes(pointer, (uint32_t)size);
   *address = mcg_unspecified;
@@ -39,35 +34,52 @@ static bool read_address(uint32_t link, uint32_t pointer, struct mcg_address *ad
   return bytes != NULL;
 }
 
+const uint8_t *mcg_read_packet(uint32_t link, uint32_t pointer, struct mcg_packet *packet) {
+  const uint8_t *header = mcg_module_bytes(pointer, sizeof *packet);
+  if (!mcg_is_link(link) || !header)
+    return NULL;
+  memcpy(packet, header, sizeof *packet);
+  if (!mcg_is_ipv6(link)) {
+    mcg_set_ipv4(&packet->source, packet->source.words[0]);
+    mcg_set_ipv4(&packet->destination, packet->destination.words[0]);
+  }
+  return mcg_module_bytes(pointer + (uint32_t)sizeof *packet, packet->length);
+}
+
 bool mcg_import_send(uint32_t link, uint32_t pointer) {
   struct mcg_packet packet;
-  const uint8_t *header = mcg_module_bytes(pointer, sizeof packet);
-  if (!is_link(link) || !header)
+  const uint8_t *payload = mcg_read_packet(link, pointer, &packet);
+  if (!payload || packet.hop_limit > UINT8_MAX ||
+      packet.length < (packet.protocol == MCG_UDP ? UDP_HEADER : SHORTEST_MESSAGE) ||
+      !(is_own_protocol(link, packet.protocol) || packet.protocol == MCG_UDP ||
+        packet.protocol == MCG_ROUTING))
     return false;
-  memcpy(&packet, header, sizeof packet);
-  const uint8_t *payload = mcg_module_bytes(pointer + (uint32_t)sizeof packet, packet.length);
-  if (!payload || packet.length < SHORTEST_MESSAGE || !is_protocol(link, packet.protocol) ||
-      packet.hop_limit > UINT8_MAX)
-    return false;
-  read_address(link, pointer + (uint32_t)offsetof(struct mcg_packet, source), &packet.source);
-  read_address(link, pointer + (uint32_t)offsetof(struct mcg_packet, destination),
-               &packet.destination);
   if (is_present(link) && !mcg_port_send(link, &packet, payload))
     mcg_count(link, MCG_DROP_SEND_FAILED);
   return true;
 }
 
 bool mcg_import_claim(uint32_t link, uint32_t protocol, uint32_t type) {
-  if (!is_link(link) || !is_protocol(link, protocol) || type > UINT8_MAX)
+  if (!mcg_is_link(link) || type > (is_own_protocol(link, protocol) ? UINT8_MAX : UINT16_MAX))
     return false;
-  mcg_interfaces[mcg_interface_of(link)].claims[mcg_is_ipv6(link)][type / 8] |=
-      (uint8_t)(1U << (type % 8));
+  if (is_own_protocol(link, protocol))
+    mcg_interfaces[mcg_interface_of(link)].claims[mcg_is_ipv6(link)][type / 8] |=
+        (uint8_t)(1U << (type % 8));
+  else if (protocol == MCG_UDP)
+    mcg_services_of(link)->udp_port = (uint16_t)type;
+  else if (protocol == MCG_TCP)
+    mcg_services_of(link)->tcp_port = (uint16_t)type;
+  else if (protocol == MCG_ROUTING)
+    mcg_services_of(link)->routing = true;
+  else
+    return false;
   return true;
 }
 
 bool mcg_import_subscribe(uint32_t link, uint32_t pointer, uint32_t on) {
   struct mcg_address group;
-  return is_link(link) && read_address(link, pointer, &group) && mcg_is_multicast(link, &group) &&
+  return mcg_is_link(link) && mcg_read_address(link, pointer, &group) &&
+         mcg_is_multicast(link, &group) &&
          (!is_present(link) || mcg_group_subscribe(link, &group, on != 0));
 }
 
@@ -75,8 +87,9 @@ bool mcg_import_event(uint32_t link, uint32_t kind, uint32_t group_pointer,
                       uint32_t address_pointer, uint32_t value) {
   struct mcg_address group, address;
   // The kinds before `group-added` are the host's own.
-  if (!is_link(link) || kind < MCG_EVENT_GROUP_ADDED || kind >= MCG_EVENT_KIND_COUNT ||
-      !read_address(link, group_pointer, &group) || !read_address(link, address_pointer, &address))
+  if (!mcg_is_link(link) || kind < MCG_EVENT_GROUP_ADDED || kind >= MCG_EVENT_KIND_COUNT ||
+      !mcg_read_address(link, group_pointer, &group) ||
+      !mcg_read_address(link, address_pointer, &address))
     return false;
   if (kind == MCG_EVENT_SOURCE_START || kind == MCG_EVENT_SOURCE_STOP)
     mcg_channels_set_started(link, &group, &address, kind == MCG_EVENT_SOURCE_START);
@@ -91,7 +104,7 @@ bool mcg_import_event(uint32_t link, uint32_t kind, uint32_t group_pointer,
 }
 
 bool mcg_import_drop(uint32_t link, uint32_t reason) {
-  if (!is_link(link) || reason == MCG_DROP_NONE || reason >= MCG_DROP_COUNT)
+  if (!mcg_is_link(link) || reason == MCG_DROP_NONE || reason >= MCG_DROP_COUNT)
     return false;
   mcg_count(link, (enum mcg_drop)reason);
   return true;
@@ -99,13 +112,13 @@ bool mcg_import_drop(uint32_t link, uint32_t reason) {
 
 static bool read_channel(uint32_t link, uint32_t group_pointer, uint32_t source_pointer,
                          struct mcg_address *group, struct mcg_address *source) {
-  return is_link(link) && read_address(link, group_pointer, group) &&
-         mcg_is_multicast(link, group) && read_address(link, source_pointer, source);
+  return mcg_is_link(link) && mcg_read_address(link, group_pointer, group) &&
+         mcg_is_multicast(link, group) && mcg_read_address(link, source_pointer, source);
 }
 
 // No module can have datagrams cross an interface whose role does not forward.
 bool mcg_import_admit(uint32_t link, uint32_t admission) {
-  if (!is_link(link) || admission > MCG_ADMIT_ROUTED)
+  if (!mcg_is_link(link) || admission > MCG_ADMIT_FLOODING)
     return false;
 #if MCG_FORWARDING
   if (mcg_role_forwards(mcg_link_role(link)))
@@ -119,7 +132,7 @@ int32_t mcg_import_forward(uint32_t link, uint32_t group_pointer, uint32_t sourc
   struct mcg_address group, source;
   if (!read_channel(link, group_pointer, source_pointer, &group, &source) ||
       action > MCG_ACTION_ACCEPT)
-    return TRAP;
+    return MCG_BAD_ARGUMENT;
 #if MCG_FORWARDING
   if (mcg_role_forwards(mcg_link_role(link)))
     return mcg_flow_set(link, &group, &source, (enum mcg_action)action);
@@ -130,12 +143,12 @@ int32_t mcg_import_forward(uint32_t link, uint32_t group_pointer, uint32_t sourc
 int32_t mcg_import_permits(uint32_t link, uint32_t group_pointer, uint32_t source_pointer) {
   struct mcg_address group, source;
   if (!read_channel(link, group_pointer, source_pointer, &group, &source))
-    return TRAP;
+    return MCG_BAD_ARGUMENT;
   return (int32_t)mcg_rules_check(link, &group, &source);
 }
 
 bool mcg_import_sweep(uint32_t link) {
-  if (!is_link(link))
+  if (!mcg_is_link(link))
     return false;
   mcg_handover_sweep(link);
   return true;

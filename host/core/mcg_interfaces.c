@@ -67,6 +67,10 @@ void mcg_link_set(unsigned link, const struct mcg_link_info *info, bool announce
   *known = *info;
 }
 
+void mcg_link_touch(unsigned link) {
+  note(link, CHANGED);
+}
+
 static bool supports(uint32_t role) {
   return (mcg_module_manifest()->roles >> role & 1) && (MCG_FORWARDING || !mcg_role_forwards(role));
 }
@@ -97,6 +101,7 @@ enum mcg_status mcg_interface_configure(unsigned index, const struct mcg_setting
 static void tell_module(unsigned link, bool announce, uint32_t flags) {
   struct mcg_interface *interface = &mcg_interfaces[mcg_interface_of(link)];
   memset(interface->claims[mcg_is_ipv6(link)], 0, sizeof interface->claims[0]);
+  *mcg_services_of(link) = (struct mcg_services){0};
   // While a module waits to be restarted, its entries stand.
   if (!mcg_role_forwards(mcg_module_manifest() ? mcg_link_role(link) : interface->settings.role))
     mcg_handover_close(link);
@@ -134,8 +139,10 @@ void mcg_interfaces_update(void) {
     for (unsigned family = 0; family < 2; family++) {
       unsigned news = interface->news[family];
       interface->news[family] = 0;
-      if (news)
-        tell_module(mcg_link_of(index, family), news & ANNOUNCE, 0);
+      if (!news)
+        continue;
+      tell_module(mcg_link_of(index, family), news & ANNOUNCE, 0);
+      mcg_port_review_streams(false);
     }
     if (was_removed) {
       mcg_channels_remove_interface(index);
@@ -149,6 +156,7 @@ void mcg_interfaces_update(void) {
 }
 
 void mcg_interfaces_replay(void) {
+  mcg_port_review_streams(true);
   mcg_groups_begin_replay();
   for (unsigned index = 0; index < MCG_MAX_INTERFACES && mcg_module_manifest(); index++) {
     const struct mcg_interface *interface = &mcg_interfaces[index];
@@ -164,4 +172,5 @@ void mcg_interfaces_replay(void) {
   }
   if (mcg_module_manifest())
     mcg_groups_end_replay();
+  mcg_port_review_streams(false);
 }

@@ -3,6 +3,7 @@
 #define MCG_INTERFACES_H
 
 #include "mcg_abi.h"
+#include "mcg_limits.h"
 #include "mcg_options.h"
 
 struct mcg_interface {
@@ -17,6 +18,12 @@ struct mcg_interface {
   } traffic[2];
   // For each family, a bit for each type of message that the module wants.
   uint8_t claims[2][32];
+  // And what else it wants: protocol 103, and a port of each kind or 0.
+  struct mcg_services {
+    uint16_t udp_port, tcp_port;
+    bool routing;
+  } services[2];
+  struct mcg_limits limits[2];
   // For each family, what the module has yet to be told.
   uint8_t news[2];
   // For each family: a module has had it in a role other than `host`; we query; another router
@@ -38,6 +45,9 @@ void mcg_interface_remove(unsigned index);
 // A link that comes up or changes its address reports its groups again, as does `announce`.
 void mcg_link_set(unsigned link, const struct mcg_link_info *info, bool announce);
 
+// Has the module told of the link again, as after a change of its routes.
+void mcg_link_touch(unsigned link);
+
 enum mcg_status mcg_interface_configure(unsigned index, const struct mcg_settings *settings);
 
 // The role that the running module has for the link: `host` where it lacks the configured one.
@@ -53,6 +63,10 @@ void mcg_interfaces_replay(void);
 
 static inline void mcg_count(unsigned link, enum mcg_drop reason) {
   mcg_interfaces[link / 2].drops[reason]++;
+}
+
+static inline struct mcg_services *mcg_services_of(unsigned link) {
+  return &mcg_interfaces[link / 2].services[link % 2];
 }
 
 static inline bool mcg_is_claimed(unsigned link, uint8_t type) {

@@ -47,7 +47,7 @@ void *mcg_module_inbox(void) {
   return module.memory + module.manifest.inbox;
 }
 
-const uint8_t *mcg_module_bytes(uint32_t pointer, uint32_t size) {
+uint8_t *mcg_module_bytes(uint32_t pointer, uint32_t size) {
   uint32_t limit = module.manifest.memory;
   return module.memory && pointer <= limit && size <= limit - pointer ? module.memory + pointer
                                                                       : NULL;
@@ -136,6 +136,8 @@ enum mcg_status mcg_module_replace(const uint8_t *bytes, size_t size) {
   module = (struct module){.bytes = bytes, .size = size, .manifest = manifest};
   if (bytes)
     status = start();
+  else
+    mcg_port_review_streams(true);
   for (unsigned link = 0; link < MCG_MAX_LINKS && !bytes; link++)
     mcg_handover_close(link);
   if (status != MCG_OK)
@@ -150,6 +152,7 @@ static int32_t step(void) {
     start();
   mcg_interfaces_update();
   mcg_channels_update();
+  mcg_port_poll_streams();
   int32_t delay;
   if (mcg_module_call(MCG_EXPORT_POLL, 0, 0, LONGEST_SLEEP, &delay))
     return mcg_handover_update() || mcg_interfaces_changed() ? 0 : delay;
@@ -171,6 +174,10 @@ void mcg_leave(void) {
   mcg_port_wake_after(delay == 0 ? 1 : delay);
   busy = false;
   mcg_channels_notify();
+}
+
+void mcg_leave_unchanged(void) {
+  busy = false;
 }
 
 void mcg_module_wake(void) {

@@ -10,6 +10,8 @@
 // event handler or a driver that the core has called. Leaving runs what is due and arms the timer.
 bool mcg_enter(void);
 void mcg_leave(void);
+// For a caller that has changed nothing: the module is not run, so a flood costs it no time.
+void mcg_leave_unchanged(void);
 
 // Runs what is due, unless a call that will do so is under way.
 void mcg_module_wake(void);
@@ -29,7 +31,7 @@ bool mcg_module_serves(unsigned link);
 // These need a running module.
 void *mcg_module_inbox(void);
 // NULL unless all of the bytes are in linear memory.
-const uint8_t *mcg_module_bytes(uint32_t pointer, uint32_t size);
+uint8_t *mcg_module_bytes(uint32_t pointer, uint32_t size);
 
 // False if the module trapped, or returned more than `most`. It is then stopped until we leave.
 bool mcg_module_call(enum mcg_export function, uint32_t first, uint32_t second, int32_t most,

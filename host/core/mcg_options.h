@@ -61,6 +61,11 @@
 #define MCG_MAX_ROUTES 8
 #endif
 
+// TCP connections of a routing protocol. They need LWIP_TCP.
+#ifndef MCG_MAX_STREAMS
+#define MCG_MAX_STREAMS 16
+#endif
+
 #if MCG_MAX_INTERFACES < 1 || MCG_MAX_INTERFACES > 32
 #error "MCG_MAX_INTERFACES must be from 1 to 32"
 #endif

@@ -3,6 +3,9 @@
 #define MCG_PORT_H
 
 #include "mcg_abi.h"
+#include "mcg_options.h"
+
+enum mcg_protocol { MCG_IGMP = 2, MCG_TCP = 6, MCG_UDP = 17, MCG_ICMPV6 = 58, MCG_ROUTING = 103 };
 
 uint32_t mcg_port_now(void);
 uint32_t mcg_port_random(void);
@@ -21,8 +24,24 @@ bool mcg_port_pass_all(unsigned interface, bool pass);
 bool mcg_port_is_ours(unsigned link, const struct mcg_address *address);
 bool mcg_port_is_on_link(unsigned link, const struct mcg_address *address);
 
+unsigned mcg_port_prefix_length(unsigned link);
+
 // The source address of our datagrams to a group: unspecified while there is none.
 void mcg_port_source(unsigned link, const struct mcg_address *group, struct mcg_address *source);
+
+#if MCG_FORWARDING
+// The module's TCP connections, each known by its link and its peer.
+enum mcg_stream_result mcg_port_stream(unsigned link, enum mcg_stream_step step,
+                                       const struct mcg_address *peer, const uint8_t *bytes,
+                                       uint32_t size);
+// Listens where the module has claimed a port. Resets the connections where it has not, or all.
+void mcg_port_review_streams(bool resets_all);
+// Before each poll of the module.
+void mcg_port_poll_streams(void);
+#else
+#define mcg_port_review_streams(resets_all) ((void)0)
+#define mcg_port_poll_streams() ((void)0)
+#endif
 
 // The addresses are NULL where they do not apply. MCG_NO_LINK stands for the whole node.
 #define MCG_NO_LINK (~0U)

@@ -5,16 +5,15 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-// Allows one every `interval`, after a burst. The word starts as anything.
-static inline bool mcg_rate_allows(uint32_t *full_at, uint32_t now, uint32_t interval,
-                                   uint32_t burst) {
+// `cost` and `burst` are times. The word starts as 0.
+static inline bool mcg_rate_allows(uint32_t *full_at, uint32_t now, uint32_t cost, uint32_t burst) {
   uint32_t debt = *full_at - now;
   // More than can be owed is a time in the past.
-  if (debt > interval * burst)
+  if (debt > burst || *full_at == 0)
     debt = 0;
-  if (debt + interval > interval * burst)
+  if (debt + cost > burst)
     return false;
-  *full_at = now + debt + interval;
+  *full_at = now + debt + cost;
   return true;
 }
 

@@ -24,6 +24,13 @@ const struct mcg_unicast_route *mcg_route_at(unsigned index);
 // The best added route to an address, on one link. NULL if there is none, or if it is on the link.
 const struct mcg_unicast_route *mcg_route_on(unsigned link, const struct mcg_address *address);
 
+// The route to a link's own prefix, which has no next hop.
+struct mcg_unicast_route mcg_own_route(unsigned link);
+
+// One of the equal best routes to an address, over the links that are up. False past the last.
+bool mcg_route_find(bool ipv6, const struct mcg_address *address, unsigned index,
+                    struct mcg_unicast_route *found);
+
 #else
 
 #define mcg_routes_remove_interface(interface) ((void)0)

@@ -3,9 +3,13 @@
 #ifndef MCG_WASM3_OPTIONS_H
 #define MCG_WASM3_OPTIONS_H
 
+#include <stdint.h>
+
+uint32_t mcg_code_page_size(void);
+
 #define d_m3HasFloat 0
 #define d_m3NoFloatDynamic 0
-#define d_m3CodePageAlignSize 1024
+#define d_m3CodePageAlignSize mcg_code_page_size()
 #define d_m3MaxFunctionStackHeight 128
 // Of blocks within blocks, for releases that validate.
 #define d_m3ValCtrlDepth 48

@@ -82,6 +82,15 @@ enum mcg_drop {
   MCG_DROP_FORWARDING_FULL = 33, // A membership found no room in the forwarding table
   MCG_DROP_UPSTREAM_REFUSED = 34, // A membership found no room upstream, or lacks the source that it needs there
   MCG_DROP_MEMBERS_FULL = 35, // A member found no room to be tracked, so its group gets ordinary queries
+  MCG_DROP_RATE_LIMITED = 36, // A control message beyond `control_rate`, or beyond its sender's part of it
+  MCG_DROP_OVER_SHARE = 37, // A group, source, member or MSNIP source beyond `host_share` or `link_share`
+  MCG_DROP_MALFORMED = 38, // A routing or Mtrace2 message with a field that its format does not allow
+  MCG_DROP_UNKNOWN_NEIGHBOUR = 39, // A routing message or a trace from a node that may not send it
+  MCG_DROP_BAD_AUTHENTICATION = 40, // An HPIM-DM message with the wrong key ID or HMAC
+  MCG_DROP_DVMRP_V3 = 41, // A message of DVMRP version 3, which is another protocol
+  MCG_DROP_NEIGHBOURS_FULL = 42, // A router found no room to be a neighbour
+  MCG_DROP_TREES_FULL = 43, // A channel found no room for its tree
+  MCG_DROP_PATHS_FULL = 44, // A DVMRP route found no room
 };
 
 enum mcg_event_kind {
@@ -106,6 +115,8 @@ enum mcg_event_kind {
   MCG_EVENT_ROUTER_REMOVED = 18, // `address` has stopped advertising
   MCG_EVENT_MSNIP_MISMATCH = 19, // The router at `address` lacks MSNIP or has another SSM range
   MCG_EVENT_MEMBER_EXPIRED = 20, // The tracked host `address` neither left the group nor reported it again
+  MCG_EVENT_NEIGHBOUR_ADDED = 21, // `address` is a neighbour in the profile's routing protocol
+  MCG_EVENT_NEIGHBOUR_REMOVED = 22, // The end of what `neighbour-added` began
 };
 
 enum mcg_trap {
@@ -119,12 +130,19 @@ enum mcg_trap {
 enum mcg_table {
   MCG_TABLE_MEMBERSHIPS = 0, // The querier's groups, each followed by its sources
   MCG_TABLE_MEMBERS = 1, // The hosts that explicit tracking knows
+  MCG_TABLE_NEIGHBOURS = 2, // The routing protocol's neighbours
+  MCG_TABLE_TREES = 3, // Its trees
+  MCG_TABLE_CENSUS = 4, // What Pop-Count knows of the tree below
+  MCG_TABLE_PATHS = 5, // DVMRP's routes
 };
 
 enum mcg_profile {
   MCG_PROFILE_LISTENER = 0, // IGMP and MLD for a host
   MCG_PROFILE_SENSOR = 1, // Adds router discovery and the MSNIP source
   MCG_PROFILE_GATEWAY = 2, // Adds the querier and the proxy
+  MCG_PROFILE_PIM = 3, // A gateway that routes with PIM-SSM, in place of the proxy
+  MCG_PROFILE_HPIM = 4, // The same with HPIM-DM
+  MCG_PROFILE_DVMRP = 5, // The same with DVMRP
 };
 
 enum mcg_image_kind {
@@ -175,6 +193,7 @@ enum mcg_admission {
   MCG_ADMIT_MEMBERS = 1, // Forwards from any source that is not another link's, and to the link by the entries
   MCG_ADMIT_UPSTREAM = 2, // The same, and the link gets everything that the others bring
   MCG_ADMIT_ROUTED = 3, // Forwards from the link and to it by the entries alone
+  MCG_ADMIT_FLOODING = 4, // The same, and a datagram without an entry brings a Notice
 };
 
 enum mcg_action {
@@ -192,20 +211,52 @@ enum mcg_rule_list {
   MCG_LIST_BOUNDARY = 4, // These groups are scoped: the link may use them, and they never cross it
 };
 
+enum mcg_notice {
+  MCG_NOTICE_NO_ENTRY = 0, // A datagram came in on a `flooding` link; it is looked up again after the call
+  MCG_NOTICE_WRONG_INTERFACE = 1, // A datagram came in on a link that its entry does not accept it from
+};
+
+enum mcg_stream_step {
+  MCG_STREAM_OPEN = 0, // A TCP connection with the peer is asked for, or is there
+  MCG_STREAM_DATA = 1, // The payload is part of it
+  MCG_STREAM_CLOSE = 2, // It is to be reset, or has ended
+};
+
+enum mcg_stream_result {
+  MCG_STREAM_DONE = 0, // Carried out
+  MCG_STREAM_FULL = 1, // No room now, and nothing was written
+  MCG_STREAM_CLOSED = 2, // There is no such connection
+};
+
+enum mcg_neighbour_state {
+  MCG_NEIGHBOUR_UP = 0, // In service
+  MCG_NEIGHBOUR_SYNCHRONISING = 1, // HPIM-DM: the two are exchanging their trees
+  MCG_NEIGHBOUR_CONNECTING = 2, // PIM: both offer PORT, and there is no connection yet
+  MCG_NEIGHBOUR_RELIABLE = 3, // PIM: joins and prunes go over PORT
+};
+
+enum mcg_tree_state {
+  MCG_TREE_NO_ROUTE = 0, // There is no way to the source
+  MCG_TREE_PRUNED = 1, // The node wants none of its datagrams
+  MCG_TREE_JOINED = 2, // It does
+  MCG_TREE_UNSURE = 3, // HPIM-DM: some neighbour has the tree, but none is a parent
+  MCG_TREE_INACTIVE = 4, // HPIM-DM: no neighbour has it
+};
+
 #define MCG_STATUS_COUNT 17
 #define MCG_STATUS_NAMES "ok\0" "invalid\0" "groups-full\0" "sources-full\0" "channels-full\0" "interfaces-full\0" "ssm-needs-source\0" "not-found\0" "unsupported\0" "busy\0" "filter-refused\0" "bad-settings\0" "bad-module\0" "newer-abi\0" "no-memory\0" "rules-full\0" "routes-full\0"
 
-#define MCG_DROP_COUNT 36
-#define MCG_DROP_NAMES "none\0" "bad-ip-header\0" "bad-checksum\0" "fragment\0" "too-long\0" "truncated\0" "unhandled-type\0" "bad-group\0" "bad-source\0" "bad-option\0" "bad-ttl\0" "no-router-alert\0" "off-link\0" "unspecified-source\0" "bad-destination\0" "unknown-record\0" "ssm-any-source\0" "older-host\0" "groups-full\0" "sources-full\0" "routers-full\0" "publishers-full\0" "notices-full\0" "no-module\0" "busy\0" "send-failed\0" "held\0" "scoped\0" "denied\0" "ttl-expired\0" "too-big\0" "wrong-interface\0" "forward-failed\0" "forwarding-full\0" "upstream-refused\0" "members-full\0"
+#define MCG_DROP_COUNT 45
+#define MCG_DROP_NAMES "none\0" "bad-ip-header\0" "bad-checksum\0" "fragment\0" "too-long\0" "truncated\0" "unhandled-type\0" "bad-group\0" "bad-source\0" "bad-option\0" "bad-ttl\0" "no-router-alert\0" "off-link\0" "unspecified-source\0" "bad-destination\0" "unknown-record\0" "ssm-any-source\0" "older-host\0" "groups-full\0" "sources-full\0" "routers-full\0" "publishers-full\0" "notices-full\0" "no-module\0" "busy\0" "send-failed\0" "held\0" "scoped\0" "denied\0" "ttl-expired\0" "too-big\0" "wrong-interface\0" "forward-failed\0" "forwarding-full\0" "upstream-refused\0" "members-full\0" "rate-limited\0" "over-share\0" "malformed\0" "unknown-neighbour\0" "bad-authentication\0" "dvmrp-v3\0" "neighbours-full\0" "trees-full\0" "paths-full\0"
 
-#define MCG_EVENT_KIND_COUNT 21
-#define MCG_EVENT_KIND_NAMES "module-started\0" "module-trapped\0" "request-refused\0" "update-refused\0" "update-on-trial\0" "update-confirmed\0" "update-reverted\0" "fell-back\0" "group-added\0" "group-removed\0" "source-blocked\0" "source-unblocked\0" "source-start\0" "source-stop\0" "querier-elected\0" "version-changed\0" "version-mismatch\0" "router-added\0" "router-removed\0" "msnip-mismatch\0" "member-expired\0"
+#define MCG_EVENT_KIND_COUNT 23
+#define MCG_EVENT_KIND_NAMES "module-started\0" "module-trapped\0" "request-refused\0" "update-refused\0" "update-on-trial\0" "update-confirmed\0" "update-reverted\0" "fell-back\0" "group-added\0" "group-removed\0" "source-blocked\0" "source-unblocked\0" "source-start\0" "source-stop\0" "querier-elected\0" "version-changed\0" "version-mismatch\0" "router-added\0" "router-removed\0" "msnip-mismatch\0" "member-expired\0" "neighbour-added\0" "neighbour-removed\0"
 
 #define MCG_ROLE_COUNT 6
 #define MCG_ROLE_NAMES "host\0" "querier\0" "upstream\0" "downstream\0" "router\0" "observer\0"
 
-#define MCG_PROFILE_COUNT 3
-#define MCG_PROFILE_NAMES "listener\0" "sensor\0" "gateway\0"
+#define MCG_PROFILE_COUNT 6
+#define MCG_PROFILE_NAMES "listener\0" "sensor\0" "gateway\0" "pim\0" "hpim\0" "dvmrp\0"
 
 #define MCG_IMAGE_KIND_COUNT 2
 #define MCG_IMAGE_KIND_NAMES "module\0" "configuration\0"
@@ -238,7 +289,7 @@ struct mcg_settings {
   uint32_t older_report_interval; // The same in older versions, in milliseconds
   uint32_t older_querier_timeout; // How long an older version lasts, in milliseconds
   uint32_t require_router_alert; // Drop IGMPv2 and IGMPv3 without Router Alert
-  uint32_t accept_off_link; // Accept IGMP reports and queriers from any subnet
+  uint32_t accept_off_link; // Accept IPv4 control messages of every protocol from any subnet
   struct mcg_prefix ssm_range[MCG_MAX_SSM_PREFIXES]; // IPv4 source-specific range; IPv6 has ff3x::/32
   uint32_t startup_query_interval; // Between the first queries, in milliseconds
   uint32_t startup_query_count; // Number of those queries
@@ -272,8 +323,43 @@ struct mcg_settings {
   uint32_t forward_as_non_querier; // Forward on a downstream link whose querier is another
   uint32_t ttl_threshold; // Forward to this link only what arrived with a higher TTL
   uint32_t ipv6_scope_boundary; // Widest IPv6 scope that does not cross this interface
+  uint32_t control_rate; // Control messages taken in each second, of each kind and family; 0 for no limit
+  uint32_t host_share; // Percent of each of the querier's tables that one host may take
+  uint32_t link_share; // The same for this interface, if another has a router's role too
+  uint32_t max_learned_time; // Cap on the timeouts that another's query or MSNIP message sets, in milliseconds
+  uint32_t mtrace; // Answer Mtrace2; when off, a trace gets ADMIN_PROHIB
+  uint32_t mtrace_any_client; // Take Mtrace2 queries from clients that are not on the link
+  uint32_t pim_hello_interval; // Between hellos, in milliseconds
+  uint32_t pim_triggered_hello_delay; // Longest wait before the first, in milliseconds
+  uint32_t pim_join_interval; // Between joins, in milliseconds
+  uint32_t pim_propagation_delay; // That of the link, in milliseconds
+  uint32_t pim_override_interval; // Longest wait before a prune is overridden, in milliseconds
+  uint32_t pim_assert_time; // How long an assert lasts, in milliseconds
+  uint32_t pim_dr_priority; // The highest is the designated router
+  uint32_t router_id; // For the Interface ID option; the same on every interface
+  uint32_t ecmp_bundle; // Interfaces with one number above 0 form an ECMP bundle
+  uint32_t ecmp_preference; // Flows are redirected to the bundle's lowest
+  uint32_t ecmp_metric; // Decides between equal preferences
+  uint32_t pop_count; // Count the tree below, and tell the router above
+  uint32_t link_speed; // In kbit/s, for Pop-Count; 0 if it is not known
+  uint32_t domain_boundary; // For Pop-Count: joins sent here leave the domain
+  uint32_t time_zone_boundary; // Likewise for the time zone
+  uint32_t port; // PIM over TCP, with the neighbours that offer it
+  uint32_t port_holdtime; // Of its keep-alives, sent at a third of this; 0 for none, in milliseconds
+  uint32_t hpim_hello_interval; // Between hellos; a neighbour lasts for four, in milliseconds
+  uint32_t hpim_retransmission_interval; // Between repeats; the fourth ends a neighbour, in milliseconds
+  uint32_t hpim_source_lifetime; // Silence that ends a source's tree, in milliseconds
+  uint32_t hpim_initial_flood; // A neighbour is interested until it says otherwise
+  uint32_t hpim_assert_hold; // How long a former assert winner goes on forwarding, in milliseconds
+  uint32_t hpim_key_id; // Above 0, messages carry this ID and an HMAC under `secret`
+  uint32_t dvmrp_update_interval; // Between full updates; the other timers follow from it, in milliseconds
+  uint32_t dvmrp_triggered_interval; // Least gap between triggered updates, in milliseconds
+  uint32_t dvmrp_metric; // The cost of this interface
+  uint32_t dvmrp_infinity; // For the route to this interface's network
+  uint32_t dvmrp_hold_time; // Of non-membership reports, and the most that is granted; 0 turns them off, in milliseconds
+  uint32_t dvmrp_tunnel; // Makes this interface a tunnel, with this router at the far end
 };
 
-#define MCG_DEFAULT_SETTINGS {0U, 3U, 2U, 2U, 125000U, 10000U, 1000U, 10000U, 0U, 0U, 0U, {{{232, 0, 0, 0}, 8}}, 0U, 0U, 1000U, 0U, 1U, 1U, 20000U, 0U, 2000U, 3U, 0U, 10U, 1U, 1U, 1U, 2000U, 0U, 60000U, 1000U, 1000U, 240U, 241U, 200U, 201U, 253U, 253U, 254U, 1U, 0U, 0U, 1U, 3U}
+#define MCG_DEFAULT_SETTINGS {0U, 3U, 2U, 2U, 125000U, 10000U, 1000U, 10000U, 0U, 0U, 0U, {{{232, 0, 0, 0}, 8}}, 0U, 0U, 1000U, 0U, 1U, 1U, 20000U, 0U, 2000U, 3U, 0U, 10U, 1U, 1U, 1U, 2000U, 0U, 60000U, 1000U, 1000U, 240U, 241U, 200U, 201U, 253U, 253U, 254U, 1U, 0U, 0U, 1U, 3U, 200U, 75U, 90U, 3600000U, 1U, 0U, 30000U, 5000U, 60000U, 500U, 2500U, 180000U, 1U, 0U, 0U, 1U, 0U, 1U, 0U, 0U, 0U, 0U, 60000U, 10000U, 3000U, 210000U, 1U, 2000U, 0U, 60000U, 5000U, 1U, 16U, 300000U, 0U}
 
 #endif

@@ -8,6 +8,7 @@
 #include "mcg_module.h"
 #include "mcg_port.h"
 #include "mcg_requests.h"
+#include "mcg_routing.h"
 #include "mcg_settings.h"
 
 static struct mcg_options current;
@@ -53,6 +54,7 @@ enum mcg_status mcg_start(const struct mcg_options *options) {
     return MCG_ERR_BUSY;
   mcg_module_replace(NULL, 0);
   current = *options;
+  mcg_last_stamp = LWIP_MAX(mcg_last_stamp, current.least_stamp);
   mcg_arena_use(current.arena, current.arena_size);
   mcg_netifs_watch();
   return leave_with(mcg_module_replace(current.module, current.module_size));
@@ -78,6 +80,8 @@ enum mcg_status mcg_configure(struct netif *netif, const struct mcg_settings *se
   if (!settings)
     return MCG_ERR_INVALID;
   const char *fault = mcg_settings_fault(settings);
+  if (!fault && settings->port && !LWIP_TCP)
+    fault = "port";
   if (bad_key)
     *bad_key = fault;
   if (fault)
@@ -117,8 +121,9 @@ static enum mcg_status edit_filter(struct edit edit, struct netif *netif, const 
     return MCG_ERR_SOURCES_FULL;
   if (!is_same_family(group, sources, count))
     return MCG_ERR_INVALID;
+  bool adds = edit.apply == mcg_draft_add && (count > 0 || edit.mode == MCG_EXCLUDE);
   unsigned link;
-  enum mcg_status status = mcg_netif_enter(netif, IP_IS_V6_VAL(*group), &link);
+  enum mcg_status status = mcg_netif_enter_to(adds, netif, IP_IS_V6_VAL(*group), &link);
   if (status != MCG_OK)
     return status;
   struct mcg_address address;

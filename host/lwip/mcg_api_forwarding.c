@@ -29,7 +29,7 @@ static enum mcg_status change_rule(struct netif *netif, enum mcg_rule_list list,
                                    const ip_addr_t *prefix, unsigned length, bool add) {
   unsigned link;
   enum mcg_status status =
-      prefix ? mcg_netif_enter(netif, IP_IS_V6_VAL(*prefix), &link) : MCG_ERR_INVALID;
+      prefix ? mcg_netif_enter_to(add, netif, IP_IS_V6_VAL(*prefix), &link) : MCG_ERR_INVALID;
   if (status != MCG_OK)
     return status;
   struct mcg_address bits;
@@ -54,7 +54,7 @@ static enum mcg_status change_route(const struct mcg_route *route, bool add) {
       IP_IS_V6_VAL(route->prefix) != IP_IS_V6_VAL(route->via))
     return MCG_ERR_INVALID;
   unsigned link;
-  enum mcg_status status = mcg_netif_enter(route->netif, IP_IS_V6_VAL(route->via), &link);
+  enum mcg_status status = mcg_netif_enter_to(add, route->netif, IP_IS_V6_VAL(route->via), &link);
   if (status != MCG_OK)
     return status;
   struct mcg_unicast_route ours = {.preference = route->preference,

@@ -37,7 +37,7 @@ static MCG_INLINE bool read_header(const struct pbuf *p, struct datagram *datagr
     mcg_set_ipv4(&datagram->group, ip->dest.addr);
     mcg_set_ipv4(&datagram->source, ip->src.addr);
     datagram->hop_limit = IPH_TTL(ip);
-    datagram->size = lwip_ntohs(IPH_LEN(ip));
+    datagram->size = PP_NTOHS(IPH_LEN(ip));
     return datagram->is_ours || !mcg_check_ip4(p, mcg_netifs[mcg_interface_of(datagram->link)]);
   }
 #endif
@@ -53,7 +53,7 @@ static MCG_INLINE bool read_header(const struct pbuf *p, struct datagram *datagr
 #endif
 }
 
-static void count_hop(struct pbuf *p, unsigned out, const struct datagram *datagram) {
+static MCG_INLINE void count_hop(struct pbuf *p, unsigned out, const struct datagram *datagram) {
 #if LWIP_IPV4
   if (!mcg_is_ipv6(out)) {
     struct ip_hdr *ip = p->payload;
@@ -89,7 +89,12 @@ static void report_too_big(struct pbuf *p, const struct datagram *datagram, uint
 }
 #endif
 
-static uint32_t mtu_of(unsigned link) {
+static MCG_INLINE bool is_tunnel(unsigned link) {
+  return LWIP_IPV4 && !mcg_is_ipv6(link) &&
+         mcg_interfaces[mcg_interface_of(link)].settings.dvmrp_tunnel != 0;
+}
+
+static MCG_INLINE uint32_t mtu_of(unsigned link) {
   return mcg_interfaces[mcg_interface_of(link)].links[mcg_is_ipv6(link)].mtu;
 }
 
@@ -113,6 +118,10 @@ static bool fits(struct pbuf *p, unsigned out, const struct datagram *datagram) 
 
 static err_t transmit(struct pbuf *p, unsigned out, const struct datagram *datagram) {
   count_hop(p, out, datagram);
+#if LWIP_IPV4
+  if (is_tunnel(out))
+    return mcg_tunnel_output(out, p);
+#endif
 #if LWIP_IPV4 && IP_FRAG
   if (datagram->size > mtu_of(out))
     return ip4_frag(p, mcg_netifs[mcg_interface_of(out)], &(ip4_addr_t){datagram->group.words[0]});
@@ -120,11 +129,15 @@ static err_t transmit(struct pbuf *p, unsigned out, const struct datagram *datag
   if ((p->type_internal & PBUF_TYPE_FLAG_STRUCT_DATA_CONTIGUOUS) &&
       (uintptr_t)p->payload >= (uintptr_t)p + LWIP_MEM_ALIGN_SIZE(sizeof *p) + LINK_HEADERS)
     return mcg_output(out, p, &datagram->group);
-  // The driver's buffer has no room in front, so the link's header gets a piece of its own.
-  struct pbuf *head = pbuf_alloc(PBUF_LINK, 0, PBUF_RAM);
+  // The driver's buffer has no room in front. An Ethernet header can have a piece of its own, but
+  // other links read the IP header from the first.
+  bool chains = mcg_interfaces[mcg_interface_of(out)].is_ieee802;
+  struct pbuf *head =
+      chains ? pbuf_alloc(PBUF_LINK, 0, PBUF_RAM) : pbuf_clone(PBUF_LINK, PBUF_RAM, p);
   if (!head)
     return ERR_MEM;
-  pbuf_chain(head, p);
+  if (chains)
+    pbuf_chain(head, p);
   err_t result = mcg_output(out, head, &datagram->group);
   pbuf_free(head);
   return result;
@@ -149,9 +162,10 @@ static void send_on(unsigned out, struct pbuf *p, bool copies, const struct data
 
 static void send_on_all(mcg_mask outputs, struct pbuf *p, bool keeps,
                         const struct datagram *datagram) {
-  for (unsigned out = mcg_is_ipv6(datagram->link); outputs; out += 2, outputs >>= 1) {
-    if (outputs & 1)
-      send_on(out, p, keeps || outputs > 1, datagram);
+  while (outputs) {
+    unsigned out = mcg_link_of((unsigned)__builtin_ctz(outputs), mcg_is_ipv6(datagram->link));
+    outputs &= (mcg_mask)(outputs - 1);
+    send_on(out, p, keeps || outputs, datagram);
   }
 }
 
@@ -177,11 +191,12 @@ static MCG_INLINE mcg_mask outputs_for(const struct pbuf *p, struct datagram *da
                                 datagram->hop_limit, datagram->is_ours);
 }
 
-bool mcg_forward(struct pbuf *p, struct netif *netif, bool ipv6) {
+int mcg_forward(struct pbuf *p, struct netif *netif, bool ipv6) {
   // A datagram that is on its second way into lwIP, as if from a link that it was forwarded to.
   static const struct pbuf *redirected;
   unsigned interface = mcg_index_of(netif);
-  if (p == redirected || interface == MCG_NO_INTERFACE) {
+  if (p == redirected || interface == MCG_NO_INTERFACE ||
+      (is_tunnel(mcg_link_of(interface, ipv6)) && p != mcg_untunnelled)) {
     redirected = NULL;
     return false;
   }
@@ -206,6 +221,22 @@ bool mcg_forward(struct pbuf *p, struct netif *netif, bool ipv6) {
     pbuf_free(p);
   }
   return true;
+}
+
+void mcg_forward_unicast(struct pbuf *p, unsigned link, unsigned out,
+                         const struct mcg_address *destination) {
+  struct datagram datagram = {.link = link};
+  struct pbuf *copy = read_header(p, &datagram) && datagram.size <= mtu_of(out)
+                          ? pbuf_clone(PBUF_LINK, PBUF_RAM, p)
+                          : NULL;
+  if (copy) {
+    pbuf_realloc(copy, datagram.size);
+    count_hop(copy, out, &datagram);
+  }
+  if (!copy || mcg_output(out, copy, destination) != ERR_OK)
+    mcg_count(out, MCG_DROP_FORWARD_FAILED);
+  if (copy)
+    pbuf_free(copy);
 }
 
 void mcg_forward_ours(struct pbuf *p, unsigned link) {

@@ -26,29 +26,76 @@
 #define SHORTEST_MESSAGE 4
 #define FORWARDS(ipv6) (MCG_FORWARDING && mcg_admissions[ipv6].open)
 
-static enum mcg_drop hand_over(unsigned link, const struct mcg_packet *header, const struct pbuf *p,
-                               uint16_t offset) {
+enum { IGMP_QUERY = 0x11, DVMRP = 0x13 };
+#define UDP_HEADER 8U
+#define UDP_CHECKSUM 6
+
+static uint16_t word_at(const struct pbuf *p, uint32_t offset) {
+  if (offset + 1 >= p->tot_len)
+    return 0;
+  return (uint16_t)(pbuf_get_at(p, (uint16_t)offset) << 8 | pbuf_get_at(p, (uint16_t)(offset + 1)));
+}
+
+static bool is_within_limits(unsigned link, struct mcg_packet *packet, uint8_t type) {
+#if MCG_FORWARDING
+  if (packet->protocol == MCG_UDP)
+    return mcg_limits_allow(link, MCG_WORK_TRACE);
+  if (packet->protocol == MCG_ROUTING || (packet->protocol == MCG_IGMP && type == DVMRP))
+    return mcg_limits_admit(link, MCG_WORK_ROUTING, packet);
+#endif
+  return mcg_limits_admit(
+      link,
+      type == (mcg_is_ipv6(link) ? ICMP6_TYPE_MLQ : IGMP_QUERY) ? MCG_WORK_QUERY : MCG_WORK_REPORT,
+      packet);
+}
+
+// Checks it and puts it in the inbox.
+static enum mcg_drop prepare(unsigned link, const struct mcg_packet *header, const struct pbuf *p,
+                             uint16_t offset) {
+  bool is_udp = MCG_FORWARDING && header->protocol == MCG_UDP;
+  bool is_opaque = MCG_FORWARDING && header->protocol == MCG_ROUTING;
   if (!mcg_module_serves(link))
     return MCG_DROP_NO_MODULE;
-  if (header->length < SHORTEST_MESSAGE)
+  if (header->length < (is_udp ? UDP_HEADER : SHORTEST_MESSAGE))
     return MCG_DROP_TRUNCATED;
-  if (!mcg_is_claimed(link, pbuf_get_at(p, offset)))
+  uint8_t type = pbuf_get_at(p, offset);
+  if (!is_udp && !is_opaque && !mcg_is_claimed(link, type))
     return MCG_DROP_UNHANDLED_TYPE;
   if (header->length > mcg_module_manifest()->inbox_size - sizeof *header)
     return MCG_DROP_TOO_LONG;
 
   struct mcg_packet *packet = mcg_module_inbox();
   *packet = *header;
+  if (!is_within_limits(link, packet, type))
+    return MCG_DROP_RATE_LIMITED;
   if (mcg_port_is_on_link(link, &header->source))
     packet->flags |= MCG_PACKET_ON_LINK;
   else if (mcg_route_on(link, &header->source))
     packet->flags |= MCG_PACKET_ROUTED;
   pbuf_copy_partial(p, packet + 1, (uint16_t)header->length, offset);
-  if (mcg_message_checksum(link, header, packet + 1) != 0)
+  if (!is_opaque && (mcg_message_checksum(link, header, packet + 1) != 0 ||
+                     (is_udp && word_at(p, offset + UDP_CHECKSUM) == 0)))
     return MCG_DROP_BAD_CHECKSUM;
+  return MCG_DROP_NONE;
+}
+
+static enum mcg_drop hand_over(unsigned link) {
   int32_t verdict;
   bool returned = mcg_module_call(MCG_EXPORT_RECEIVE, link, 0, MCG_DROP_COUNT - 1, &verdict);
   return returned ? (enum mcg_drop)verdict : MCG_DROP_NO_MODULE;
+}
+
+// Whether the module has claimed a packet that is neither IGMP nor ICMPv6.
+static bool is_service(unsigned link, const struct mcg_packet *header, const struct pbuf *p,
+                       uint32_t offset) {
+  const struct mcg_services *services = mcg_services_of(link);
+  if (header->protocol == MCG_ROUTING ? !services->routing
+                                      : header->protocol != MCG_UDP || services->udp_port == 0 ||
+                                            word_at(p, offset + 2) != services->udp_port)
+    return false;
+  if (mcg_is_multicast(link, &header->destination))
+    return mcg_scope_of(link, &header->destination) == MCG_LINK_SCOPE;
+  return mcg_is_any_of_ours(mcg_is_ipv6(link), &header->destination);
 }
 
 // `fault` is what the IP header's reader found.
@@ -58,14 +105,17 @@ static void receive(unsigned link, enum mcg_drop fault, const struct mcg_packet 
     fault = MCG_DROP_BAD_IP_HEADER;
   bool has_entered = !fault && mcg_enter();
   if (!fault)
-    fault = has_entered ? hand_over(link, header, p, offset) : MCG_DROP_BUSY;
+    fault = has_entered ? prepare(link, header, p, offset) : MCG_DROP_BUSY;
+  bool has_run = !fault;
+  if (has_run)
+    fault = hand_over(link);
   if (fault)
     mcg_count(link, fault);
   if (mcg_observer)
     mcg_observer->message(
         link, header, fault ? NULL : (const uint8_t *)mcg_module_inbox() + sizeof *header, fault);
   if (has_entered)
-    mcg_leave();
+    (has_run ? mcg_leave : mcg_leave_unchanged)();
 }
 
 #if LWIP_IPV4
@@ -88,22 +138,24 @@ static enum mcg_drop read_ip4_options(const uint8_t *option, const uint8_t *end,
 }
 
 #if CHECKSUM_CHECK_IP
-// A header is whole words, which makes this a third of the cost of lwIP's sum.
+static MCG_INLINE uint64_t word_of(const struct ip_hdr *ip, unsigned index) {
+  uint32_t word;
+  memcpy(&word, (const uint8_t *)ip + index * sizeof word, sizeof word);
+  return word;
+}
+
+// A header is five words or more, which makes this a quarter of the cost of lwIP's sum.
 static bool is_sound_sum(const struct ip_hdr *ip, unsigned size) {
-  uint64_t sum = 0;
-  for (const uint8_t *each = (const uint8_t *)ip, *end = each + size; each < end;
-       each += sizeof(uint32_t)) {
-    uint32_t word;
-    memcpy(&word, each, sizeof word);
-    sum += word;
-  }
+  uint64_t sum = word_of(ip, 0) + word_of(ip, 1) + word_of(ip, 2) + word_of(ip, 3) + word_of(ip, 4);
+  for (unsigned index = IP_HLEN / 4; index < size / 4; index++)
+    sum += word_of(ip, index);
   return ((uint32_t)sum % UINT16_MAX + (uint32_t)(sum >> 32)) % UINT16_MAX == 0;
 }
 #endif
 
 enum mcg_drop mcg_check_ip4(const struct pbuf *p, const struct netif *netif) {
   const struct ip_hdr *ip = p->payload;
-  uint16_t header_size = IPH_HL_BYTES(ip), size = lwip_ntohs(IPH_LEN(ip));
+  uint16_t header_size = IPH_HL_BYTES(ip), size = PP_NTOHS(IPH_LEN(ip));
   if (header_size < IP_HLEN || header_size > p->len || size < header_size)
     return MCG_DROP_BAD_IP_HEADER;
   if (size > p->tot_len)
@@ -119,7 +171,7 @@ enum mcg_drop mcg_check_ip4(const struct pbuf *p, const struct netif *netif) {
 }
 
 // Apart from the hook, so that a datagram does not pay for this function's frame.
-__attribute__((noinline)) static int take_igmp(struct pbuf *p, const struct netif *netif) {
+__attribute__((noinline)) static int take_ip4(struct pbuf *p, struct netif *netif) {
   unsigned interface = mcg_index_of(netif);
   if (interface == MCG_NO_INTERFACE)
     return 0;
@@ -130,17 +182,36 @@ __attribute__((noinline)) static int take_igmp(struct pbuf *p, const struct neti
       .source = {{ip->src.addr}},
       .destination = {{ip->dest.addr}},
       .length = (uint32_t)lwip_ntohs(IPH_LEN(ip)) - header_size,
-      .protocol = IP_PROTO_IGMP,
+      .protocol = IPH_PROTO(ip),
       .hop_limit = IPH_TTL(ip),
   };
+  unsigned link = mcg_link_of(interface, false);
+  if (MCG_FORWARDING && header.protocol != MCG_IGMP) {
+    if (mcg_tunnel_input(link, p))
+      return 1;
+    // A later fragment has no ports.
+    if (IPH_OFFSET(ip) & PP_HTONS(IP_OFFMASK))
+      return 0;
+    if (!is_service(link, &header, p, header_size))
+      return mcg_relay_reply(link, &header, p, header_size);
+  }
   enum mcg_drop fault = mcg_check_ip4(p, netif);
   if (!fault && (IPH_OFFSET(ip) & PP_HTONS(IP_OFFMASK | IP_MF)))
     fault = MCG_DROP_FRAGMENT;
   if (!fault)
     fault = read_ip4_options(bytes + IP_HLEN, bytes + header_size, &header.flags);
-  receive(mcg_link_of(interface, false), fault, &header, p, header_size);
+  receive(link, fault, &header, p, header_size);
   pbuf_free(p);
   return 1;
+}
+
+// Its result is the hook's own, so that a node that does not forward needs no frame for either.
+__attribute__((noinline)) static int route_ip4(struct pbuf *p, struct netif *netif) {
+  const struct ip_hdr *ip = p->payload;
+  uint32_t destination = ip->dest.addr;
+  bool is_routed = ip4_addr_ismulticast(&ip->dest) &&
+                   (destination & PP_HTONL(0xffffff00U)) != PP_HTONL(0xe0000000U);
+  return MCG_FORWARDING && is_routed ? mcg_forward(p, netif, false) : take_ip4(p, netif);
 }
 
 int mcg_ip4_input(struct pbuf *p, struct netif *netif) {
@@ -148,8 +219,8 @@ int mcg_ip4_input(struct pbuf *p, struct netif *netif) {
   if (p->len < IP_HLEN)
     return 0;
   if (IPH_PROTO(ip) == IP_PROTO_IGMP)
-    return take_igmp(p, netif);
-  return FORWARDS(false) && ip4_addr_ismulticast(&ip->dest) && mcg_forward(p, netif, false);
+    return take_ip4(p, netif);
+  return FORWARDS(false) ? route_ip4(p, netif) : 0;
 }
 
 #endif
@@ -180,13 +251,13 @@ static bool is_neighbor_discovery(uint8_t type) {
   return type >= ICMP6_TYPE_RS && type <= ICMP6_TYPE_RD;
 }
 
-__attribute__((noinline)) static int take_icmp6(struct pbuf *p, const struct netif *netif) {
+__attribute__((noinline)) static int take_ip6(struct pbuf *p, const struct netif *netif) {
   unsigned interface = mcg_index_of(netif);
   if (interface == MCG_NO_INTERFACE)
     return 0;
   unsigned link = mcg_link_of(interface, true);
   const struct ip6_hdr *ip = p->payload;
-  struct mcg_packet header = {.protocol = IP6_NEXTH_ICMP6, .hop_limit = IP6H_HOPLIM(ip)};
+  struct mcg_packet header = {.hop_limit = IP6H_HOPLIM(ip)};
   enum mcg_drop fault = MCG_DROP_NONE;
   uint32_t offset = IP6_HLEN, end = IP6_HLEN + (uint32_t)IP6H_PLEN(ip), ignored = 0;
   uint8_t next = IP6H_NEXTH(ip);
@@ -201,15 +272,19 @@ __attribute__((noinline)) static int take_icmp6(struct pbuf *p, const struct net
     offset = following;
   }
   uint8_t type = byte_at(p, offset);
-  if (next != IP6_NEXTH_ICMP6 || offset >= end || !mcg_is_claimed(link, type))
+  if (offset >= end || offset > p->tot_len ||
+      (next == IP6_NEXTH_ICMP6 ? !mcg_is_claimed(link, type) : !FORWARDS(true)))
     return 0;
 
   memcpy(&header.source, &ip->src, sizeof header.source);
   memcpy(&header.destination, &ip->dest, sizeof header.destination);
+  header.protocol = next;
   header.length = end - offset;
+  if (MCG_FORWARDING && next != IP6_NEXTH_ICMP6 && !is_service(link, &header, p, offset))
+    return mcg_relay_reply(link, &header, p, offset);
   receive(link, end > p->tot_len ? MCG_DROP_TRUNCATED : fault, &header, p, (uint16_t)offset);
   // lwIP needs those as well.
-  if (is_neighbor_discovery(type))
+  if (next == IP6_NEXTH_ICMP6 && is_neighbor_discovery(type))
     return 0;
   pbuf_free(p);
   return 1;
@@ -220,10 +295,13 @@ int mcg_ip6_input(struct pbuf *p, struct netif *netif) {
     return 0;
   const struct ip6_hdr *ip = p->payload;
   uint8_t next = IP6H_NEXTH(ip);
-  if ((next == IP6_NEXTH_HOPBYHOP || next == IP6_NEXTH_ICMP6 || next == IP6_NEXTH_DESTOPTS) &&
-      take_icmp6(p, netif))
+  bool is_routed = FORWARDS(true) && ip6_addr_ismulticast(&ip->dest) &&
+                   ip6_addr_multicast_scope(&ip->dest) > MCG_LINK_SCOPE;
+  if ((next == IP6_NEXTH_HOPBYHOP || next == IP6_NEXTH_ICMP6 || next == IP6_NEXTH_DESTOPTS ||
+       (FORWARDS(true) && !is_routed)) &&
+      take_ip6(p, netif))
     return 1;
-  return FORWARDS(true) && ip6_addr_ismulticast(&ip->dest) && mcg_forward(p, netif, true);
+  return MCG_FORWARDING && is_routed && mcg_forward(p, netif, true);
 }
 
 #endif

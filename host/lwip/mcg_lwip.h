@@ -52,9 +52,13 @@ unsigned mcg_netif_attach(struct netif *netif);
 void mcg_netif_announce(struct netif *netif, bool ipv6);
 void mcg_netifs_watch(void);
 bool mcg_netif_is_loopback(const struct netif *netif);
+bool mcg_is_any_of_ours(bool ipv6, const struct mcg_address *address);
 
 // Enters the core for a request about one link. On MCG_OK the caller must leave.
 enum mcg_status mcg_netif_enter(struct netif *netif, bool ipv6, unsigned *link);
+// A request that only takes something back gives no interface to a netif, which may be one that is
+// being removed.
+enum mcg_status mcg_netif_enter_to(bool adds, struct netif *netif, bool ipv6, unsigned *link);
 
 // What mcg_start was given.
 const struct mcg_options *mcg_started_with(void);
@@ -78,10 +82,22 @@ void mcg_output_watch(unsigned interface, bool on);
 // The netif's own output, past that view. A unicast destination gets its route's next hop.
 err_t mcg_output(unsigned link, struct pbuf *p, const struct mcg_address *destination);
 
-// For a multicast datagram whose fixed header is in the first piece. True if it has taken `p`.
-bool mcg_forward(struct pbuf *p, struct netif *netif, bool ipv6);
+// For a multicast datagram whose fixed header is in the first piece. As an input hook, 1 if it has
+// taken `p`.
+int mcg_forward(struct pbuf *p, struct netif *netif, bool ipv6);
 // For one that this node is sending on `link`.
 void mcg_forward_ours(struct pbuf *p, unsigned link);
+// Sends a copy of a unicast packet one hop on.
+void mcg_forward_unicast(struct pbuf *p, unsigned link, unsigned out,
+                         const struct mcg_address *destination);
+// Each is true if it has taken `p`: an Mtrace2 reply on its way back; a datagram out of a tunnel.
+bool mcg_relay_reply(unsigned link, const struct mcg_packet *header, struct pbuf *p,
+                     uint32_t offset);
+bool mcg_tunnel_input(unsigned link, struct pbuf *p);
+// For an IPv4 datagram that has counted this hop.
+err_t mcg_tunnel_output(unsigned link, const struct pbuf *p);
+// The one that a tunnel has just given up, while it passes through IP input.
+extern const struct pbuf *mcg_untunnelled;
 // True while a forwarded datagram passes through a netif's output.
 extern bool mcg_is_forwarding;
 

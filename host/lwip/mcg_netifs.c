@@ -78,6 +78,12 @@ enum mcg_status mcg_netif_enter(struct netif *netif, bool ipv6, unsigned *link) 
   return MCG_OK;
 }
 
+enum mcg_status mcg_netif_enter_to(bool adds, struct netif *netif, bool ipv6, unsigned *link) {
+  if (netif && !adds && mcg_index_of(netif) == MCG_NO_INTERFACE)
+    return MCG_ERR_NOT_FOUND;
+  return mcg_netif_enter(netif, ipv6, link);
+}
+
 void mcg_netif_announce(struct netif *netif, bool ipv6) {
   unsigned interface = mcg_index_of(netif);
   if (interface == MCG_NO_INTERFACE)
@@ -166,8 +172,24 @@ bool mcg_port_is_ours(unsigned link, const struct mcg_address *address) {
   return matches(link, address, false);
 }
 
+bool mcg_is_any_of_ours(bool ipv6, const struct mcg_address *address) {
+  unsigned link = ipv6;
+  while (link < MCG_MAX_LINKS && !mcg_port_is_ours(link, address))
+    link += 2;
+  return link < MCG_MAX_LINKS;
+}
+
 bool mcg_port_is_on_link(unsigned link, const struct mcg_address *address) {
   return matches(link, address, true);
+}
+
+unsigned mcg_port_prefix_length(unsigned link) {
+#if LWIP_IPV4
+  const struct netif *netif = mcg_netifs[mcg_interface_of(link)];
+  if (netif && !mcg_is_ipv6(link))
+    return (unsigned)__builtin_popcount(netif_ip4_netmask(netif)->addr);
+#endif
+  return mcg_is_ipv6(link) ? 64 : 0;
 }
 
 void mcg_port_source(unsigned link, const struct mcg_address *group, struct mcg_address *source) {

@@ -13,6 +13,7 @@
 #include "mcg_routes.h"
 
 #define CHECKSUM_OFFSET 2
+#define UDP_CHECKSUM_OFFSET 6
 // Internetwork Control (RFC 3376 section 4).
 #define IGMP_PRECEDENCE 0xc0
 
@@ -29,7 +30,7 @@ static struct {
 uint16_t mcg_message_checksum(unsigned link, const struct mcg_packet *packet, const void *message) {
   uint16_t length = (uint16_t)packet->length;
   uint32_t sum = (uint16_t)~inet_chksum(message, length);
-  if (mcg_is_ipv6(link)) {
+  if (mcg_is_ipv6(link) || packet->protocol == MCG_UDP) {
     // The pseudo-header. The destination follows the source in the struct as it does there.
     sum += (uint16_t)~inet_chksum(packet, 2 * sizeof packet->source);
     sum += (uint32_t)lwip_htons(length) + lwip_htons((uint16_t)packet->protocol);
@@ -107,15 +108,27 @@ static void write_ip6_header(const struct pbuf *p, const struct mcg_packet *pack
 }
 #endif
 
-// Hardware that inserts ICMPv6 checksums wants the field left zero. None does IGMP's.
-static bool needs_checksum(unsigned link, const struct netif *netif) {
+// Hardware that inserts ICMPv6 or UDP checksums wants the field left zero. None does IGMP's.
+static bool needs_checksum(uint32_t protocol, const struct netif *netif) {
   (void)netif;
-#if CHECKSUM_GEN_ICMP6
-  IF__NETIF_CHECKSUM_ENABLED(netif, NETIF_CHECKSUM_GEN_ICMP6) {
-    return true;
+  IF__NETIF_CHECKSUM_ENABLED(netif, protocol == MCG_UDP ? NETIF_CHECKSUM_GEN_UDP
+                                                        : NETIF_CHECKSUM_GEN_ICMP6) {
+    if (protocol == MCG_UDP ? CHECKSUM_GEN_UDP != 0 : protocol == MCG_ICMPV6 && CHECKSUM_GEN_ICMP6)
+      return true;
   }
-#endif
-  return !mcg_is_ipv6(link);
+  return protocol == MCG_IGMP;
+}
+
+static void set_checksum(unsigned link, const struct mcg_packet *packet, uint8_t *message,
+                         const struct netif *netif) {
+  bool is_udp = packet->protocol == MCG_UDP;
+  uint8_t *field = message + (is_udp ? UDP_CHECKSUM_OFFSET : CHECKSUM_OFFSET);
+  memset(field, 0, sizeof(uint16_t));
+  if (!needs_checksum(packet->protocol, netif))
+    return;
+  uint16_t checksum = mcg_message_checksum(link, packet, message);
+  checksum = is_udp && checksum == 0 ? UINT16_MAX : checksum;
+  memcpy(field, &checksum, sizeof checksum);
 }
 
 bool mcg_port_send(unsigned link, const struct mcg_packet *packet, const uint8_t *payload) {
@@ -129,18 +142,15 @@ bool mcg_port_send(unsigned link, const struct mcg_packet *packet, const uint8_t
     return true;
   bool alerts = packet->flags & MCG_PACKET_ROUTER_ALERT;
   uint32_t header_size = mcg_is_ipv6(link) ? 40U + 8U * alerts : 20U + 4U * alerts;
-  if (header_size + packet->length > info->mtu)
+  if (header_size + packet->length > LWIP_MIN(info->mtu, UINT16_MAX - PBUF_LINK_HLEN - 64U))
     return false;
   struct pbuf *p = pbuf_alloc(PBUF_LINK, (uint16_t)(header_size + packet->length), PBUF_RAM);
   if (!p)
     return false;
 
   uint8_t *message = memcpy((uint8_t *)p->payload + header_size, payload, packet->length);
-  memset(message + CHECKSUM_OFFSET, 0, sizeof(uint16_t));
-  if (needs_checksum(link, netif)) {
-    uint16_t checksum = mcg_message_checksum(link, packet, message);
-    memcpy(message + CHECKSUM_OFFSET, &checksum, sizeof checksum);
-  }
+  if (packet->protocol != MCG_ROUTING)
+    set_checksum(link, packet, message, netif);
 #if LWIP_IPV4
   if (!mcg_is_ipv6(link))
     write_ip4_header(p, packet, netif);

@@ -38,7 +38,7 @@ static err_t change(struct netif *netif, bool ipv6, const struct mcg_address *gr
   unsigned link;
   if (!netif || !(ipv6 || (netif->flags & NETIF_FLAG_IGMP)))
     return ERR_VAL;
-  enum mcg_status status = mcg_netif_enter(netif, ipv6, &link);
+  enum mcg_status status = mcg_netif_enter_to(join, netif, ipv6, &link);
   if (status == MCG_OK) {
     status = join ? mcg_request_join(link, group) : mcg_request_leave(link, group);
     mcg_leave();
@@ -69,17 +69,17 @@ static err_t join_picked(bool ipv6, const struct mcg_address *address,
                          const struct mcg_address *group) {
   err_t result = ERR_VAL;
   struct netif *netif, *joined;
+  // With LWIP_SINGLE_NETIF these are no loops.
   NETIF_FOREACH(netif) {
-    if (!is_picked(netif, ipv6, address))
-      continue;
-    result = change(netif, ipv6, group, true);
-    if (result == ERR_OK)
-      continue;
-    NETIF_FOREACH(joined) {
-      if (joined == netif)
-        return result;
-      if (is_picked(joined, ipv6, address))
-        change(joined, ipv6, group, false);
+    if (is_picked(netif, ipv6, address))
+      result = change(netif, ipv6, group, true);
+    if (is_picked(netif, ipv6, address) && result != ERR_OK) {
+      NETIF_FOREACH(joined) {
+        if (joined == netif)
+          return result;
+        if (is_picked(joined, ipv6, address))
+          change(joined, ipv6, group, false);
+      }
     }
   }
   return result;
@@ -90,9 +90,9 @@ static err_t leave_picked(bool ipv6, const struct mcg_address *address,
   err_t result = ERR_VAL;
   struct netif *netif;
   NETIF_FOREACH(netif) {
-    if (!is_picked(netif, ipv6, address))
-      continue;
-    err_t each = change(netif, ipv6, group, false);
+    err_t each = ERR_VAL;
+    if (is_picked(netif, ipv6, address))
+      each = change(netif, ipv6, group, false);
     if (result == ERR_VAL)
       result = each;
   }
@@ -134,16 +134,30 @@ void SEAM(igmp_report_groups)(struct netif *netif) {
 }
 
 // lwIP only compares the result with NULL. It asks about the datagram that it is taking in.
-struct igmp_group *SEAM(igmp_lookfor_group)(struct netif *ifp, const ip4_addr_t *addr) {
-  static struct igmp_group member;
+#define ALL_HOSTS PP_HTONL(0xe0000001U)
+
+static struct igmp_group ipv4_member;
+
+// Apart, so that the usual cases do not pay for this function's frame.
+__attribute__((noinline)) static struct igmp_group *look_closely(const struct netif *netif,
+                                                                 uint32_t address) {
   const struct mcg_group *group =
-      mcg_group_find_ipv4(mcg_link_of(mcg_index_of(ifp), false), addr->addr);
-  if (!group)
-    return addr->addr == PP_HTONL(0xe0000001U) ? &member : NULL;
-  if (mcg_group_wants_all(group))
-    return &member;
+      mcg_group_find(mcg_link_of(mcg_index_of(netif), false), &(struct mcg_address){{address}});
   struct mcg_address source = mcg_address_from_ip4(ip4_current_src_addr());
-  return mcg_group_wants(group, &source) ? &member : NULL;
+  return (group ? mcg_group_wants(group, &source) : address == ALL_HOSTS) ? &ipv4_member : NULL;
+}
+
+struct igmp_group *SEAM(igmp_lookfor_group)(struct netif *ifp, const ip4_addr_t *addr) {
+  uint32_t address = addr->addr;
+  // No IPv6 group begins as an IPv4 one does.
+  const struct mcg_group *group = mcg_group_buckets[mcg_hash(address, MCG_GROUP_BITS)];
+  while (group && group->address.words[0] != address)
+    group = group->next;
+  if (!group)
+    return address == ALL_HOSTS ? &ipv4_member : NULL;
+  return group->joins != 0 && mcg_netifs[mcg_interface_of(group->link)] == ifp
+             ? &ipv4_member
+             : look_closely(ifp, address);
 }
 
 void SEAM(igmp_input)(struct pbuf *p, struct netif *inp, const ip4_addr_t *dest) {

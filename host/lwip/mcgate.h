@@ -44,6 +44,9 @@ struct mcg_options {
   size_t arena_size;
   mcg_event_fn on_event;
   void *context;
+  // For HPIM-DM without the updater, which keeps this itself: a number that has grown since the
+  // last start by more than the module has been restarted, such as the time in seconds.
+  uint32_t least_stamp;
 };
 
 // Call after lwip_init. Groups may be joined and interfaces added before or after.

@@ -76,13 +76,19 @@ export function formatAddress(address: Address): string {
   return isIpv6(address) ? new ipaddr.IPv6([...address]).toRFC5952String() : address.join(".");
 }
 
-export function covers(prefix: Prefix, address: Address): boolean {
-  return sameAddress(networkOf(prefix), networkOf({ address, length: prefix.length }));
+const maskAt = (length: number, at: number): number =>
+  0xff00 >> Math.min(Math.max(length - at * 8, 0), 8);
+
+export function covers({ address: bits, length }: Prefix, address: Address): boolean {
+  return (
+    bits.length === address.length &&
+    bits.every((byte, at) => ((byte ^ (address[at] ?? 0)) & maskAt(length, at)) === 0)
+  );
 }
 
 /** The prefix's address with its spare bits cleared. */
 export const networkOf = ({ address, length }: Prefix): Address =>
-  address.map((byte, at) => byte & (0xff00 >> Math.min(Math.max(length - at * 8, 0), 8)));
+  address.map((byte, at) => byte & maskAt(length, at));
 
 /** The IEEE 802 address of a group (RFC 1112 section 6.4, RFC 2464 section 7). */
 export function macOf(group: Address): Uint8Array {

@@ -1,35 +1,40 @@
 import { randomInt } from "node:crypto";
 import { structs } from "../../abi/definition.js";
-import { isMulticast } from "./address.js";
+import type { Address } from "./address.js";
 import { Channels } from "./channels.js";
 import { type RawEvent, describeEvent } from "./events.js";
 import { Flows } from "./flows.js";
 import { Forwarder } from "./forwarder.js";
 import { Handover } from "./handover.js";
 import type { HostOptions } from "./host.js";
-import { PACKET_SIZE, SHORTEST_MESSAGE, controlProtocol, createImports } from "./imports.js";
+import { PACKET_SIZE, createImports } from "./imports.js";
 import { Interface, type Link, forwards } from "./interface.js";
 import {
   type IpPacket,
   MESSAGE_CHECKSUM,
+  ROUTING,
   type ReadPacket,
-  payloadChecksum,
+  TCP,
+  UDP,
+  UDP_CHECKSUM,
   writeIp,
 } from "./ip.js";
 import { Requests } from "./requests.js";
 import { type Settings, encodeSettings } from "./settings.js";
+import { Streams } from "./streams.js";
 import {
-  DROPS,
-  type Drop,
   LINK_FLAGS,
-  PACKET_FLAGS,
+  NOTICES,
+  type Notice,
   ROLES,
   STATUSES,
+  STREAM_STEPS,
   type Status,
+  type StreamStep,
   encodeStruct,
 } from "./structs.js";
 import { Supervisor } from "./supervisor.js";
-import { readDatagram } from "./udp.js";
+import type { Datagram } from "./udp.js";
 
 /** The inside of a Host: what outlives a module, and the traffic to it and from it. */
 export class Core {
@@ -37,10 +42,16 @@ export class Core {
   readonly supervisor: Supervisor;
   readonly requests: Requests;
   readonly channels: Channels;
-  readonly flows = new Flows();
+  readonly clock = (): number => this.options.clock();
+  readonly flows = new Flows(this.clock);
+  readonly streams = new Streams({
+    clock: this.clock,
+    transmit: this.transmit.bind(this),
+    tell: this.tellStream.bind(this),
+  });
   readonly forwarder: Forwarder;
   nextPoll?: number;
-  private readonly links: Link[];
+  readonly links: Link[];
   private readonly handover: Handover;
   private readonly callbacks: (() => void)[] = [];
 
@@ -49,7 +60,8 @@ export class Core {
       ([name, each], index) => new Interface(name, index, each),
     );
     const links = (this.links = this.interfaces.flatMap((each) => each.links));
-    const clock = (): number => options.clock();
+    const { clock } = this;
+    let stamp = Math.floor(clock() / 1000);
     let seed = options.seed ?? randomInt(2 ** 32);
     this.supervisor = new Supervisor({
       clock,
@@ -60,6 +72,9 @@ export class Core {
         instance: () => this.supervisor.instance,
         links,
         flows: this.flows,
+        streams: this.streams,
+        clock,
+        stamp: () => options.stamp?.() ?? ++stamp,
         handover: () => this.handover,
         send: this.sendControl.bind(this),
         event: this.onModuleEvent.bind(this),
@@ -72,15 +87,20 @@ export class Core {
       links,
       clock,
       transmit: this.transmit.bind(this),
+      notice: this.giveNotice.bind(this),
     });
     this.nextPoll = clock();
   }
 
   poll(): void {
-    this.channels.update(this.options.clock());
-    const delay = this.step() || this.step() || 1;
-    this.nextPoll = delay < 0 ? undefined : Math.floor(this.options.clock()) + delay;
-    this.callBack();
+    this.settle();
+    this.deliver();
+  }
+
+  /** Makes the callbacks that are waiting, the last for this datagram. */
+  deliver(datagram?: Datagram): void {
+    if (datagram) this.callbacks.push(() => this.options.onDatagram?.(datagram));
+    for (let next; (next = this.callbacks.shift());) next();
   }
 
   /** Whether the running module could take these settings for the interface. */
@@ -97,7 +117,7 @@ export class Core {
   configure(link: Link, announce: boolean, flags = 0): void {
     const { settings } = link.parent;
     const role = (link.role = this.admit(link.parent, settings) === "ok" ? settings.role : "host");
-    link.claims.clear();
+    link.forgetClaims();
     link.yielded &&= role !== "host" && link.state === "up";
     if (!forwards(role)) this.handover.close(link);
     this.supervisor.request(
@@ -107,26 +127,7 @@ export class Core {
       link.info(flags),
       encodeSettings({ ...settings, role }),
     );
-  }
-
-  receive(link: Link, packet: ReadPacket): void {
-    // Most of ICMPv6 is other protocols' business.
-    if (
-      packet.protocol === controlProtocol(link) &&
-      (!link.ipv6 || link.claims.has(packet.payload[0] ?? -1))
-    ) {
-      const verdict = packet.fault ?? this.handOver(link, packet);
-      if (verdict !== "none") link.count(verdict);
-      this.poll();
-    } else if (isMulticast(packet.destination) && (!packet.fault || packet.fault === "fragment")) {
-      const passed = [link, ...this.forwarder.forward(link, packet, false)];
-      const joined = passed.find((each) =>
-        this.requests.wants(each, packet.destination, packet.source),
-      );
-      const datagram = joined && !packet.fault ? readDatagram(joined.name, packet) : undefined;
-      if (datagram) this.callbacks.push(() => this.options.onDatagram?.(datagram));
-      this.callBack();
-    }
+    this.streams.review(false);
   }
 
   transmit(link: Link, packet: Uint8Array): void {
@@ -138,11 +139,19 @@ export class Core {
     return this.handover.update() ? 0 : delay;
   }
 
-  private callBack(): void {
-    for (let next; (next = this.callbacks.shift());) next();
+  private settle(): void {
+    this.channels.update(this.clock());
+    this.streams.poll();
+    const delay = this.step() || this.step() || 1;
+    const next = Math.min(
+      delay < 0 ? Infinity : Math.floor(this.clock()) + delay,
+      this.streams.deadline,
+    );
+    this.nextPoll = next === Infinity ? undefined : next;
   }
 
   private replay(): void {
+    this.streams.review(true);
     this.handover.begin();
     for (const each of this.interfaces) {
       const status = this.admit(each, each.settings);
@@ -164,29 +173,50 @@ export class Core {
     this.channels.replay();
   }
 
-  private handOver(link: Link, packet: ReadPacket): Drop {
+  private giveNotice(link: Link, notice: Notice, { destination: group, source }: ReadPacket): void {
+    if (!this.supervisor.instance?.has("notice") || !link.limits.allow(notice, this.clock()))
+      return;
+    this.supervisor.call(
+      "notice",
+      [link.id, NOTICES.indexOf(notice)],
+      0,
+      encodeStruct(structs.ChannelInfo, { group, source }),
+    );
+    this.settle();
+  }
+
+  private tellStream(
+    link: Link,
+    source: Address,
+    step: StreamStep,
+    bytes: Uint8Array = Uint8Array.of(),
+  ): number {
     const { instance } = this.supervisor;
-    const { payload } = packet;
-    if (!instance || !this.supervisor.serves(link)) return "no-module";
-    if (payload.length < SHORTEST_MESSAGE) return "truncated";
-    if (!link.claims.has(payload[0] ?? -1)) return "unhandled-type";
-    if (payload.length > instance.manifest.inboxSize - PACKET_SIZE) return "too-long";
-    if (payloadChecksum(packet) !== 0) return "bad-checksum";
-    const flags =
-      (packet.routerAlert ? PACKET_FLAGS["router-alert"] : 0) |
-      (link.isOnLink(packet.source) ? PACKET_FLAGS["on-link"] : 0) |
-      (link.routeTo(packet.source) ? PACKET_FLAGS.routed : 0);
-    const header = encodeStruct(structs.Packet, { ...packet, length: payload.length, flags });
+    if (!instance?.has("stream")) return 0;
+    const shown = bytes.subarray(0, instance.manifest.inboxSize - PACKET_SIZE);
+    const header = encodeStruct(structs.Packet, { source, length: shown.length, protocol: TCP });
     return (
-      DROPS[this.supervisor.call("receive", [link.id], DROPS.length - 1, header, payload) ?? -1] ??
-      "no-module"
+      this.supervisor.call(
+        "stream",
+        [link.id, STREAM_STEPS.indexOf(step)],
+        shown.length,
+        header,
+        shown,
+      ) ?? 0
     );
   }
 
   private sendControl(link: Link, packet: IpPacket): void {
     // The module has heard its own message already.
     if (link.hasAddress(packet.destination)) return;
-    const bytes = writeIp(packet, MESSAGE_CHECKSUM);
+    const bytes = writeIp(
+      packet,
+      packet.protocol === ROUTING
+        ? undefined
+        : packet.protocol === UDP
+          ? UDP_CHECKSUM
+          : MESSAGE_CHECKSUM,
+    );
     if (link.state === "down" || bytes.length > link.parent.mtu) link.count("send-failed");
     else this.transmit(link, bytes);
   }

@@ -14,6 +14,10 @@ export interface Entry {
   /** Left out for any. */
   source?: Address;
   packets: number;
+  /** When it last accepted a datagram, or was made. */
+  lastUsed: number;
+  /** The links that have brought a wrong-interface notice, and in which second. */
+  noticed?: { second: number; links: number };
   /** What the running module has said, and what earlier ones said of links that it has not swept. */
   live: Actions;
   stale: Actions;
@@ -67,6 +71,8 @@ const keyOf = (group: Address, source?: Address): string =>
 export class Flows {
   private readonly entries = new Map<string, Entry>();
 
+  constructor(private readonly clock: () => number) {}
+
   all(ipv6?: boolean): Entry[] {
     return [...this.entries.values()].filter(({ group }) => ipv6 !== !isIpv6(group));
   }
@@ -80,6 +86,7 @@ export class Flows {
       group,
       source,
       packets: 0,
+      lastUsed: Math.floor(this.clock()),
       live: noActions(),
       stale: noActions(),
     };

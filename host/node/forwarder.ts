@@ -1,9 +1,10 @@
 import { type Address, LINK_SCOPE, isRoutable, scopeOf } from "./address.js";
-import { type Entry, type Flows, inputOf, outputsOf } from "./flows.js";
+import { type Flows, inputOf, outputsOf } from "./flows.js";
 import { fitted, nextHop, packetTooBig } from "./hop.js";
 import type { Link } from "./interface.js";
 import type { ReadPacket } from "./ip.js";
-import type { Drop } from "./structs.js";
+import type { Drop, Notice } from "./structs.js";
+import { encapsulate } from "./tunnel.js";
 
 /** RFC 4443 section 2.4 (f) */
 const TOO_BIG_INTERVAL = 100;
@@ -12,6 +13,7 @@ export interface Exits {
   links: readonly Link[];
   clock(): number;
   transmit(link: Link, packet: Uint8Array): void;
+  notice(link: Link, notice: Notice, packet: ReadPacket): void;
 }
 
 /** Moves datagrams from link to link. It reads tables only, and needs no module. */
@@ -27,10 +29,13 @@ export class Forwarder {
   forward(link: Link, packet: ReadPacket, isOurs: boolean): Link[] {
     const outputs = this.outputs(link, packet, isOurs);
     for (const out of outputs) {
-      const pieces = fitted(nextHop(packet.bytes), out.parent.mtu);
+      const pieces = piecesFor(out, nextHop(packet.bytes));
       for (const piece of pieces) this.exits.transmit(out, piece);
       if (pieces.length > 0) out.traffic.sent++;
-      else out.count("too-big");
+      else
+        out.count(
+          out.tunnelPeer && packet.bytes.length <= out.parent.mtu ? "forward-failed" : "too-big",
+        );
       if (pieces.length === 0 && link.ipv6 && !isOurs)
         this.reportTooBig(link, packet, out.parent.mtu);
     }
@@ -40,6 +45,10 @@ export class Forwarder {
   private outputs(link: Link, packet: ReadPacket, isOurs: boolean): Link[] {
     const { destination: group, source, hopLimit } = packet;
     if (link.admission === "closed" || scopeOf(group) <= LINK_SCOPE) return [];
+    const arrival = ["routed", "flooding"].includes(link.admission)
+      ? this.judgeArrival(link, packet)
+      : "unclaimed";
+    if (arrival === "misplaced") return [];
     const others = this.exits.links.filter(
       (each) => each !== link && each.ipv6 === link.ipv6 && each.admission !== "closed",
     );
@@ -49,7 +58,11 @@ export class Forwarder {
     if (wanted.length === 0) return [];
 
     let fault: Drop = isRoutable(source) ? link.check(group, source) : "scoped";
-    if (fault === "none" && !isExpectedOn(link, source, isOurs ? undefined : others, channel))
+    if (
+      fault === "none" &&
+      !isOurs &&
+      (arrival === "unclaimed" ? liesElsewhere(link, source, others) : link.hasAddress(source))
+    )
       fault = "wrong-interface";
     if (!passes(link, fault)) return [];
     const outputs = wanted.filter(
@@ -59,9 +72,39 @@ export class Forwarder {
     );
     if (outputs.length > 0) {
       link.traffic.received++;
-      for (const entry of [channel, any]) if (entry) entry.packets++;
+      for (const entry of [channel, any])
+        if (entry)
+          Object.assign(entry, {
+            packets: entry.packets + 1,
+            lastUsed: Math.floor(this.exits.clock()),
+          });
     }
     return outputs;
+  }
+
+  /** What a proxy has left behind names no incoming interface, and is unclaimed. */
+  private judgeArrival(link: Link, packet: ReadPacket): "unclaimed" | "expected" | "misplaced" {
+    const { destination: group, source } = packet;
+    const now = Math.floor(this.exits.clock());
+    if (
+      link.admission === "flooding" &&
+      !this.flows.find(group, source)?.live.accept &&
+      isRoutable(source) &&
+      link.check(group, source) === "none"
+    )
+      this.exits.notice(link, "no-entry", packet);
+    const channel = this.flows.find(group, source);
+    if (!channel || !inputOf(channel)) return "unclaimed";
+    if (inputOf(channel) & link.bit) {
+      channel.lastUsed = now;
+      return "expected";
+    }
+    link.count("wrong-interface");
+    const second = Math.floor(now / 1024);
+    const links = channel.noticed?.second === second ? channel.noticed.links : 0;
+    channel.noticed = { second, links: links | link.bit };
+    if (!(links & link.bit)) this.exits.notice(link, "wrong-interface", packet);
+    return "misplaced";
   }
 
   private reportTooBig(link: Link, packet: ReadPacket, mtu: number): void {
@@ -78,15 +121,14 @@ function passes(link: Link, fault: Drop): boolean {
 }
 
 /** Without routing, a source is out of place if it is ours, or on the prefix of another open link. */
-function isExpectedOn(
-  link: Link,
-  source: Address,
-  others: Link[] | undefined,
-  channel?: Entry,
-): boolean {
-  if (link.admission === "routed") return !!channel && (inputOf(channel) & link.bit) !== 0;
-  if (!others) return true;
+function liesElsewhere(link: Link, source: Address, others: Link[]): boolean {
   return link.isOnLink(source)
-    ? !link.hasAddress(source)
-    : !others.some((each) => each.isOnLink(source));
+    ? link.hasAddress(source)
+    : others.some((each) => each.isOnLink(source));
+}
+
+function piecesFor(out: Link, bytes: Buffer): Buffer[] {
+  const peer = out.tunnelPeer;
+  const whole = peer ? encapsulate(bytes, out.address, peer) : bytes;
+  return whole ? fitted(whole, out.parent.mtu) : [];
 }

@@ -1,4 +1,4 @@
-import { structs } from "../../abi/definition.js";
+import { LARGEST_ROW, structs } from "../../abi/definition.js";
 import { type Address, parseAddress, parsePrefix, sameAddress } from "./address.js";
 import { Core } from "./core.js";
 import { Refusal, insist } from "./errors.js";
@@ -17,12 +17,14 @@ import {
   type Traffic,
   completeSettings,
 } from "./interface.js";
+import { Intake } from "./intake.js";
 import { readIp } from "./ip.js";
 import type { FilterMode } from "./requests.js";
 import { type RouteOptions, parseRoute } from "./routes.js";
 import { type RuleOptions, Rules } from "./rules.js";
 import type { Settings } from "./settings.js";
 import { type LinkState, TABLES, sizeOf } from "./structs.js";
+import { type RoutingTable, type Row, describeRows } from "./tables.js";
 import { type Datagram, type OutgoingDatagram, writeDatagram } from "./udp.js";
 
 /** The callbacks run after the call that caused them has done its work, and may use the host. */
@@ -34,6 +36,8 @@ export interface HostOptions {
   clock(): number;
   /** Makes the random delays repeatable. */
   seed?: number;
+  /** For HPIM-DM: a greater number at each call, through restarts. By default they count on from the clock's seconds. */
+  stamp?(): number;
   /** An IP packet to put on the interface's link. */
   onSend?(name: string, packet: Uint8Array): void;
   onEvent?(event: HostEvent): void;
@@ -46,9 +50,11 @@ export interface HostOptions {
  */
 export class Host {
   private readonly core: Core;
+  private readonly intake: Intake;
 
   constructor(private readonly options: HostOptions) {
     const core = (this.core = new Core(options));
+    this.intake = new Intake(core);
     core.supervisor.replace(options.module);
     for (const each of core.interfaces)
       insist(core.admit(each, each.settings), `interface ${each.name}`);
@@ -168,7 +174,7 @@ export class Host {
   /** Takes an IP packet from the interface's link. */
   receive(name: string, bytes: Uint8Array): void {
     const packet = readIp(bytes);
-    if (packet) this.core.receive(this.named(name).linkFor(packet.source), packet);
+    if (packet) this.intake.receive(this.named(name).linkFor(packet.source), packet);
   }
 
   /** Makes a downstream link a member for good. Our own applications receive nothing for it. */
@@ -212,6 +218,15 @@ export class Host {
       sizeOf(structs.MembershipRow),
     );
     return describeMemberships(rows, Object.keys(this.options.interfaces));
+  }
+
+  /** A table of a routing profile. Each row has the fields of its struct in the ABI. */
+  table(name: RoutingTable): Row[] {
+    return describeRows(
+      name,
+      this.core.supervisor.rows(TABLES.indexOf(name), LARGEST_ROW),
+      Object.keys(this.options.interfaces),
+    );
   }
 
   drops(name: string): DropCounts {

@@ -7,7 +7,9 @@ import { type Imports, type Instance, demand } from "./instance.js";
 import type { Flows } from "./flows.js";
 import type { Handover } from "./handover.js";
 import { type Link, forwards } from "./interface.js";
-import { ICMPV6, IGMP, type IpPacket } from "./ip.js";
+import { ICMPV6, IGMP, type IpPacket, ROUTING, TCP, UDP, UDP_HEADER } from "./ip.js";
+import { routingImports } from "./routing-imports.js";
+import type { Streams } from "./streams.js";
 import {
   ACTIONS,
   ADMISSIONS,
@@ -26,9 +28,20 @@ export interface Effects {
   instance(): Instance | undefined;
   links: readonly Link[];
   flows: Flows;
+  streams: Streams;
+  clock(): number;
+  stamp(): number;
   handover(): Handover;
   send(link: Link, packet: IpPacket): void;
   event(event: RawEvent & { link: Link }): void;
+}
+
+/** Each traps on what is out of bounds. */
+export interface Arguments {
+  linkAt: (id: number) => Link;
+  addressAt: (link: Link, pointer: number) => Address;
+  packetAt: (link: Link, pointer: number) => IpPacket;
+  give: (pointer: number, bytes: Uint8Array) => void;
 }
 
 export const controlProtocol = (link: Link): number => (link.ipv6 ? ICMPV6 : IGMP);
@@ -55,26 +68,41 @@ export function createImports(effects: Effects): Imports {
     return [addressAt(link, group), from && isUnspecified(from) ? undefined : from];
   }
 
+  function packetAt(link: Link, pointer: number): IpPacket {
+    const { source, destination, length, flags, ...rest } = decodeStruct(
+      structs.Packet,
+      bytesAt(pointer, PACKET_SIZE),
+    );
+    return {
+      ...rest,
+      source: source.subarray(0, addressSize(link.ipv6)),
+      destination: destination.subarray(0, addressSize(link.ipv6)),
+      routerAlert: (flags & PACKET_FLAGS["router-alert"]) !== 0,
+      payload: bytesAt(pointer + PACKET_SIZE, length),
+    };
+  }
+
+  function give(pointer: number, bytes: Uint8Array): void {
+    effects.instance()?.bytes(pointer, bytes.length).set(bytes);
+  }
+
   return {
+    ...routingImports(effects, { linkAt, addressAt, packetAt, give }),
     send(id, pointer) {
       const link = linkAt(id);
-      const { source, destination, length, protocol, hopLimit, flags } = decodeStruct(
-        structs.Packet,
-        bytesAt(pointer, PACKET_SIZE),
-      );
-      demand(length >= SHORTEST_MESSAGE && protocol === controlProtocol(link) && hopLimit <= 0xff);
-      effects.send(link, {
-        source: source.subarray(0, addressSize(link.ipv6)),
-        destination: destination.subarray(0, addressSize(link.ipv6)),
-        protocol,
-        hopLimit,
-        routerAlert: (flags & PACKET_FLAGS["router-alert"]) !== 0,
-        payload: bytesAt(pointer + PACKET_SIZE, length),
-      });
+      const packet = packetAt(link, pointer);
+      const { payload, protocol, hopLimit } = packet;
+      demand([controlProtocol(link), UDP, ROUTING].includes(protocol) && hopLimit <= 0xff);
+      demand(payload.length >= (protocol === UDP ? UDP_HEADER : SHORTEST_MESSAGE));
+      effects.send(link, packet);
     },
     claim(id, protocol, type) {
-      demand(protocol === controlProtocol(linkAt(id)) && type >= 0 && type <= 0xff);
-      linkAt(id).claims.add(type);
+      const link = linkAt(id);
+      demand(type >= 0 && type <= (protocol === controlProtocol(link) ? 0xff : 0xffff));
+      if (protocol === controlProtocol(link)) link.claims.add(type);
+      else if (protocol === UDP) link.udpPort = type;
+      else if (protocol === TCP) link.tcpPort = type;
+      else demand((link.claimsRouting = protocol === ROUTING));
     },
     // Simulated links have no MAC filter to open.
     subscribe(id, pointer) {

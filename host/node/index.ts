@@ -19,3 +19,4 @@ export type { RuleOptions } from "./rules.js";
 export { DEFAULT_SETTINGS, type Settings } from "./settings.js";
 export type { Drop, EventKind, Role, RuleList, Status, Trap } from "./structs.js";
 export type { Datagram, OutgoingDatagram } from "./udp.js";
+export type { RoutingTable, Row } from "./tables.js";

@@ -6,12 +6,14 @@ import {
   isIpv6,
   isLinkLocal,
   isRoutable,
+  parseAddress,
   parsePrefix,
   sameAddress,
   unspecified,
 } from "./address.js";
 import { Refusal } from "./errors.js";
-import { type Route, type RouteOptions, bestRoute, parseRoute } from "./routes.js";
+import { Limits } from "./limits.js";
+import { type Route, type RouteOptions, bestRoute, compareRoutes, parseRoute } from "./routes.js";
 import { type RuleOptions, Rules } from "./rules.js";
 import { DEFAULT_SETTINGS, type Settings, settingFaults } from "./settings.js";
 import {
@@ -32,6 +34,8 @@ export interface InterfaceOptions {
   rules?: RuleOptions;
   /** Unicast routes whose next hops are on this interface. */
   routes?: readonly RouteOptions[];
+  /** The key of HPIM-DM's HMAC. */
+  secret?: string;
 }
 
 /** Datagrams forwarded from an interface and to it. */
@@ -54,6 +58,7 @@ export class Interface {
   readonly links: readonly [Link, Link];
   readonly drops = new Array<number>(DROPS.length).fill(0);
   readonly mtu: number;
+  readonly secret?: string;
   prefixes: Prefix[];
   settings: Settings;
   rules: Rules;
@@ -67,6 +72,7 @@ export class Interface {
   ) {
     this.links = [new Link(this, false), new Link(this, true)];
     this.mtu = options.mtu ?? 1500;
+    this.secret = options.secret;
     this.prefixes = (options.addresses ?? []).map(parsePrefix);
     this.settings = completeSettings(options.settings);
     this.rules = new Rules(options.rules);
@@ -83,6 +89,10 @@ export class Link {
   readonly id: number;
   /** The types of message that the module wants. */
   readonly claims = new Set<number>();
+  claimsRouting = false;
+  udpPort = 0;
+  tcpPort = 0;
+  readonly limits = new Limits();
   readonly traffic: Traffic = { received: 0, sent: 0 };
   /** The role that the last module had for it. */
   role: Role = "host";
@@ -131,8 +141,31 @@ export class Link {
 
   /** The source of our datagrams to a group: link-local only where the group is. */
   sourceFor(group: Address): Address {
-    const isWide = this.ipv6 && ((group[1] ?? 0) & 0xf) > 2;
-    return (isWide ? this.addresses.find((each) => !isLinkLocal(each)) : undefined) ?? this.address;
+    return this.ipv6 && ((group[1] ?? 0) & 0xf) > 2 ? this.widestAddress : this.address;
+  }
+
+  get widestAddress(): Address {
+    return this.addresses.find((each) => !isLinkLocal(each)) ?? this.address;
+  }
+
+  /** The far end, if the link is a tunnel. */
+  get tunnelPeer(): Address | undefined {
+    const { dvmrp_tunnel } = this.parent.settings;
+    return this.ipv6 || dvmrp_tunnel === DEFAULT_SETTINGS.dvmrp_tunnel
+      ? undefined
+      : parseAddress(dvmrp_tunnel);
+  }
+
+  get ownRoute(): PlacedRoute {
+    const address = this.widestAddress;
+    const length =
+      this.parent.prefixes.find((each) => sameAddress(each.address, address))?.length ?? 0;
+    return { link: this, address, length, via: unspecified(this.ipv6), preference: 0, metric: 0 };
+  }
+
+  forgetClaims(): void {
+    this.claims.clear();
+    Object.assign(this, { claimsRouting: false, udpPort: 0, tcpPort: 0 });
   }
 
   hasAddress(address: Address): boolean {
@@ -158,4 +191,23 @@ export class Link {
     const at = DROPS.indexOf(reason);
     this.parent.drops[at] = (this.parent.drops[at] ?? 0) + 1;
   }
+}
+
+export interface PlacedRoute extends Route {
+  link: Link;
+}
+
+/** The equal best routes to an address, over the links that are up. */
+export function findRoutes(links: readonly Link[], address: Address): PlacedRoute[] {
+  const usable = links.filter(
+    (link) => link.ipv6 === isIpv6(address) && link.state === "up" && isRoutable(address),
+  );
+  const own = usable.filter((link) => link.isOnLink(address)).map((link) => link.ownRoute);
+  if (own.length > 0) return own;
+  const all = usable.flatMap((link) =>
+    link.parent.routes
+      .filter((route) => covers(route, address))
+      .map((route) => ({ ...route, link })),
+  );
+  return all.filter((route) => all.every((other) => compareRoutes(route, other) <= 0));
 }

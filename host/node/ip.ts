@@ -4,11 +4,16 @@ import { type Address, isIpv6, isMulticast } from "./address.js";
 import type { Drop } from "./structs.js";
 
 export const IGMP = 2;
+export const TCP = 6;
 export const UDP = 17;
 export const ICMPV6 = 58;
+/** PIM's, which HPIM-DM has too. */
+export const ROUTING = 103;
 
 /** Where IGMP and ICMPv6 have their checksum. */
 export const MESSAGE_CHECKSUM = 2;
+export const UDP_CHECKSUM = 6;
+export const UDP_HEADER = 8;
 
 export const IPV4_HEADER = 20;
 const IPV6_HEADER = 40;
@@ -27,6 +32,7 @@ export interface IpPacket {
   protocol: number;
   hopLimit: number;
   routerAlert: boolean;
+  mayFragment?: boolean;
   payload: Uint8Array;
 }
 
@@ -52,7 +58,7 @@ export function checksum(...parts: Uint8Array[]): number {
 }
 
 export function payloadChecksum({ source, destination, protocol, payload }: IpPacket): number {
-  if (!isIpv6(source) && protocol !== UDP) return checksum(payload);
+  if (!isIpv6(source) && protocol !== UDP && protocol !== TCP) return checksum(payload);
   const rest = Uint8Array.of(0, protocol, payload.length >> 8, payload.length & 0xff);
   return checksum(source, destination, rest, payload);
 }
@@ -152,12 +158,13 @@ function ipv4Header({
   protocol,
   hopLimit,
   routerAlert,
+  mayFragment,
   payload,
 }: IpPacket): Buffer {
   const header = Buffer.alloc(IPV4_HEADER + (routerAlert ? 4 : 0));
   header.set([0x40 | (header.length / 4), protocol === IGMP ? IGMP_PRECEDENCE : 0]);
   header.writeUInt16BE(header.length + payload.length, 2);
-  header.writeUInt16BE(protocol === UDP ? 0 : DONT_FRAGMENT, 6);
+  header.writeUInt16BE(mayFragment ? 0 : DONT_FRAGMENT, 6);
   header.set([hopLimit, protocol, 0, 0, ...source, ...destination], 8);
   if (routerAlert) header.set([IPV4_ROUTER_ALERT, 4], IPV4_HEADER);
   setIpv4Checksum(header);
@@ -191,10 +198,11 @@ function ipv6Header({
   return header;
 }
 
-/** Fills in the payload's checksum too, at `checksumOffset`. */
-export function writeIp(packet: IpPacket, checksumOffset: number): Uint8Array {
+/** Fills in the payload's checksum too, if it has one at `checksumOffset`. */
+export function writeIp(packet: IpPacket, checksumOffset?: number): Uint8Array {
   const header = isIpv6(packet.source) ? ipv6Header(packet) : ipv4Header(packet);
   const bytes = Buffer.concat([header, packet.payload]);
+  if (checksumOffset === undefined) return bytes;
   const payload = bytes.subarray(header.length);
   payload.writeUInt16BE(0, checksumOffset);
   const sum = payloadChecksum({ ...packet, payload });

@@ -58,6 +58,7 @@ export function seededRandom(seed: number): () => number {
 /** Nodes on shared links, in virtual time. Every node on a link hears every packet. */
 export class Network {
   private time: number;
+  private stamps = 0;
   private readonly random: () => number;
   private readonly stations = new Map<string, Station>();
   private readonly links = new Map<string, { ports: Port[]; options: LinkOptions }>();
@@ -92,6 +93,7 @@ export class Network {
     const linkOf = (name: string): string => options.interfaces[name]?.link ?? name;
     const station = create({
       seed: Math.floor(this.random() * 2 ** 32),
+      stamp: () => ++this.stamps,
       ...options,
       clock: () => this.time,
       onSend: (name, packet) => {

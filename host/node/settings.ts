@@ -8,13 +8,14 @@ import {
   type settings,
   specialValue,
 } from "../../abi/settings.js";
-import { isIpv6, isMulticast, parsePrefix, tryPrefix } from "./address.js";
+import { isIpv6, isMulticast, parsePrefix, tryAddress, tryPrefix } from "./address.js";
 import { ROLES, type Role } from "./structs.js";
 
 interface ValueTypes {
   role: Role;
   switch: boolean;
   prefixes: readonly string[];
+  address: string;
   count: number;
   code: number;
   /** Milliseconds. */
@@ -28,6 +29,7 @@ export type Settings = {
 
 function defaultOf({ type, default: value }: Setting): Settings[SettingKey] {
   if (type === "prefixes") return [DEFAULT_SSM_RANGE];
+  if (type === "address") return "0.0.0.0";
   if (type === "role") return ROLES[value] ?? "host";
   return type === "switch" ? value === 1 : value;
 }
@@ -37,7 +39,9 @@ export const DEFAULT_SETTINGS: Readonly<Settings> = Object.fromEntries(
 ) as Settings;
 
 function numberOf(value: Settings[SettingKey]): number {
-  return typeof value === "string" ? ROLES.indexOf(value) : Number(value);
+  if (typeof value !== "string") return Number(value);
+  const address = tryAddress(value);
+  return address?.length === 4 ? Buffer.from(address).readUInt32LE() : ROLES.indexOf(value as Role);
 }
 
 function isSsmRange(texts: readonly string[]): boolean {

@@ -5,7 +5,7 @@ export type Values<F extends Fields> = {
 };
 export type Manifest = Values<typeof structs.Manifest>;
 
-const SIZES = { u32: 4, address: 16 } as const;
+const SIZES = { u32: 4, interfaces: 4, address: 16 } as const;
 
 export function sizeOf(fields: Fields): number {
   return Object.values(fields).reduce((sum, [type]) => sum + SIZES[type], 0);
@@ -32,7 +32,9 @@ export function decodeStruct<F extends Fields>(fields: F, bytes: Uint8Array): Va
   for (const [name, [type]] of Object.entries(fields)) {
     const end = offset + SIZES[type];
     values[name] =
-      type === "u32" ? view.getUint32(offset, true) : Uint8Array.from(bytes.subarray(offset, end));
+      type !== "address"
+        ? view.getUint32(offset, true)
+        : Uint8Array.from(bytes.subarray(offset, end));
     offset = end;
   }
   return values as Values<F>;
@@ -55,6 +57,11 @@ export const ACTIONS = namesOf(enums.Action);
 export const RULE_LISTS = namesOf(enums.RuleList);
 export const IMAGE_KINDS = namesOf(enums.ImageKind);
 export const UPDATE_REASONS = namesOf(enums.UpdateReason);
+export const NOTICES = namesOf(enums.Notice);
+export const STREAM_STEPS = namesOf(enums.StreamStep);
+export const STREAM_RESULTS = namesOf(enums.StreamResult);
+export const NEIGHBOUR_STATES = namesOf(enums.NeighbourState);
+export const TREE_STATES = namesOf(enums.TreeState);
 
 function bitsOf<Members extends object>(members: Members): Record<keyof Members, number> {
   return Object.fromEntries(namesOf(members).map((name, bit) => [name, 1 << bit])) as Record<
@@ -78,3 +85,7 @@ export type RuleList = (typeof RULE_LISTS)[number];
 export type ImageKind = (typeof IMAGE_KINDS)[number];
 export type UpdateReason = (typeof UPDATE_REASONS)[number];
 export type UpdatePhase = keyof typeof enums.UpdatePhase;
+export type Notice = (typeof NOTICES)[number];
+export type StreamStep = (typeof STREAM_STEPS)[number];
+export type StreamResult = (typeof STREAM_RESULTS)[number];
+export type TableName = (typeof TABLES)[number];

@@ -1,8 +1,13 @@
 import { type Address, formatAddress } from "./address.js";
-import { type IpPacket, UDP, asBuffer, payloadChecksum, writeIp } from "./ip.js";
-
-const HEADER = 8;
-const CHECKSUM = 6;
+import {
+  type IpPacket,
+  UDP,
+  UDP_CHECKSUM,
+  UDP_HEADER,
+  asBuffer,
+  payloadChecksum,
+  writeIp,
+} from "./ip.js";
 
 export interface OutgoingDatagram {
   group: string;
@@ -25,26 +30,34 @@ export function writeDatagram(
   destination: Address,
   { port, data, hopLimit = 1 }: OutgoingDatagram,
 ): Uint8Array {
-  const payload = Buffer.concat([Buffer.alloc(HEADER), data]);
+  const payload = Buffer.concat([Buffer.alloc(UDP_HEADER), data]);
   payload.writeUInt16BE(port, 0);
   payload.writeUInt16BE(port, 2);
   payload.writeUInt16BE(payload.length, 4);
   return writeIp(
-    { source, destination, protocol: UDP, hopLimit, routerAlert: false, payload },
-    CHECKSUM,
+    {
+      source,
+      destination,
+      protocol: UDP,
+      hopLimit,
+      routerAlert: false,
+      mayFragment: true,
+      payload,
+    },
+    UDP_CHECKSUM,
   );
 }
 
 /** Undefined for anything but sound UDP. */
 export function readDatagram(name: string, packet: IpPacket): Datagram | undefined {
   const payload = asBuffer(packet.payload);
-  if (packet.protocol !== UDP || payload.length < HEADER) return undefined;
-  if (payload.readUInt16BE(CHECKSUM) !== 0 && payloadChecksum(packet) !== 0) return undefined;
+  if (packet.protocol !== UDP || payload.length < UDP_HEADER) return undefined;
+  if (payload.readUInt16BE(UDP_CHECKSUM) !== 0 && payloadChecksum(packet) !== 0) return undefined;
   return {
     interface: name,
     group: formatAddress(packet.destination),
     source: formatAddress(packet.source),
     port: payload.readUInt16BE(2),
-    data: payload.subarray(HEADER),
+    data: payload.subarray(UDP_HEADER),
   };
 }

@@ -89,6 +89,7 @@ void mcg_journal_message(unsigned link, const struct mcg_packet *header, const u
   // Hosts hear messages that are not for them, and report from :: until they have an address.
   if (verdict && verdict != MCG_DROP_UNHANDLED_TYPE && verdict != MCG_DROP_UNSPECIFIED_SOURCE)
     note(link, true, verdict, NULL, &header->source, header->hop_limit);
-  if (message && message[0] == (mcg_is_ipv6(link) ? 130 : 0x11))
+  if (message && (header->protocol == MCG_IGMP || header->protocol == MCG_ICMPV6) &&
+      message[0] == (mcg_is_ipv6(link) ? 130 : 0x11))
     note_query(link, header, message);
 }

@@ -121,7 +121,6 @@ static bool journal_row(struct mcg_json *json, const struct mcg_status_table *ta
   return true;
 }
 
-#if MCG_FORWARDING
 static void write_names(struct mcg_json *json, const char *key, mcg_mask interfaces) {
   mcg_json_raw(json, key, "[");
   for (unsigned interface = 0; interface < MCG_MAX_INTERFACES; interface++) {
@@ -131,6 +130,7 @@ static void write_names(struct mcg_json *json, const char *key, mcg_mask interfa
   mcg_json_put(json, "]");
 }
 
+#if MCG_FORWARDING
 static bool flow_row(struct mcg_json *json, const struct mcg_status_table *table,
                      uint32_t *cursor) {
   (void)table;
@@ -189,6 +189,8 @@ static bool module_row(struct mcg_json *json, const struct mcg_status_table *tab
     if (*field == 'a')
       mcg_json_address(json, field + 1, link,
                        &(struct mcg_address){{word[0], word[1], word[2], word[3]}});
+    else if (*field == 'm')
+      write_names(json, field + 1, (mcg_mask)*word);
     else if (*field == 'n')
       mcg_json_number(json, field + 1, *word);
     word += *field == 'a' ? 4 : 1;

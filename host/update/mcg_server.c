@@ -23,7 +23,7 @@
 #define UPLOAD_PATIENCE 10000U
 // Answers, but those to a verified upload: 100 a second, after a burst of 100.
 #define ANSWER_INTERVAL 10U
-#define ANSWER_BURST 100U
+#define ANSWER_BURST (100 * ANSWER_INTERVAL)
 
 enum { GET = 1, POST = 2, PUT = 3 };
 enum { LINK_FORMAT = 40, JSON = 50 };
@@ -62,8 +62,9 @@ static void send_to(const struct peer *peer, struct mcg_coap_message *answer) {
   uint8_t head[MCG_COAP_LONGEST_HEAD];
   size_t head_size = mcg_coap_write_head(answer, head);
   struct pbuf *p =
-      served ? pbuf_alloc(PBUF_TRANSPORT, (uint16_t)(head_size + answer->payload_size), PBUF_RAM)
-             : NULL;
+      served && mcg_index_of(served) != MCG_NO_INTERFACE
+          ? pbuf_alloc(PBUF_TRANSPORT, (uint16_t)(head_size + answer->payload_size), PBUF_RAM)
+          : NULL;
   if (!p)
     return;
   memcpy(p->payload, head, head_size);

@@ -135,7 +135,7 @@ static void undo(struct mcg_configuration all, const struct mcg_record *end,
   for (const struct mcg_record *record = next(all, NULL); record != end;
        record = next(all, record)) {
     if (!is_shared(all, record, kept))
-      mcg_record_undo(record, netif_of(all, record));
+      mcg_managed_record(record, netif_of(all, record), false);
   }
 }
 
@@ -144,7 +144,7 @@ static const struct mcg_record *apply(struct mcg_configuration all,
                                       struct mcg_configuration present, bool insists) {
   EACH_RECORD(record, all) {
     if (record->kind != MCG_RECORD_SETTINGS && !is_shared(all, record, present) &&
-        mcg_record_apply(record, netif_of(all, record)) != MCG_OK && !insists)
+        mcg_managed_record(record, netif_of(all, record), true) != MCG_OK && !insists)
       return record;
   }
   return NULL;

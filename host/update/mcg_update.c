@@ -11,6 +11,7 @@
 #include "mcg_journal.h"
 #include "mcg_module.h"
 #include "mcg_port.h"
+#include "mcg_routing.h"
 
 #define DEFAULT_TRIAL 30000U
 // A confirmed module gives way after this many traps in a row, and is tried again after a pause
@@ -18,6 +19,7 @@
 #define MOST_STRIKES 3U
 #define FIRST_PAUSE 60000U
 #define MOST_DOUBLINGS 10U
+#define STAMPS_RESERVED 64U
 
 struct mcg_update_options mcg_updater;
 struct mcg_management mcg_management;
@@ -242,6 +244,23 @@ static void on_event(unsigned link, enum mcg_event_kind kind, const struct mcg_a
     on_trap(value);
 }
 
+// A block at a time, to spare the flash.
+static void keep_stamp(uint32_t stamp) {
+  struct mcg_state next = mcg_state;
+  next.boot_stamp = stamp + STAMPS_RESERVED;
+  if (stamp > mcg_state.boot_stamp)
+    mcg_store_commit(next);
+}
+
+static void resume_stamps(void) {
+  bool were_given = mcg_last_stamp != mcg_started_with()->least_stamp;
+  mcg_last_stamp = LWIP_MAX(mcg_last_stamp, mcg_state.boot_stamp);
+  mcg_keep_stamp = keep_stamp;
+  // Those that the module has had so far may have been used before.
+  if (were_given)
+    run_module(NULL);
+}
+
 enum mcg_status mcg_update_start(const struct mcg_update_options *options) {
   static const struct mcg_observer observer = {on_event, mcg_journal_message};
   LWIP_ASSERT_CORE_LOCKED();
@@ -267,6 +286,7 @@ enum mcg_status mcg_update_start(const struct mcg_update_options *options) {
     mcg_offer.phase = MCG_PHASE_REVERTED;
   mcg_observer = &observer;
   mcg_configuration_remember();
+  resume_stamps();
   run_confirmed(MCG_IMAGE_MODULE);
   run_confirmed(MCG_IMAGE_CONFIGURATION);
   return MCG_OK;

@@ -50,4 +50,8 @@ struct mcg_management mcg_configuration_management(struct mcg_configuration conf
 // Serves on this interface, or with NULL on none.
 bool mcg_server_move(struct netif *netif);
 
+// Applies or undoes any record, those that need cryptography included.
+struct mcg_record;
+enum mcg_status mcg_managed_record(const struct mcg_record *record, struct netif *netif, bool add);
+
 #endif

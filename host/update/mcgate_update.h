@@ -64,6 +64,10 @@ struct mcg_update_options {
 // and the confirmed images in the flash take its place.
 enum mcg_status mcg_update_start(const struct mcg_update_options *options);
 
+// The key of an interface's HMAC, for HPIM-DM. It is copied, and a size of 0 takes it away. This
+// needs the PSA Crypto API, and no started updater.
+enum mcg_status mcg_set_secret(struct netif *netif, const void *bytes, size_t size);
+
 // --- Feeding it an image, from any transport. After a refusal, begin again.
 
 enum mcg_update_reason mcg_update_begin(void);

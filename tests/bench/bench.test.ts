@@ -8,7 +8,7 @@ import { ROOT } from "../../cli/build/paths.js";
 import { PROFILES } from "../../cli/build/profiles.js";
 import { withTables } from "../support/doc-tables.js";
 import { measure } from "./measure.js";
-import { tablesOf } from "./page.js";
+import { pagesOf } from "./page.js";
 
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
 const recorded = JSON.parse(read("tests/bench/recorded.json"));
@@ -26,8 +26,10 @@ it("no figure is more than 3% past its record", () => {
 });
 
 it("the manual has the recorded figures", async () => {
-  const { text, updated } = await withTables("docs/performance.md", tablesOf(recorded));
-  assert.equal(text, updated);
+  for (const [page, tables] of Object.entries(pagesOf(recorded))) {
+    const { text, updated } = await withTables(page, tables);
+    assert.equal(text, updated);
+  }
 });
 
 it("the ESP32's stack check and default arenas are above what is measured", () => {

@@ -6,6 +6,8 @@ import { compileModule } from "../../host/node/instance.js";
 import { series } from "../support/addresses.js";
 import { Script } from "./script.js";
 
+const UNLIMITED = { control_rate: 0, host_share: 100, link_share: 100 };
+
 export function sizesOf(program) {
   const [text, data, bss] = execFileSync("arm-none-eabi-size", [program], { encoding: "utf8" })
     .split("\n")[1]
@@ -41,6 +43,9 @@ function fillAsRouter(script, { groups }) {
   // As many records as a packet holds.
   for (let at = 0; at < groups; at += 27) inject(`report ${records.slice(at, at + 27).join(", ")}`);
   inject("interest");
+  // The dense profiles make their trees from datagrams.
+  for (let group = 1; group <= groups; group++)
+    script.inject(`data SSM${group}`, { from: "SENSOR" });
   inject(`report TO_IN SSM1 ${series("S", 2, script.names.ipv6 ? 89 : 365)}`);
   script.advance(400_000);
 }
@@ -56,8 +61,8 @@ export async function footprint({ program, module }) {
     script.addInterface();
     if (isRouter) {
       script.addInterface("b");
-      script.configure("b", { role: "downstream" });
-      script.configure("a", { role: "upstream" });
+      script.configure("b", { role: "downstream", ...UNLIMITED });
+      script.configure("a", { role: "upstream", ...UNLIMITED });
       fillAsRouter(script, manifest);
     }
     const groups = fillAsHost(script, manifest, manifest.profile > 0);

@@ -8,8 +8,11 @@ import { writeIp } from "../../host/node/ip.js";
 import { RELEASE, moduleImage } from "../support/images.js";
 import { Script } from "./script.js";
 
+/** The limits stay in the path, and let one host bring every group. */
+const ONE_BUSY_HOST = { control_rate: 1000, host_share: 100, link_share: 100 };
+
 /** An upstream link a, and a downstream link b with a member of each group. */
-function proxy({ module }, ipv6, groups, report) {
+function proxy({ module }, ipv6, groups, report, settings = ONE_BUSY_HOST) {
   const script = new Script(ipv6);
   script.load(module);
   for (const [where, role] of [
@@ -17,7 +20,7 @@ function proxy({ module }, ipv6, groups, report) {
     ["b", "downstream"],
   ]) {
     script.addInterface(where);
-    script.configure(where, { role });
+    script.configure(where, { role, ...settings });
   }
   for (let group = 1; group <= groups; group++) report(script, group);
   script.advance(5000);
@@ -59,6 +62,25 @@ export async function querier(contender, ipv6, groups) {
     report: Math.round(reports.instructions / groups),
     timer: Math.round(timers.instructions / groups),
   };
+}
+
+/** One second of 10,000 reports from 100 hosts, at the default limits, after their first burst. */
+export async function flood(contender, ipv6) {
+  const script = proxy(contender, ipv6, 8, anySource, {});
+  const from = (count) => script.names.address("HOST", "b").replace(/11$/, 101 + (count % 100));
+  const report = (count) =>
+    script.inject(`report TO_EX G${1 + (count % 999)}`, { from: from(count) }, "b");
+  for (let count = 0; count < 1100; count++) report(count);
+  script.report();
+  for (let count = 0; count < 10_000; count++) {
+    report(count);
+    if (count % 10 === 9) script.advance(1);
+  }
+  script.inject("data G1");
+  script.report("second");
+  const { second } = await script.run(contender.program);
+  assert.equal(second.sent.filter(({ read }) => read().text === "data G1").length, 1);
+  return second.instructions;
 }
 
 function coapPacket(names, message) {

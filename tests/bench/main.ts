@@ -6,7 +6,7 @@ import { BUILD, ROOT } from "../../cli/build/paths.js";
 import { columns } from "../../cli/format.js";
 import { withTables } from "../support/doc-tables.js";
 import { measure } from "./measure.js";
-import { tablesOf } from "./page.js";
+import { pagesOf } from "./page.js";
 
 const figures = await measure();
 const json = `{\n${Object.entries(figures)
@@ -14,11 +14,13 @@ const json = `{\n${Object.entries(figures)
   .join(",\n")}\n}\n`;
 mkdirSync(BUILD, { recursive: true });
 writeFileSync(join(BUILD, "bench.json"), json);
-for (const rows of Object.values(tablesOf(figures)))
+for (const rows of Object.values(pagesOf(figures)).flatMap(Object.values))
   console.log(`${columns(rows.map((cells) => cells.map((cell) => cell.replace(/[`*]/g, ""))))}\n`);
 
 if (process.argv.includes("--record")) {
   writeFileSync(join(ROOT, "tests/bench/recorded.json"), json);
-  const { path, updated } = await withTables("docs/performance.md", tablesOf(figures));
-  writeFileSync(path, updated);
+  for (const [page, tables] of Object.entries(pagesOf(figures))) {
+    const { path, updated } = await withTables(page, tables);
+    writeFileSync(path, updated);
+  }
 }

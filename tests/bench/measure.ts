@@ -5,9 +5,10 @@ import { buildProgram, inParallel } from "../../cli/build/native.js";
 import { PROFILES } from "../../cli/build/profiles.js";
 import { PROGRAMS } from "../support/programs.js";
 import { footprint, sizesOf } from "./footprint.js";
-import { forwarding, querier, update } from "./gateway.js";
+import { flood, forwarding, querier, update } from "./gateway.js";
 import { cycle, datagrams } from "./listener.js";
 import { BUILDS } from "./programs.js";
+import { ROUTED, routed } from "./routing.js";
 
 const QUERIES = { v3: "query", v2: "v2-query" };
 const built = async (name) => buildProgram(await BUILDS[name]());
@@ -57,6 +58,10 @@ async function asGateway(figures, jobs, ipv6) {
       async () =>
         (figures[`${prefix}forward-${count}`] = { mcgate: await forwarding(gateway, ipv6, count) }),
     );
+  const standard = { program: await built("usual"), module: await profileModule("gateway") };
+  jobs.push(
+    async () => (figures[`${prefix}flood-second`] = { mcgate: await flood(standard, ipv6) }),
+  );
   for (const count of [64, 640]) {
     jobs.push(async () => {
       for (const [key, mcgate] of Object.entries(await querier(gateway, ipv6, count)))
@@ -111,6 +116,9 @@ export async function measure() {
     await asGateway(figures, jobs, ipv6);
   }
   await memory(figures, jobs);
+  for (const [name, options] of Object.entries(ROUTED))
+    for (const [key, mcgate] of Object.entries(routed(options)))
+      figures[`routing-${key}-${name}`] = { mcgate };
   await inParallel(jobs, (job) => job());
   return Object.fromEntries(
     Object.entries(figures).sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true })),

@@ -1,6 +1,7 @@
-// The tables of docs/performance.md, from the figures.
+// The manual's tables, from the figures.
 
 import { MODULE_BUDGETS, PROFILES } from "../../cli/build/profiles.js";
+import { ROUTED } from "./routing.js";
 
 const KIB = 1024;
 const TARGETS = {
@@ -29,7 +30,7 @@ const kib = (bytes) => (bytes / KIB).toFixed(1);
 const judged = (text, isMet) => (isMet ? `${text}` : `${text}, **missed**`);
 
 /** By the name that marks each one's place in the page. */
-export function tablesOf(figures) {
+function tablesOf(figures) {
   const ours = (name) => figures[name].mcgate;
   const ratio = (name) => ours(name) / figures[name].lwip;
   const cells = (name) => [
@@ -63,6 +64,7 @@ export function tablesOf(figures) {
         [`\`${name}-64\``, ...both(`${name}-64`), ""],
         [`\`${name}-640\``, ...both(`${name}-640`), growth(name)],
       ]),
+      ["`flood-second`", ...both("flood-second"), ""],
     ],
     memory: [
       ["KiB (target)", "Module", "Flash", "Arena", "Static RAM", "Stack", "Without tail calls"],
@@ -119,3 +121,21 @@ export function tablesOf(figures) {
     ],
   };
 }
+
+function routingTable(figures) {
+  const seconds = (name) => `${(figures[name].mcgate / 1000).toFixed(2)} s`;
+  return [
+    ["Profile", "Join", "Prune", "Recovery", "Control bytes an hour"],
+    ...Object.keys(ROUTED).map((name) => [
+      name.replace(/\w+/, "`$&`").replace("-port", " with PORT"),
+      ...["join", "prune", "recovery"].map((key) => seconds(`routing-${key}-${name}`)),
+      number(figures[`routing-control-${name}`].mcgate),
+    ]),
+  ];
+}
+
+/** By page, its tables. */
+export const pagesOf = (figures) => ({
+  "docs/performance.md": tablesOf(figures),
+  "docs/routing.md": { comparison: routingTable(figures) },
+});

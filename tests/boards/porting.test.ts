@@ -32,7 +32,7 @@ for (const [how, options] of [
 
 it("an option that lwipopts.h lacks is a compile error that names it", () => {
   const options = `${readFileSync(join(PROJECT, "lwipopts.h"), "utf8")}#define LWIP_IPV6 1\n`;
-  const compile = (change) => {
+  const compile = (change, source = "mcg_input.c") => {
     file("lwipopts.h", options + change);
     file("other_hooks.h", "");
     const includes = [
@@ -43,15 +43,12 @@ it("an option that lwipopts.h lacks is a compile error that names it", () => {
     ];
     return spawnSync(
       "cc",
-      [
-        "-fsyntax-only",
-        ...includes.map((each) => `-I${each}`),
-        join(ROOT, "host/lwip/mcg_input.c"),
-      ],
+      ["-fsyntax-only", ...includes.map((each) => `-I${each}`), join(ROOT, "host/lwip", source)],
       { encoding: "utf8" },
     );
   };
   assert.equal(compile("").stderr, "");
+  assert.equal(compile("#define LWIP_SINGLE_NETIF 1", "mcg_seam.c").stderr, "");
   const changes = {
     LWIP_IGMP: "#undef LWIP_IGMP",
     LWIP_IPV6_MLD: "#define LWIP_IPV6_MLD 0",

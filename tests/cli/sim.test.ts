@@ -48,6 +48,25 @@ describe("sim", () => {
     assert.equal(receivers.valve.duplicates, 0);
   });
 
+  it("has an example of each routing profile", () => {
+    const [pim, hpim, dvmrp] = ["pim", "hpim", "dvmrp"].map(
+      (name) => simulated(example(`${name}.toml`)).streams[0],
+    );
+    // From the join at 60 s to a second after the leave at 180 s.
+    assert.deepEqual(
+      [pim.sent, pim.receivers],
+      [121, { logger: { received: 121, duplicates: 0 } }],
+    );
+    // A neighbour is missed after 40 s in the one, and after 240 s in the other.
+    for (const [{ sent, receivers }, longest] of [
+      [hpim, 40],
+      [dvmrp, 240],
+    ]) {
+      const lost = sent - receivers.logger.received;
+      assert.ok(lost > longest / 2 && lost <= longest, `${lost}`);
+    }
+  });
+
   it("names what is wrong in a topology", () => {
     const refuses = (text, message) => fails(["sim", file("bad.toml", NODE + text)], 2, message);
     refuses(

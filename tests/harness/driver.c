@@ -8,10 +8,34 @@
 struct driver_faults driver_faults;
 static uint32_t slots_used;
 
+enum { JOINS = 1, LOOPS_BACK, LOSES_CARRIER, REMOVES_ITSELF };
+
+// Once. A join reports its result as the `value` of a `usage` record.
+static void meddle(struct netif *netif, struct pbuf *p) {
+  static const ip_addr_t group = IPADDR4_INIT_BYTES(239, 9, 9, 9);
+  uint32_t what = driver_faults.meddles;
+  driver_faults.meddles = 0;
+  if (what == JOINS)
+    console_write(
+        (struct mcg_record){.kind = MCG_CONSOLE_USAGE,
+                            .value = mcg_set_filter(netif, netif, &group, MCG_EXCLUDE, NULL, 0)},
+        NULL);
+  if (what == LOOPS_BACK) {
+    struct pbuf *copy = pbuf_clone(PBUF_RAW, PBUF_RAM, p);
+    if (copy && netif->input(copy, netif) != ERR_OK)
+      pbuf_free(copy);
+  }
+  if (what == LOSES_CARRIER)
+    netif_set_link_down(netif);
+  if (what == REMOVES_ITSELF)
+    console_remove(netif);
+}
+
 static err_t transmit(struct netif *netif, struct pbuf *p) {
   if (driver_faults.refuses_output)
     return ERR_IF;
   console_frame(netif, p, true);
+  meddle(netif, p);
   return ERR_OK;
 }
 

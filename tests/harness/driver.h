@@ -18,6 +18,8 @@ struct driver_faults {
   uint32_t failing_allocation;
   // The flash refuses everything; the application's check fails.
   uint32_t flash_fails, is_unhealthy;
+  // The driver calls back into the stack as it sends: see `meddle`.
+  uint32_t meddles;
 };
 
 extern struct driver_faults driver_faults;

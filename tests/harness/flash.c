@@ -61,6 +61,7 @@ const char *board_open_flash(const char *path, struct mcg_flash *flash) {
   (void)path;
   if (!is_loaded)
     memset(bytes, 0xff, sizeof bytes);
+  is_loaded = true;
   *flash = (struct mcg_flash){bytes, FLASH_SIZE, SECTOR_SIZE, erase, program, NULL};
   return NULL;
 }

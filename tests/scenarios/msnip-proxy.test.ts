@@ -66,6 +66,14 @@ proxy("an upstream TRANSMIT lasts its holdtime", (t) => {
   told(t, "HOLD SSM", 24 * SECOND);
 });
 
+proxy("12.1: a HOLD from a host that is no router does nothing", (t) => {
+  relayed(t);
+  answer(t, "TRANSMIT SSM");
+  told(t, "TRANSMIT SSM");
+  answer(t, "HOLD SSM", { from: "HOST" });
+  t.silence(10 * SECOND);
+});
+
 proxy("a local receiver outweighs an upstream HOLD", (t) => {
   relayed(t);
   t.inject("report ALLOW SSM SENSOR");

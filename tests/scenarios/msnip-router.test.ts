@@ -80,7 +80,7 @@ timeline("a non-querier serves sources too", (t) => {
 
 timeline(
   "a long answer is split at the MTU",
-  { family: 6, interfaces: { a: { mtu: 1280 } } },
+  { family: 6, interfaces: { a: { mtu: 1280 } }, settings: { host_share: 100 } },
   (t) => {
     for (const group of series("SSM", 1, 64).split(" ")) t.inject(`report ALLOW ${group} SENSOR`);
     t.inject("interest");

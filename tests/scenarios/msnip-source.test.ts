@@ -143,7 +143,7 @@ timeline("4.1.2: the routers' range decides, and without one it is 232/8", { fam
 });
 
 timeline("4.1.2: 224.0.0.0/24 is never managed", { family: 4 }, (t) => {
-  advertise(t, { range: [4, 224] });
+  advertise(t, { range: [8, 224, 8, 239] });
   t.publish("G");
   t.publish("MDNS");
   expectChange(t, "source-start MDNS MINE");

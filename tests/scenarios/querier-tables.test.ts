@@ -209,14 +209,18 @@ timeline("RFC 4604 section 3: any-source reports in the SSM range are ignored", 
   t.silence(5 * SECOND);
 });
 
-timeline("a full table counts what it cannot take, and evicts nothing", (t) => {
-  for (const group of series("G", 1, 65).split(" ")) t.inject(`report TO_EX ${group}`);
-  t.inject(`report ALLOW G1 ${series("S", 1, 70)}`);
-  t.inject(`report ALLOW G2 ${series("S", 1, 60)}`);
-  assert.deepEqual(t.drops(), { "groups-full": 1, "sources-full": 2 });
-  assert.equal(t.node.memberships().length, 64);
-  assert.deepEqual([t.state("G64"), t.state("G65")], [`EXCLUDE ${GMI}`, "none"]);
-});
+timeline(
+  "a full table counts what it cannot take, and evicts nothing",
+  { settings: { host_share: 100 } },
+  (t) => {
+    for (const group of series("G", 1, 65).split(" ")) t.inject(`report TO_EX ${group}`);
+    t.inject(`report ALLOW G1 ${series("S", 1, 70)}`);
+    t.inject(`report ALLOW G2 ${series("S", 1, 60)}`);
+    assert.deepEqual(t.drops(), { "groups-full": 1, "sources-full": 2 });
+    assert.equal(t.node.memberships().length, 64);
+    assert.deepEqual([t.state("G64"), t.state("G65")], [`EXCLUDE ${GMI}`, "none"]);
+  },
+);
 
 timeline("link-scope groups leave half of the table to the others", (t) => {
   for (const group of series("LOCAL", 1, 40).split(" ")) t.inject(`report TO_EX ${group}`);

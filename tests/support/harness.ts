@@ -33,6 +33,7 @@ import { insist } from "../../host/node/errors.js";
 import { describeDrops, describeMemberships } from "../../host/node/events.js";
 import { DEFAULT_SETTINGS, encodeSettings } from "../../host/node/settings.js";
 import { STATUSES, TABLES } from "../../host/node/structs.js";
+import { describeRows } from "../../host/node/tables.js";
 
 export const PORT = 5000;
 export const harnessMac = (index) => Uint8Array.of(2, 0, 0, 0, index, 0x64);
@@ -47,6 +48,7 @@ const NO_FAULTS = {
   failingAllocation: 0,
   flashFails: 0,
   isUnhealthy: 0,
+  meddles: 0,
 };
 const scratch = Buffer.alloc(1 << 16);
 
@@ -71,7 +73,7 @@ export class HarnessNode {
   #routes = {};
   #faults = { ...NO_FAULTS };
 
-  /** Beside a host's options: `arena` in bytes, `faults`, and for an interface `ethernet`. */
+  /** Beside a host's options: `arena` in bytes, `faults`, `onRecord`, and for an interface `ethernet`. */
   constructor(command, options) {
     this.options = options;
     this.names = Object.keys(options.interfaces);
@@ -107,11 +109,15 @@ export class HarnessNode {
     this.deadline = this.time;
   }
 
-  #addDevice(name, { ethernet, mtu = 1500, settings, addresses = [], rules = {}, routes = [] }) {
+  #addDevice(
+    name,
+    { ethernet, mtu = 1500, settings, addresses = [], rules = {}, routes = [], secret },
+  ) {
     const index = this.names.indexOf(name);
     this.#addresses[name] = addresses;
     this.#ask(deviceRecord(index, harnessMac(index), ethernet ? "ethernet" : "ip", mtu));
     this.#ask(this.#settingsRecord(name, settings));
+    if (secret) this.#ask({ kind: "secret", link: linkId(index), data: Buffer.from(secret) });
     for (const address of addresses) this.#ask(addressRecord(index, address));
     for (const [list, prefixes] of Object.entries(rules))
       for (const prefix of prefixes) this.#ask(ruleRecord(index, list, prefix));
@@ -133,6 +139,7 @@ export class HarnessNode {
   #errors = () => readFileSync(join(this.folder, "errors"), "utf8");
 
   #exchange(record) {
+    this.options.onRecord?.(record);
     writeFileSync(this.toBoard, encodeRecord(record));
     const answers = [];
     while (answers.at(-1)?.kind !== "result") {
@@ -236,6 +243,7 @@ export class HarnessNode {
   rows = (table) =>
     this.command({ kind: "list", value: TABLES.indexOf(table) }).map(({ data }) => data);
   memberships = () => describeMemberships(this.rows("memberships"), this.names);
+  table = (name) => describeRows(name, this.rows(name), this.names);
   removeInterface = (name) => this.command({ kind: "remove-device", link: this.#link(name) });
   startMdns = (name, host) =>
     this.command({ kind: "mdns", link: this.#link(name), data: Buffer.from(host) });
@@ -287,12 +295,14 @@ export class HarnessNode {
   }
 
   usage() {
-    const [arena, wakeUps, blocks] = wordsOf(this.command({ kind: "measure" })[0]);
-    return { arena, wakeUps, blocks };
+    const [arena, wakeUps, blocks, allocationsToFailure] = wordsOf(
+      this.command({ kind: "measure" })[0],
+    );
+    return { arena, wakeUps, blocks, allocationsToFailure };
   }
 
   #misbehave(link, changes) {
-    Object.assign(this.#faults, { restarts: 0, failingAllocation: 0 }, changes);
+    Object.assign(this.#faults, { restarts: 0, failingAllocation: 0, meddles: 0 }, changes);
     this.#ask({
       kind: "fault",
       link,

@@ -36,13 +36,13 @@ const methods = {
   leave: (group) => void members.get(group).socket.close(),
   received: (group) => members.get(group).numbers,
 
-  async stream(group, { from, interval = 50, size = 0 } = {}) {
+  async stream(group, { from, interval = 50, size = 0, label = "" } = {}) {
     const socket = await open(group, 0, from);
     socket.setMulticastTTL(8);
     const stream = { sent: 0 };
     stream.timer = setInterval(() => {
       if (stream.sent < MOST_DATAGRAMS)
-        socket.send(String(stream.sent++).padEnd(size), PORT, group);
+        socket.send(`${stream.sent++} ${label}`.trim().padEnd(size), PORT, group);
     }, interval);
     streams.set(group, stream);
   },

@@ -1,4 +1,4 @@
-// The C programs that the tests run, all under AddressSanitizer and UndefinedBehaviorSanitizer.
+// The C programs that the tests run, under sanitizers.
 
 import { join } from "node:path";
 import { nativeModule } from "../../cli/build/aot.js";
@@ -53,6 +53,37 @@ const struct mcg_native_module *const mcg_native_modules[] = {&${names.join(", &
   };
 }
 
+/** Without its modules, which tests/fuzz/fuzzer.ts adds. */
+async function fuzzer(): Promise<Program> {
+  const base = await managedStack();
+  const [board, folder] = [join(ROOT, "tests/harness"), join(ROOT, "tests/fuzz")];
+  const isLeftOut = (file: string): boolean => /harness\/main\.c|common\/crypto\.c/.test(file);
+  return {
+    ...SANITIZED,
+    title: "the fuzzer",
+    compiler: "clang",
+    flags: [
+      "-O1",
+      "-gline-tables-only",
+      "-fsanitize=address,fuzzer",
+      "-DMCG_AHEAD_OF_TIME=1",
+      "-DCONSOLE_CONFIGURATION_SIZE=8192",
+    ],
+    includes: [board, folder, ...base.includes],
+    systemIncludes: base.systemIncludes,
+    ours: [...base.ours, ...HOSTED_FILES, ...cFiles(board), ...cFiles(folder)].filter(
+      (file) => !isLeftOut(file),
+    ),
+    theirs: [
+      ...withNativeModules(await stack(), []).theirs,
+      ...cFiles(join(base.lwip, "src/apps/mdns")),
+    ],
+    linkFlags: ["board_write", "console_frame", "harness_malloc", "harness_free"].map(
+      (name) => `-Wl,--wrap=${name}`,
+    ),
+  };
+}
+
 /** The test board's objects, around a model of the STM32's registers. */
 async function stm32Model(): Promise<Program> {
   const board = await harness("2.2.1");
@@ -70,7 +101,11 @@ async function threaded(version: LwipVersion, locksCore: boolean): Promise<Progr
   const port = join((await stack("2.2.1")).lwip, "contrib/ports/unix/port");
   return {
     ...SANITIZED,
-    flags: [...SANITIZED.flags, `-DLWIP_TCPIP_CORE_LOCKING=${Number(locksCore)}`],
+    // Where the application's threads enter the stack themselves, it is races that are looked for.
+    flags: [
+      ...(locksCore ? ["-O2", "-g1", "-fsanitize=thread"] : SANITIZED.flags),
+      `-DLWIP_TCPIP_CORE_LOCKING=${Number(locksCore)}`,
+    ],
     title: `the socket test on lwIP ${version}`,
     includes: [join(ROOT, "tests/threaded"), ...base.includes],
     systemIncludes: [...base.systemIncludes, join(port, "include")],
@@ -103,8 +138,18 @@ export const PROGRAMS = {
   "threaded-2.1.3": () => threaded("2.1.3", false),
   "harness-native": nativeHarness,
   stm32: stm32Model,
+  fuzzer,
   desktop,
   firmware: async () => firmwareProgram(await profileModule("gateway")),
+  filters: async () => ({
+    title: "the source filter tool",
+    compiler: "cc",
+    flags: [],
+    includes: [],
+    systemIncludes: [],
+    ours: inProject("tests/interop/filters.c"),
+    theirs: [],
+  }),
   switch: async () => switchProgram(),
 } satisfies Record<string, () => Promise<Program>>;
 

@@ -33,7 +33,7 @@ export const pushIn = (namespace, image, ...rest) =>
   mcgateIn(namespace, "push", file(`${images++}.img`, image), ...rest);
 
 /** A proxy with a numbered stream through it, from the operator's host to one on the far link. */
-export async function underStream(t, board, changes) {
+export async function underStream(t, board, changes, { group = "239.1.1.1", source } = {}) {
   const lan = new Namespace(t);
   lan.bridge("mcast_snooping 0");
   lan.tap("tap0");
@@ -51,14 +51,14 @@ export async function underStream(t, board, changes) {
   lan.ip(`link set tap1 netns ${far.name}`);
   far.useDevice("tap1", "198.51.100.9/24");
   const [sender, receiver] = [await operator.sockets(), await far.sockets()];
-  await receiver.join("239.1.1.1");
-  await node.sees({ event: "group-added", group: "239.1.1.1" });
-  await sender.stream("239.1.1.1", { from: "192.0.2.9", interval: 10 });
+  await receiver.join(group, source);
+  await node.sees({ event: "group-added", group });
+  await sender.stream(group, { from: "192.0.2.9", interval: 10 });
 
   async function assertNothingLost() {
-    const sent = await sender.stop("239.1.1.1");
+    const sent = await sender.stop(group);
     const numbers = await until("the stream's end", async () => {
-      const received = await receiver.received("239.1.1.1");
+      const received = await receiver.received(group);
       return received.at(-1) === sent - 1 && received;
     });
     assert.ok(
@@ -67,5 +67,5 @@ export async function underStream(t, board, changes) {
     );
     return sent;
   }
-  return { node, operator, assertNothingLost };
+  return { node, operator, far, assertNothingLost };
 }

@@ -18,7 +18,7 @@ function partsOf(choice: Branch): { condition: Branch; yes: Branch[]; no: Branch
 /** Whether it makes a value by choosing between blocks. */
 function isChoice(tree: Branch): boolean {
   if (is(tree, "i32.eqz")) return operandsOf(tree).some(isChoice);
-  return (tree as Branch)[0] === "if" && hasResult(tree);
+  return tree[0] === "if" && hasResult(tree);
 }
 
 const OPPOSITES = Object.fromEntries(
@@ -73,7 +73,7 @@ function jump(steps: Branch[], when: boolean, label: string): Branch[] {
 
 function lowerIf(choice: Branch): Branch {
   const { condition, yes, no } = partsOf(choice);
-  if (!isChoice(condition) && (condition[0] !== "i32.eqz" || no.length > 0)) return choice;
+  if (!isChoice(condition)) return choice;
   const [end, other] = [newLabel(), newLabel()];
   const skip = jump([condition], false, other);
   if (no.length === 0) return ["block", other, ...skip, ...yes];

@@ -13,6 +13,8 @@ import {
 
 /** A function's record, its constants, its entry and its return. */
 const FUNCTION_WORDS = 24;
+/** Found by measurement: a function that is kept leaves less to share afterwards. */
+const SHARED_WORDS = 8;
 const CALL_WORDS = 3;
 const COPY_WORDS = 3;
 /** An inlined argument often needs a local. */
@@ -30,11 +32,18 @@ function wordsOf(tree: Branch, inlined: Map<string, number>): number {
   const operands = operandsOf(tree);
   const below = operands.reduce((sum, each) => sum + wordsOf(each, inlined), 0);
   if (isFree(tree) || ["func", "block", "then", "drop"].includes(head)) return below;
-  if (head === "call")
-    return below + (inlined.get(name as string) ?? CALL_WORDS + COPY_WORDS * operands.length);
+  if (head === "call") return below + (inlined.get(name as string) ?? callWords(operands.length));
   const values = operands.filter((each) => !is(each, "then", "else"));
   const immediates = /load|store|local|global|^br|^if|else/.test(head) ? 1 : 0;
   return below + 1 + immediates + Number(head === "global.get") + values.filter(isInSlot).length;
+}
+
+export const callWords = (parameters: number): number => CALL_WORDS + COPY_WORDS * parameters;
+
+/** Of a function's body where it is called, and of the function by itself. */
+export function functionWords(body: Branch): { inlined: number; apart: number } {
+  const words = wordsOf(body, new Map());
+  return { inlined: words, apart: FUNCTION_WORDS + words };
 }
 
 /** The functions that take less memory copied into their callers than called. */
@@ -56,7 +65,7 @@ export function worthInlining(module: Branch): Set<string> {
     const words = wordsOf(body, inlined) + PARAMETER_WORDS * declared(body, "param");
     const count = calls.filter((each) => each === name).length;
     const called =
-      FUNCTION_WORDS + words + count * (CALL_WORDS + COPY_WORDS * declared(body, "param"));
+      FUNCTION_WORDS - SHARED_WORDS + words + count * callWords(declared(body, "param"));
     if (!kept.has(name) && count * words < called) inlined.set(name, words);
   }
   for (const name of functions.keys()) judge(name);

@@ -1,0 +1,148 @@
+// RFC 8487 section 4: a router's part in a trace. It keeps no state but the last query.
+
+import { Drop } from "../abi";
+import { Address, ipv6 } from "../core/address";
+import { SECOND, STOPPED, Time, after, remaining } from "../core/clock";
+import { link, linkAt } from "../core/link";
+import { counts, findCounts, findOwnPrefix, findRoute, route } from "../core/route";
+import * as host from "../host";
+import {
+  Block,
+  Code,
+  MTRACE_PORT,
+  Tlv,
+  Trace,
+  UDP,
+  blockSize,
+  hasUnknownQuery,
+  hopsTaken,
+} from "../wire/mtrace";
+import { roomOn } from "../wire/outbox";
+
+/** Section 3.2.4: the numbers of IANA-RTPROTO-MIB. */
+export const enum Protocol {
+  Other = 1,
+  Local,
+  Static,
+  Dvmrp,
+  PimSparse = 8,
+  IgmpOnly = 10,
+}
+
+/** As a source of unicast routes it has another number. */
+const DVMRP_ROUTE: u32 = 17;
+const IPV6_PAYLOAD: u32 = 1280 - 40;
+const DUPLICATE_TIME: u32 = 10 * SECOND;
+
+const OFF_PATH: u32 =
+  (1 << Code.NoRoute) |
+  (1 << Code.WrongIf) |
+  (1 << Code.WrongLastHop) |
+  (1 << Code.RpfIf) |
+  (1 << Code.NoMulticast);
+
+/** Leaves the way to the source in `route`, and says what keeps the channel from the current link. */
+type Judge = (group: Address, source: Address) => Code;
+
+let judge = changetype<Judge>(0);
+let protocol: Protocol = Protocol.Other;
+
+export function traceWith(profile: Judge, number: Protocol): void {
+  judge = profile;
+  protocol = number;
+}
+
+let lastKey: u32 = 0;
+let duplicateTimer: Time = STOPPED;
+
+export function configureTracer(): void {
+  host.claim(link.id, UDP, MTRACE_PORT);
+}
+
+export function onTrace(trace: Trace, isFromNeighbour: bool): Drop {
+  const fault = trace.check();
+  if (fault) return fault;
+  const isQuery = trace.kind == Tlv.Query;
+  const isBehindLink = findRoute(trace.client) && route.link == link.id;
+  // Sections 4.2.1 and 9.2. A proxy is nobody's neighbour, and may ask for the clients behind it.
+  if (!isQuery && trace.hopLimit != 255) return Drop.BadTtl;
+  const isLocal = isBehindLink && (!isQuery || route.via.isUnspecified);
+
+  if (!isLocal && !(isQuery ? link.mtraceAnyClient : isFromNeighbour)) return Drop.UnknownNeighbour;
+  if (hopsTaken >= trace.hops || !link.isReady) return Drop.None;
+  if (isQuery) {
+    if (trace.key == lastKey && remaining(duplicateTimer) - 1 < DUPLICATE_TIME) return Drop.None;
+    lastKey = trace.key;
+    duplicateTimer = after(DUPLICATE_TIME);
+  }
+  answer(trace, isQuery && isLocal);
+  return Drop.None;
+}
+
+/** Section 4.2.2 */
+function answer(trace: Trace, needsLastHop: bool): void {
+  const group = trace.group;
+  const source = trace.origin;
+  const code = judge(group, source);
+  const incoming = linkAt(route.link);
+
+  // Section 5.4: of the routers that hear a multicast, only the right one answers.
+  const isAstray = bool((OFF_PATH >> code) & 1);
+  if (isAstray && trace.destination.isMulticast) return;
+
+  const block = Block.begin();
+  let ends = isAstray || hasUnknownQuery || route.via.isUnspecified;
+  if (!link.mtrace) {
+    block.note(Code.AdminProhibited);
+    ends = true;
+  } else if (needsLastHop && (code == Code.WrongLastHop || code == Code.RpfIf)) {
+    block.note(Code.WrongLastHop);
+  } else {
+    findCounts(link, group, source);
+    block.setOutgoing(counts);
+    if (hasUnknownQuery) block.note(Code.UnknownQuery);
+    const isSent = counts.sends;
+    if (code != Code.NoRoute) {
+      findCounts(incoming, group, source);
+      block.setIncoming(
+        incoming,
+        route,
+        counts,
+        ((route.via.isUnspecified
+          ? Protocol.Local
+          : ROUTING && protocol == Protocol.Dvmrp
+            ? DVMRP_ROUTE
+            : Protocol.Static) <<
+          16) |
+          protocol,
+      );
+    }
+
+    if (group.isMulticast && !isAstray) {
+      if (link.check(group, null) | incoming.check(group, null)) block.note(Code.Scoped);
+      block.note(code || (isSent ? Code.NoError : Code.NotForwarding));
+    }
+    block.note(code == Code.WrongLastHop ? Code.WrongIf : code);
+  }
+
+  ends = ends || hopsTaken + 1 >= trace.hops;
+  let room = roomOn(ends ? link : incoming);
+  if (ipv6) room = min(room, IPV6_PAYLOAD);
+  if (trace.length + blockSize() <= room) {
+    trace.append(block);
+  } else {
+    trace.markFull();
+    reply(trace);
+    // Extended Query blocks alone can leave no room.
+    if (!trace.continueWith(block, room)) return;
+    judge(group, source);
+  }
+  if (ends) reply(trace);
+  else trace.send(Tlv.Request, incoming.id, incoming.address, route.via);
+}
+
+function reply(trace: Trace): void {
+  const on = findRoute(trace.client) ? route.link : link.id;
+  findOwnPrefix(link);
+  trace.send(Tlv.Reply, on, route.ours, trace.client);
+}

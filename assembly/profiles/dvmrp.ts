@@ -1,0 +1,71 @@
+// A gateway that routes IPv4 with DVMRP. For IPv6 it is a querier.
+
+import { setClock } from "../core/clock";
+import { Kind, createQueue, timeToNextTask } from "../core/task";
+import { enter, nextTask } from "../layers/listener";
+import { runRouterTask } from "../layers/router";
+import { Protocol, traceWith } from "../mtrace/tracer";
+import { followWith } from "../querier/membership";
+import { inbox } from "../wire/message";
+import { echoTo } from "../wire/outbox";
+import { Admission, ChannelInfo, Drop, Notice, PathRow, Status, Table } from "../abi";
+import { ipv6 } from "../core/address";
+import { DvmrpLink, dvmrpLinks, pollRouter, routers } from "../dvmrp/dvmrp-link";
+import { judgeAsDvmrp, onNoEntry, receiveDvmrp } from "../dvmrp/messages";
+import { Path, writePathRow } from "../dvmrp/path";
+import { DvmrpTree } from "../dvmrp/tree";
+import {
+  configureRouting,
+  followDensely,
+  hearOurReports,
+  list as listRouting,
+  receiveBesideRouting,
+} from "../layers/routing";
+import { Neighbour } from "../routing/neighbour";
+import { DVMRP } from "../wire/dvmrp";
+import { UDP } from "../wire/mtrace";
+
+export { listen, manifestInbox, manifestInboxSize, manifestMemory, seed } from "../layers/listener";
+export { manifestRoles } from "../layers/routing";
+export { publish } from "../layers/sensor";
+
+createQueue();
+echoTo(hearOurReports);
+followWith(followDensely);
+traceWith(judgeAsDvmrp, Protocol.Dvmrp);
+
+export function configure(time: u32, linkId: u32, announce: bool): Status {
+  enter(time, linkId);
+  configureRouting(announce, ipv6 ? Admission.Closed : Admission.Flooding);
+  if (!ipv6) dvmrpLinks.current.configure();
+  return Status.Ok;
+}
+
+export function receive(time: u32, linkId: u32): Drop {
+  enter(time, linkId);
+  const isDvmrp = !ipv6 && inbox.protocol != UDP && inbox.type == DVMRP;
+  return isDvmrp ? receiveDvmrp() : receiveBesideRouting(routers.find(inbox.source) != null);
+}
+
+export function notice(time: u32, linkId: u32, kind: Notice): u32 {
+  enter(time, linkId);
+  if (kind == Notice.NoEntry) onNoEntry(changetype<ChannelInfo>(inbox));
+  return 0;
+}
+
+export function list(time: u32, table: Table, cursor: u32): u32 {
+  const next = listRouting(time, table, cursor);
+  return table == Table.Paths ? writePathRow(changetype<PathRow>(inbox), cursor) : next;
+}
+
+export function poll(time: u32): i32 {
+  setClock(time);
+  for (let task = nextTask(); task; task = nextTask()) {
+    if (task.kind == Kind.Tree) changetype<DvmrpTree>(task).poll();
+    else if (task.kind == Kind.Path) changetype<Path>(task).poll();
+    else if (task.kind == Kind.Neighbour) pollRouter(changetype<Neighbour>(task));
+    else if (task.kind == Kind.Routing) changetype<DvmrpLink>(task).poll();
+    else runRouterTask(task);
+  }
+  return timeToNextTask();
+}

@@ -1,0 +1,62 @@
+// A gateway that routes with HPIM-DM.
+
+import { setClock } from "../core/clock";
+import { Kind, createQueue, timeToNextTask } from "../core/task";
+import { enter, nextTask } from "../layers/listener";
+import { runRouterTask } from "../layers/router";
+import { Protocol, traceWith } from "../mtrace/tracer";
+import { followWith } from "../querier/membership";
+import { inbox } from "../wire/message";
+import { echoTo } from "../wire/outbox";
+import { Admission, ChannelInfo, Drop, Notice, Status } from "../abi";
+import { Adjacency, adjacencies } from "../hpim/adjacency";
+import { HpimLink, hpimLinks } from "../hpim/hpim-link";
+import { judgeAsHpim, onNoEntry, receiveHpim } from "../hpim/messages";
+import { HpimTree } from "../hpim/tree";
+import {
+  configureRouting,
+  followDensely,
+  hearOurReports,
+  receiveBesideRouting,
+} from "../layers/routing";
+import { ROUTING_PROTOCOL } from "../routing/links";
+
+export { listen, manifestInbox, manifestInboxSize, manifestMemory, seed } from "../layers/listener";
+export { list, manifestRoles } from "../layers/routing";
+export { publish } from "../layers/sensor";
+
+createQueue();
+echoTo(hearOurReports);
+followWith(followDensely);
+traceWith(judgeAsHpim, Protocol.Other);
+
+export function configure(time: u32, linkId: u32, announce: bool): Status {
+  enter(time, linkId);
+  configureRouting(announce, Admission.Flooding);
+  hpimLinks.current.configure();
+  return Status.Ok;
+}
+
+export function receive(time: u32, linkId: u32): Drop {
+  enter(time, linkId);
+  return inbox.protocol == ROUTING_PROTOCOL
+    ? receiveHpim()
+    : receiveBesideRouting(adjacencies.find(inbox.source) != null);
+}
+
+export function notice(time: u32, linkId: u32, kind: Notice): u32 {
+  enter(time, linkId);
+  if (kind == Notice.NoEntry) onNoEntry(changetype<ChannelInfo>(inbox));
+  return 0;
+}
+
+export function poll(time: u32): i32 {
+  setClock(time);
+  for (let task = nextTask(); task; task = nextTask()) {
+    if (task.kind == Kind.Tree) changetype<HpimTree>(task).poll();
+    else if (task.kind == Kind.Neighbour) changetype<Adjacency>(task).poll();
+    else if (task.kind == Kind.Routing) changetype<HpimLink>(task).poll();
+    else runRouterTask(task);
+  }
+  return timeToNextTask();
+}

@@ -1,0 +1,76 @@
+// A gateway that routes source-specific channels with PIM.
+
+import { setClock } from "../core/clock";
+import { Kind, createQueue, timeToNextTask } from "../core/task";
+import { enter, nextTask } from "../layers/listener";
+import { runRouterTask } from "../layers/router";
+import { Protocol, traceWith } from "../mtrace/tracer";
+import { followWith } from "../querier/membership";
+import { inbox } from "../wire/message";
+import { echoTo } from "../wire/outbox";
+import { Admission, CensusRow, ChannelInfo, Drop, Notice, Status, StreamStep, Table } from "../abi";
+import {
+  configureRouting,
+  hearOurReports,
+  list as listRouting,
+  receiveBesideRouting,
+} from "../layers/routing";
+import { demandFrom } from "../msnip/interest";
+import { writeCensusRow } from "../pim/census";
+import { judgeAsPim, onWrongInterface, receivePim } from "../pim/messages";
+import { Peer, peers } from "../pim/peer";
+import { PimLink, pimLinks } from "../pim/pim-link";
+import { onStream } from "../pim/port";
+import { PimTree, followSparsely, nextForwarded } from "../pim/tree";
+import { ROUTING_PROTOCOL } from "../routing/links";
+
+export { listen, manifestInbox, manifestInboxSize, manifestMemory, seed } from "../layers/listener";
+export { manifestRoles } from "../layers/routing";
+export { publish } from "../layers/sensor";
+
+createQueue();
+echoTo(hearOurReports);
+followWith(followSparsely);
+demandFrom(nextForwarded);
+traceWith(judgeAsPim, Protocol.PimSparse);
+
+export function configure(time: u32, linkId: u32, announce: bool): Status {
+  enter(time, linkId);
+  configureRouting(announce, Admission.Routed);
+  pimLinks.current.configure();
+  return Status.Ok;
+}
+
+export function receive(time: u32, linkId: u32): Drop {
+  enter(time, linkId);
+  return inbox.protocol == ROUTING_PROTOCOL
+    ? receivePim()
+    : receiveBesideRouting(peers.find(inbox.source) != null);
+}
+
+export function notice(time: u32, linkId: u32, kind: Notice): u32 {
+  enter(time, linkId);
+  if (kind == Notice.WrongInterface) onWrongInterface(changetype<ChannelInfo>(inbox));
+  return 0;
+}
+
+export function stream(time: u32, linkId: u32, step: StreamStep): u32 {
+  enter(time, linkId);
+  return onStream(step);
+}
+
+export function list(time: u32, table: Table, cursor: u32): u32 {
+  const next = listRouting(time, table, cursor);
+  return table == Table.Census ? writeCensusRow(changetype<CensusRow>(inbox), cursor) : next;
+}
+
+export function poll(time: u32): i32 {
+  setClock(time);
+  for (let task = nextTask(); task; task = nextTask()) {
+    if (task.kind == Kind.Tree) changetype<PimTree>(task).poll();
+    else if (task.kind == Kind.Neighbour) changetype<Peer>(task).poll();
+    else if (task.kind == Kind.Routing) changetype<PimLink>(task).poll();
+    else runRouterTask(task);
+  }
+  return timeToNextTask();
+}

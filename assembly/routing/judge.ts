@@ -1,0 +1,28 @@
+// What the routing protocols' answers to Mtrace2 have in common.
+
+import { TreeState } from "../abi";
+import { link } from "../core/link";
+import { route } from "../core/route";
+import { Code } from "../wire/mtrace";
+import { isRouted, linkBit } from "./links";
+import { neighboursHere } from "./neighbour";
+import { Tree } from "./tree";
+
+/** A tree's own choice of neighbour takes the place of the route's. */
+export function judgeRoute(hasRoute: bool, tree: Tree | null): Code {
+  if (!hasRoute) return Code.NoRoute;
+  const upstream = tree ? tree.upstream : null;
+  if (upstream) {
+    route.link = upstream.link.id;
+    route.via.set(upstream.address);
+  }
+  if (!isRouted()) return Code.NoMulticast;
+  if (route.link == link.id) return Code.RpfIf;
+  return tree && (tree.lost & linkBit()) != 0 ? Code.WrongLastHop : Code.NoError;
+}
+
+export function judgeDensely(tree: Tree | null): Code {
+  if (!tree || tree.sendsHere) return Code.NoError;
+  if (tree.state == TreeState.Pruned && tree.upstream) return Code.PruneSent;
+  return neighboursHere() ? Code.PruneReceived : Code.NoError;
+}

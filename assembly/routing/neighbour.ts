@@ -1,0 +1,79 @@
+import { Drop, EventKind, NeighbourRow, NeighbourState } from "../abi";
+import { Address } from "../core/address";
+import { Time, remaining } from "../core/clock";
+import { MAX_LINKS, link } from "../core/link";
+import { carve } from "../core/memory";
+import { Table } from "../core/table";
+import { Kind, Task } from "../core/task";
+
+let table = changetype<Table<Neighbour>>(0);
+/** For each link, a bit for each of its neighbours. */
+const sets = carve<usize>(MAX_LINKS * sizeof<u32>());
+
+/** The profile's one table, of its own subclass. */
+export function createNeighbours<T>(): Table<T> {
+  table = changetype<Table<Neighbour>>(Table.of<T>(Kind.Neighbour, MAX_NEIGHBOURS));
+  return changetype<Table<T>>(table);
+}
+
+export function neighboursHere(): u32 {
+  return load<u32>(sets + link.id * sizeof<u32>());
+}
+
+function toggle(neighbour: Neighbour): void {
+  store<u32>(sets + link.id * sizeof<u32>(), neighboursHere() ^ neighbour.bit);
+}
+
+/** Another router on a link. Trees know it by its slot, as an index or as a bit. */
+@unmanaged
+export class Neighbour extends Task {
+  index: u32;
+  deadTimer: Time;
+  state: NeighbourState;
+  isDesignated: bool;
+  private isAnnounced: bool;
+
+  /** Null, and counted, if there is no room. */
+  static add(address: Address): Neighbour | null {
+    const added = table.add(address);
+    if (added) {
+      added.index = table.slotAfter(added) - 1;
+      toggle(added);
+    } else {
+      link.count(Drop.NeighboursFull);
+    }
+    return added;
+  }
+
+  get bit(): u32 {
+    return 1 << this.index;
+  }
+
+  announce(isNeighbour: bool): void {
+    if (isNeighbour != this.isAnnounced)
+      link.emit(
+        isNeighbour ? EventKind.NeighbourAdded : EventKind.NeighbourRemoved,
+        null,
+        this.address,
+      );
+    this.isAnnounced = isNeighbour;
+  }
+
+  /** No tree may still refer to it. */
+  free(): void {
+    this.announce(false);
+    toggle(this);
+    table.remove(this);
+  }
+}
+
+export function writeNeighbourRow(row: NeighbourRow, cursor: u32): u32 {
+  const neighbour = table.fromSlot(cursor);
+  if (!neighbour) return 0;
+  row.link = link.id;
+  row.address.set(neighbour.address);
+  row.state = neighbour.state;
+  row.timer = remaining(neighbour.deadTimer);
+  row.designated = u32(neighbour.isDesignated);
+  return table.slotAfter(neighbour);
+}

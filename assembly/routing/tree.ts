@@ -1,0 +1,126 @@
+import { Action, Drop, TreeRow, TreeState } from "../abi";
+import { Address } from "../core/address";
+import { link } from "../core/link";
+import { inside, strideOf } from "../core/memory";
+import { Table } from "../core/table";
+import { Kind, Task } from "../core/task";
+import * as host from "../host";
+import { memberships } from "../querier/membership";
+import { linkBit, selectFirst, selectNext } from "./links";
+import { Neighbour } from "./neighbour";
+
+let table = changetype<Table<Tree>>(0);
+
+/** The profile's one table. Each record is its subclass, and then `extra` bytes for its arrays. */
+export function createTrees<T>(extra: u32): Table<T> {
+  table = changetype<Table<Tree>>(Table.sized(Kind.Tree, MAX_TREES, strideOf<T>() + extra));
+  return changetype<Table<T>>(table);
+}
+
+/**
+ * A channel's state in a routing protocol. Its address is the group, and its link the one towards the
+ * source, or any of the family. Handlers only note what they have heard and wake it, and its `poll`
+ * works out all that follows.
+ */
+@unmanaged
+export class Tree extends Task {
+  private source0: u64;
+  private source1: u64;
+  upstream: Neighbour | null;
+  state: TreeState;
+  /** Sets of interfaces: the first two as the host has them, and where another router forwards. */
+  private input: u32;
+  outputs: u32;
+  lost: u32;
+
+  static find(group: Address, source: Address): Tree | null {
+    let tree = Tree.nextOfGroup(group, null);
+    while (tree && !tree.source.equals(source)) tree = Tree.nextOfGroup(group, tree);
+    return tree;
+  }
+
+  /** Null, and counted, if there is no room. */
+  static findOrAdd(group: Address, source: Address): Tree | null {
+    const tree = Tree.find(group, source) || table.add(group);
+    if (tree) tree.source.set(source);
+    else link.count(Drop.TreesFull);
+    return tree;
+  }
+
+  /** These two walk the current family's trees, starting from null. */
+  static nextOfGroup(group: Address, tree: Tree | null): Tree | null {
+    const bucket = table.bucket(group);
+    tree = tree ? bucket.after(tree) : bucket.first;
+    while (tree && !(tree.link.isSameFamily(link) && tree.equals(group))) tree = bucket.after(tree);
+    return tree;
+  }
+
+  static following(tree: Tree | null): Tree | null {
+    do tree = table.afterOnAnyLink(tree);
+    while (tree && !tree.link.isSameFamily(link));
+    return tree;
+  }
+
+  get source(): Address {
+    return inside<Address, Tree>(this, offsetof<Tree>("source0"));
+  }
+
+  /** Whether the current link's lists and boundaries let the channel cross. */
+  get mayCross(): bool {
+    return !link.check(this.address, this.source);
+  }
+
+  get sendsHere(): bool {
+    return (this.outputs & linkBit()) != 0;
+  }
+
+  get hasMembers(): bool {
+    const membership = memberships.find(this.address);
+    return membership != null && membership.wants(this.source);
+  }
+
+  /** Makes the host's entry so, and leaves the tree's own link selected. */
+  install(input: u32, outputs: u32): void {
+    for (let more = selectFirst(); more; more = selectNext()) {
+      const bit = linkBit();
+      if (!(((input ^ this.input) | (outputs ^ this.outputs)) & bit)) continue;
+      const action = input & bit ? Action.Accept : outputs & bit ? Action.Send : Action.None;
+      if (host.forward(link.id, changetype<usize>(this), changetype<usize>(this.source), action))
+        continue;
+      link.count(Drop.ForwardingFull);
+      input &= ~bit;
+      outputs &= ~bit;
+    }
+    this.input = input;
+    this.outputs = outputs;
+    this.link.select();
+  }
+
+  free(): void {
+    this.install(0, 0);
+    table.remove(this);
+  }
+}
+
+export function wakeTrees(): void {
+  for (let tree = Tree.following(null); tree; tree = Tree.following(tree)) tree.wake();
+}
+
+export function wakeGroup(group: Address): void {
+  for (let tree = Tree.nextOfGroup(group, null); tree; tree = Tree.nextOfGroup(group, tree))
+    tree.wake();
+}
+
+export function writeTreeRow(row: TreeRow, cursor: u32): u32 {
+  const tree = table.fromSlot(cursor);
+  if (!tree) return 0;
+  const upstream = tree.upstream;
+  row.group.set(tree.address);
+  row.source.set(tree.source);
+  row.link = link.id;
+  if (upstream) row.upstream.set(upstream.address);
+  row.state = tree.state;
+  row.to = tree.outputs;
+  row.lost = tree.lost;
+  return table.slotAfter(tree);
+}

@@ -1,0 +1,48 @@
+// npm run fuzz [SECONDS [TARGET...]]: runs each target, keeps its corpus in build/fuzz, and gives the coverage.
+
+import { join } from "node:path";
+import { inParallel } from "../../cli/build/native.js";
+import { BUILD } from "../../cli/build/paths.js";
+import { columns } from "../../cli/format.js";
+import { TARGETS, buildFuzzer, fuzz } from "./fuzzer.js";
+
+const [seconds = "600", ...named] = process.argv.slice(2);
+if (!/^[1-9]\d*$/.test(seconds) || !named.every((name) => TARGETS.includes(name))) {
+  console.error(`Usage: npm run fuzz [SECONDS [TARGET...]], of ${TARGETS.join(", ")}`);
+  process.exit(2);
+}
+
+/** For each function, its edges, and the most that one target has reached. */
+const functions = new Map();
+const fuzzer = await buildFuzzer();
+await inParallel(named.length > 0 ? named : TARGETS, async (target) => {
+  try {
+    const { report, runs } = await fuzz(fuzzer, target, join(BUILD, "fuzz"), [
+      `-max_total_time=${seconds}`,
+      "-print_coverage=1",
+    ]);
+    console.log(`${target}: nothing found in ${runs} inputs`);
+    for (const [, reached, edges, name, file] of report.matchAll(
+      /COVERED_FUNC: hits: \d+ edges: (\d+)\/(\d+) (\S+) (\S+):/g,
+    )) {
+      const part = /module_\w+|host\/\w+/.exec(file)?.[0].replace("_", " ");
+      const key = `${file} ${name}`;
+      if (part)
+        functions.set(key, {
+          part,
+          edges: Number(edges),
+          reached: Math.max(reached, functions.get(key)?.reached ?? 0),
+        });
+    }
+  } catch (error) {
+    console.error(error.message);
+    process.exitCode = 1;
+  }
+});
+
+const rows = [...new Set([...functions.values()].map(({ part }) => part))].sort().map((name) => {
+  const total = (key) =>
+    [...functions.values()].reduce((sum, each) => sum + (each.part === name ? each[key] : 0), 0);
+  return [name, total("edges"), `${Math.floor((100 * total("reached")) / total("edges"))}%`];
+});
+console.log(columns([["Part", "Edges", "Reached"], ...rows]));
