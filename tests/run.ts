@@ -2,9 +2,9 @@
 
 import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
-import { join, relative } from "node:path";
+import { join } from "node:path";
 import { run } from "node:test";
-import { buildProgram } from "../cli/build/native.js";
+import { buildProgram, inParallel } from "../cli/build/native.js";
 import { ROOT } from "../cli/build/paths.js";
 import { installCommand, installTools, isRoot, missingPackages } from "../cli/build/tools.js";
 import { PROGRAMS } from "./support/programs.js";
@@ -13,31 +13,33 @@ const NATIVE = ["cc", "xz", "bzip2"];
 const EMULATOR = [...NATIVE, "arm-none-eabi-gcc", "qemu-system-arm"];
 const HARNESSES = ["harness-2.2.1", "harness-2.1.3", "harness-native"];
 
-/** Each is a folder of tests. Those that wait for real peers come last, and have the processors to themselves. */
+/** Each is a folder of tests. Those with long files come first, so that the processors finish together. */
 const SUITES = {
   unit: {},
-  scenarios: { tools: NATIVE, programs: HARNESSES },
+  manual: { tools: [...EMULATOR, "cmake", "git", "ip", "coap-client-notls"], root: true },
+  bench: { tools: EMULATOR },
+  fuzz: { tools: [...NATIVE, "clang"] },
+  update: { tools: [...NATIVE, "openssl"], programs: HARNESSES },
+  endurance: { tools: NATIVE, programs: HARNESSES },
+  lwip: { tools: NATIVE, programs: [...HARNESSES, "threaded-2.2.1", "threaded-2.1.3"] },
+  boards: { tools: [...NATIVE, "cmake", "riscv64-unknown-elf-gcc"], programs: ["stm32"] },
+  cli: { tools: [...NATIVE, "tshark", "chromium"] },
+  captures: { tools: ["tshark"], variable: "MCGATE_CAPTURES" },
   simulation: { tools: NATIVE, programs: HARNESSES },
   routing: { tools: [...NATIVE, "tshark"], programs: HARNESSES },
-  endurance: { tools: NATIVE, programs: HARNESSES },
-  fuzz: { tools: [...NATIVE, "clang"] },
-  lwip: { tools: NATIVE, programs: [...HARNESSES, "threaded-2.2.1", "threaded-2.1.3"] },
-  update: { tools: [...NATIVE, "openssl"], programs: HARNESSES },
-  boards: { tools: [...NATIVE, "cmake", "riscv64-unknown-elf-gcc"], programs: ["stm32"] },
-  bench: { tools: EMULATOR },
-  cli: { tools: [...NATIVE, "tshark", "chromium"] },
-  manual: { tools: [...EMULATOR, "cmake", "git", "ip", "coap-client-notls"], root: true },
-  captures: { tools: ["tshark"], variable: "MCGATE_CAPTURES" },
+  scenarios: { tools: NATIVE, programs: HARNESSES },
+  // These wait for real peers, and have the processors to themselves.
   interop: {
     tools: [...NATIVE, "ip", "tshark", "nft", "coap-client-notls", "busybox", "qemu-system-x86_64"],
     programs: ["desktop", "filters"],
     root: true,
-    concurrency: 3,
+    alone: 3,
   },
   firmware: {
     tools: [...EMULATOR, "ip", "tshark", "busybox"],
     programs: ["firmware", "switch"],
     root: true,
+    alone: 2,
   },
 };
 
@@ -50,32 +52,34 @@ function obstacle({ tools = [], root, variable }) {
 
 const total = { passed: 0, failed: 0, skipped: 0 };
 
-async function runSuite(name, { programs = [], concurrency = 2 }) {
-  for (const each of programs) await buildProgram(await PROGRAMS[each]());
-  const folder = join(ROOT, "tests", name);
-  const files = readdirSync(folder).filter((file) => file.endsWith(".test.ts"));
-  const [start, before, path] = [Date.now(), total.passed, []];
-  for await (const { type, data } of run({
-    files: files.map((file) => join(folder, file)),
-    concurrency,
-    timeout: 600_000,
-  })) {
+async function runFile(file) {
+  const [start, path] = [Date.now(), []];
+  let passed = 0;
+  for await (const { type, data } of run({ files: [join(ROOT, file)], timeout: 600_000 })) {
     if (type === "test:start") path.splice(data.nesting, Infinity, data.name);
     if (type === "test:stderr" || type === "test:stdout") process.stdout.write(data.message);
     if (type === "test:diagnostic" && data.file) console.log(`  ${data.message}`);
     if (type === "test:pass" && (data.skip || data.todo)) total.skipped++;
-    else if (type === "test:pass" && data.details.type !== "suite") total.passed++;
+    else if (type === "test:pass" && data.details.type !== "suite") passed++;
     if (type === "test:fail" && data.details.error.failureType !== "subtestsFailed") {
       total.failed++;
       const error = data.details.error.cause ?? data.details.error;
-      console.log(
-        `FAIL ${relative(ROOT, data.file ?? folder)}: ${path.join(" > ")}\n${error.stack ?? error}\n`,
-      );
+      console.log(`FAIL ${file}: ${path.join(" > ")}\n${error.stack ?? error}\n`);
     }
   }
-  console.log(
-    `${name}: ${total.passed - before} passed in ${Math.round((Date.now() - start) / 1000)} s`,
+  total.passed += passed;
+  console.log(`${file}: ${passed} passed in ${Math.round((Date.now() - start) / 1000)} s`);
+}
+
+async function runSuites(chosen, atOnce) {
+  for (const each of new Set(chosen.flatMap((name) => SUITES[name].programs ?? [])))
+    await buildProgram(await PROGRAMS[each]());
+  const files = chosen.flatMap((name) =>
+    readdirSync(join(ROOT, "tests", name))
+      .filter((file) => file.endsWith(".test.ts"))
+      .map((file) => join("tests", name, file)),
   );
+  await inParallel(files, runFile, atOnce);
 }
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
@@ -88,15 +92,15 @@ if (spawnSync("npm", ["run", "-s", "build"], { cwd: ROOT, stdio: "inherit" }).st
   process.exit(1);
 await import("./support/modules.js");
 
-for (const name of names) {
+const runnable = names.filter((name) => {
   const reason = obstacle(SUITES[name]);
-  if (reason) {
-    console.log(`${name}: skipped, as ${reason}`);
-    total.skipped++;
-  } else {
-    await runSuite(name, SUITES[name]);
-  }
-}
+  if (reason) console.log(`${name}: skipped, as ${reason}`);
+  return !reason;
+});
+total.skipped += names.length - runnable.length;
+await runSuites(runnable.filter((name) => !SUITES[name].alone));
+for (const name of runnable.filter((each) => SUITES[each].alone))
+  await runSuites([name], SUITES[name].alone);
 console.log(
   `${total.passed} passed, ${total.failed} failed${total.skipped ? `, ${total.skipped} skipped` : ""}`,
 );

@@ -11,7 +11,7 @@ import { Kind, Task, reserveTasks } from "../core/task";
 import { Membership } from "./membership";
 import { hasShare, owner } from "./shares";
 
-/** Members are aged in batches this far apart, and this much early: before their channels are. */
+/** Members are aged in batches at least this far apart, as each looks at all of them. */
 let batch: u32 = 0;
 
 /** A field of the record that stands for a channel. */
@@ -77,7 +77,7 @@ export function addMember(
     audience.size++;
   }
   batch = lifetime >> 9;
-  member.timer = after(lifetime - batch);
+  member.timer = after(lifetime);
   ageing.link = link;
   ageing.wakeBy(member.timer);
   return true;
@@ -107,7 +107,7 @@ export function ageMembers(dismissed: Audience | null): void {
       continue;
     }
     group.link.select();
-    if (!dismissed && group.isTracked)
+    if (isDue(member.timer) && group.isTracked)
       link.emit(EventKind.MemberExpired, group.address, member.address);
     remove(member);
   }

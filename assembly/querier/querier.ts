@@ -127,24 +127,29 @@ export class Querier extends Task {
     const relearns = isDue(this.relearningTimer) && this.relearn();
     if (relearns || isDue(this.queryTimer)) Query.begin(null, link.queryResponseInterval, false);
     if (isDue(this.queryTimer)) {
-      if (this.startupLeft > 0) this.startupLeft--;
-      const startupInterval = link.startupQueryInterval || this.interval / 4;
-      this.queryTimer = after(this.startupLeft > 0 ? startupInterval : this.interval);
+      let interval = this.interval;
+      if (this.startupLeft > 1) {
+        this.startupLeft--;
+        interval = link.startupQueryInterval || interval / 4;
+      }
+      this.queryTimer = after(interval);
     }
-    if (isDue(this.warningTimer)) {
-      this.warningTimer = STOPPED;
-      this.warned = 0;
-    }
+    this.warningTimer = unlessDue(this.warningTimer);
     this.deafTimer = unlessDue(this.deafTimer);
     const next = earlier(earlier(this.queryTimer, this.otherQuerierTimer), this.deafTimer);
     this.wakeAt(earlier(next, earlier(this.warningTimer, this.relearningTimer)));
   }
 
-  /** After a restart each member is asked `robustness` times, elected or not. True to ask now. */
+  /**
+   * After a restart each member is asked `robustness` times, elected or not, and all over again
+   * after a flood, which may have drowned its answers. True to ask now.
+   */
   private relearn(): bool {
     const asks = this.active && this.relearningLeft-- > 0;
-    this.relearningTimer = asks ? after(link.queryResponseInterval + LATE_ANSWER) : STOPPED;
-    if (!asks) host.sweep(link.id);
+    const next = asks ? after(link.queryResponseInterval + LATE_ANSWER) : unlessDue(this.deafTimer);
+    if (!asks) this.relearningLeft = u8(link.robustness);
+    if (next == STOPPED) host.sweep(link.id);
+    this.relearningTimer = next;
     return asks;
   }
 
@@ -196,9 +201,12 @@ export class Querier extends Task {
   }
 
   warn(kind: EventKind, from: Address, value: u32): void {
+    if (this.warningTimer == STOPPED) {
+      this.warningTimer = after(WARNING_INTERVAL);
+      this.warned = 0;
+    }
     if (this.warned & (1 << kind)) return;
     this.warned |= 1 << kind;
-    if (this.warningTimer == STOPPED) this.warningTimer = after(WARNING_INTERVAL);
     link.emit(kind, null, from, value);
     this.wake();
   }

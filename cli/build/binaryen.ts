@@ -42,7 +42,9 @@ export async function transform(
   const file = join(folder, "module.wasm");
   try {
     await writeFile(file, binary);
-    await execute(process.execPath, [script, file, "-o", file, ...FEATURE_OPTIONS, ...options]);
+    // The tools are WebAssembly, and end before V8's optimiser could pay for itself.
+    const command = ["--liftoff-only", script, file, "-o", file];
+    await execute(process.execPath, [...command, ...FEATURE_OPTIONS, ...options]);
     return await readFile(file);
   } finally {
     await rm(folder, { recursive: true });

@@ -117,12 +117,13 @@ async function compile(compiler: string, { object, args }: Unit): Promise<void> 
 export async function inParallel<T>(
   items: readonly T[],
   work: (item: T) => Promise<void>,
+  atOnce: number = availableParallelism(),
 ): Promise<void> {
   const queue = items.values();
   const worker = async (): Promise<void> => {
     for (const item of queue) await work(item);
   };
-  await Promise.all(Array.from({ length: availableParallelism() }, worker));
+  await Promise.all(Array.from({ length: atOnce }, worker));
 }
 
 /** Returns the linked file, which is in the cache. */

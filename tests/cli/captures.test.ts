@@ -29,7 +29,10 @@ const framed = (header) =>
   PACKETS.map(([time, packet]) => [time, Buffer.concat([bytes(header(packet)), packet])]);
 const MACS = "01005e000016 020000000001";
 const ETHERNET = PACKETS.map(([time, packet]) => [time, ethernet(packet)]);
-const storyOf = ({ events }) => events.map(({ time, event, group }) => `${time} ${event} ${group}`);
+const storyOf = ({ events }) =>
+  events
+    .filter(({ event }) => event.startsWith("group-"))
+    .map(({ time, event, group }) => `${time} ${event} ${group}`);
 
 function converted(tool, ...args) {
   execFileSync(tool, args, { cwd: folder });

@@ -52,10 +52,10 @@ describe("sim", () => {
     const [pim, hpim, dvmrp] = ["pim", "hpim", "dvmrp"].map(
       (name) => simulated(example(`${name}.toml`)).streams[0],
     );
-    // From the join at 60 s to a second after the leave at 180 s.
+    // From the join at 60 s to the leave at 180 s, and the sensor stops a second later.
     assert.deepEqual(
       [pim.sent, pim.receivers],
-      [121, { logger: { received: 121, duplicates: 0 } }],
+      [121, { logger: { received: 120, duplicates: 0 } }],
     );
     // A neighbour is missed after 40 s in the one, and after 240 s in the other.
     for (const [{ sent, receivers }, longest] of [

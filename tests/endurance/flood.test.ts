@@ -84,10 +84,9 @@ it("under a flood, datagrams are forwarded, queries leave on time, the member st
   }
 
   assert.equal(forwarded, SECONDS * 100);
-  const before = queries.filter((time) => time < updatedAt);
   assert.deepEqual(
-    before.slice(2).map((time, at) => time - before[at + 1]),
-    [2000, 2000, 2000, 2000],
+    queries.filter((time) => time < updatedAt),
+    [2000, 4000, 6000, 8000, 10_000],
   );
   assert.deepEqual(
     node.events.filter(

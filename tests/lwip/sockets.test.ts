@@ -8,6 +8,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { test } from "node:test";
 import { buildProgram } from "../../cli/build/native.js";
+import { ROOT } from "../../cli/build/paths.js";
 import { Names } from "../support/addresses.js";
 import { MODULES } from "../support/modules.js";
 import { readPacket, writePacket } from "../support/packets.js";
@@ -21,6 +22,10 @@ async function application(t, program, ipv6) {
   const names = new Names(ipv6);
   const child = spawn(await buildProgram(await PROGRAMS[program]()), [module, ipv6 ? "6" : "4"], {
     stdio: ["pipe", "pipe", "inherit"],
+    env: {
+      ...process.env,
+      TSAN_OPTIONS: `suppressions="${join(ROOT, "tests/threaded/lwip-races.txt")}"`,
+    },
   });
   const [sent, results] = [[], []];
   createInterface(child.stdout).on("line", (line) => {

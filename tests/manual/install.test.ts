@@ -64,7 +64,11 @@ describe("installed", { concurrency: 2 }, () => {
 
   it("from npm pack's tarball", async (t) => {
     const tarball = (
-      await execute("npm", ["pack", "--silent", "--pack-destination", folder], ROOT)
+      await execute(
+        "npm",
+        ["pack", "--silent", "--ignore-scripts", "--pack-destination", folder],
+        ROOT,
+      )
     ).trim();
     const { project, mcgate } = await installed("from a tarball", join(folder, tarball));
 

@@ -131,3 +131,17 @@ sensor(
     assert.deepEqual(t.events(/source/), []);
   },
 );
+
+router(
+  "a member whose answers drown in a flood after a restart is asked again before it is swept",
+  (t) => {
+    t.inject("b: report TO_EX G");
+    t.load();
+    for (let turn = 0; turn < 260; turn++) t.inject("b: report TO_IN G2", { from: "HOST2" });
+    t.inject("b: report TO_IN G2", { from: "HOST3" });
+    t.skip(MEMBERSHIP_INTERVAL + 20 * SECOND);
+    assert.equal(t.node.flows().length, 1);
+    t.skip(SECOND);
+    assert.deepEqual(t.node.flows(), []);
+  },
+);

@@ -85,11 +85,9 @@ for (const ipv6 of [false, true]) {
 
     it("500 hosts on 256 groups are all tracked and served, and leave without a query too many", () => {
       const site = new Site(ipv6, 1);
-      const gateway = site.add("gateway", "large", 1, {
-        a: upstream,
-        b: downstream,
-        c: downstream,
-      });
+      // Hundreds leave in the same instant, which the default rate takes for a flood.
+      const crowded = { settings: { role: "downstream", control_rate: 1000 } };
+      const gateway = site.add("gateway", "large", 1, { a: upstream, b: crowded, c: crowded });
       const groupsOf = (host) =>
         [0, 1, 2, 3].map((each) => `G${1 + ((host * 7 + each * 64) % 256)}`);
       const hosts = Array.from({ length: 500 }, (_, host) => {

@@ -14,13 +14,15 @@ async function onLwip(name, kind, prefix = []) {
 }
 
 export const NODE = { name: "Node", create: (options) => new Host(options) };
+const NEWER = await onLwip("wasm3, lwIP 2.2.1", "2.2.1");
 // The search for leaks takes longer than most tests do, and once is enough.
-export const LWIP = [
-  ...(await onLwip("wasm3, lwIP 2.2.1", "2.2.1")),
-  ...(await onLwip("wasm3, lwIP 2.1.3", "2.1.3", ["env", "ASAN_OPTIONS=detect_leaks=0"])),
-];
+const OLDER = await onLwip("wasm3, lwIP 2.1.3", "2.1.3", ["env", "ASAN_OPTIONS=detect_leaks=0"]);
+
+/** For tests of the binding. */
+export const LWIP = [...NEWER, ...OLDER];
+/** For tests of the protocols: each engine once, and each lwIP once. */
 export const ENGINES = [
   ...(isChosen("node") ? [NODE] : []),
-  ...LWIP,
-  ...(await onLwip("ahead of time, lwIP 2.2.1", "native")),
+  ...NEWER,
+  ...(await onLwip("ahead of time, lwIP 2.1.3", "native")),
 ];

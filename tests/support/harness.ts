@@ -3,16 +3,8 @@
 
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
-import {
-  closeSync,
-  mkdtempSync,
-  openSync,
-  readFileSync,
-  readSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
-import { tmpdir } from "node:os";
+import { closeSync, mkdtempSync, openSync, readFileSync, readSync, writeFileSync } from "node:fs";
+
 import { join } from "node:path";
 import {
   addressRecord,
@@ -34,6 +26,7 @@ import { describeDrops, describeMemberships } from "../../host/node/events.js";
 import { DEFAULT_SETTINGS, encodeSettings } from "../../host/node/settings.js";
 import { STATUSES, TABLES } from "../../host/node/structs.js";
 import { describeRows } from "../../host/node/tables.js";
+import { scratchFolder } from "./waiting.js";
 
 export const PORT = 5000;
 export const harnessMac = (index) => Uint8Array.of(2, 0, 0, 0, index, 0x64);
@@ -51,6 +44,17 @@ const NO_FAULTS = {
   meddles: 0,
 };
 const scratch = Buffer.alloc(1 << 16);
+
+const PIPES = ["in", "out"];
+/** To make pipes takes a process, which is a good part of a short test. */
+const spareFolders = [];
+const parent = scratchFolder();
+
+function folderWithPipes() {
+  const folder = mkdtempSync(join(parent, "board-"));
+  execFileSync("mkfifo", PIPES, { cwd: folder });
+  return folder;
+}
 
 function openPipe(path) {
   // Held open both ways, so that opening either end does not wait for the other.
@@ -88,10 +92,8 @@ export class HarnessNode {
   }
 
   #spawn([program, ...args]) {
-    this.folder = mkdtempSync(join(tmpdir(), "mcgate-harness-"));
-    const paths = ["in", "out"].map((name) => join(this.folder, name));
-    execFileSync("mkfifo", paths);
-    const [input, output] = paths.map(openPipe);
+    this.folder = spareFolders.pop() ?? folderWithPipes();
+    const [input, output] = PIPES.map((name) => openPipe(join(this.folder, name)));
     const errors = openSync(join(this.folder, "errors"), "w");
     spawn(program, args, { stdio: [input.read, output.write, errors] }).unref();
     for (const theirs of [input.read, output.write, errors]) closeSync(theirs);
@@ -209,7 +211,7 @@ export class HarnessNode {
     while (readSync(this.fromBoard, scratch) > 0);
     closeSync(this.fromBoard);
     const errors = this.#errors();
-    rmSync(this.folder, { recursive: true });
+    spareFolders.push(this.folder);
     assert.equal(errors, "");
   }
 

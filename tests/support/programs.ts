@@ -46,7 +46,7 @@ async function nativeHarness(): Promise<Program> {
 extern const struct mcg_native_module ${names.join(", ")};
 const struct mcg_native_module *const mcg_native_modules[] = {&${names.join(", &")}, NULL};`;
   return {
-    ...withNativeModules(await harness("2.2.1"), [...files, cachedFile("modules.c", list)]),
+    ...withNativeModules(await harness("2.1.3"), [...files, cachedFile("modules.c", list)]),
     title: "the test board, ahead of time",
     flags: ["-O2", "-DMCG_AHEAD_OF_TIME=1"],
     linkFlags: ["-lm"],

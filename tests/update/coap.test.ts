@@ -148,7 +148,7 @@ it("a ping or a malformed message is reset if it is confirmable, and ignored oth
 it("long tables come in pages, and a page in blocks if asked", (t) => {
   const node = managed(t, {
     module: MODULES.gateway,
-    values: changed({ lan: { role: "querier" } }),
+    values: changed({ lan: { role: "querier", host_share: 100 } }),
   });
   for (const group of series("G", 1, 60).split(" ")) node.inject(`report ALLOW ${group} S1`);
   assert.ok(node.get("/status/memberships").next);

@@ -67,7 +67,7 @@ it("no Router Alert, where it is required", (t) => {
 it("groups that share a MAC address, and a table that is nearly full", (t) => {
   const node = asHost(t, [
     "238.1.0.1",
-    ...Array.from({ length: 27 }, (_, at) => `239.1.0.${at + 1}`),
+    ...Array.from({ length: 28 }, (_, at) => `239.1.0.${at + 1}`),
   ]);
   assert.deepEqual(findingsOf(node), ["shared-mac 238.1.0.1 239.1.0.1", "table-nearly-full"]);
 });
