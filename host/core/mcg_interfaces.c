@@ -18,7 +18,10 @@ enum news { CHANGED = 1, ANNOUNCE = 2 };
 struct mcg_interface mcg_interfaces[MCG_MAX_INTERFACES];
 static bool has_news;
 
-static const struct mcg_settings default_settings = MCG_DEFAULT_SETTINGS;
+// The compiler spells the defaults out as stores, which are too many to have twice.
+__attribute__((noinline)) static void use_defaults(struct mcg_interface *interface) {
+  interface->settings = (struct mcg_settings)MCG_DEFAULT_SETTINGS;
+}
 
 static void note(unsigned link, unsigned news) {
   mcg_interfaces[mcg_interface_of(link)].news[mcg_is_ipv6(link)] |= (uint8_t)news;
@@ -36,7 +39,7 @@ int mcg_interface_add(bool is_ieee802) {
     if (interface->used)
       continue;
     memset(interface, 0, sizeof *interface);
-    interface->settings = default_settings;
+    use_defaults(interface);
     interface->used = true;
     interface->is_ieee802 = is_ieee802;
     mcg_groups_add_all_nodes(index);
@@ -51,7 +54,7 @@ void mcg_interface_remove(unsigned index) {
   interface->removed = true;
   memset(interface->links, 0, sizeof interface->links);
   // With these the module gives up all that it keeps for the interface.
-  interface->settings = default_settings;
+  use_defaults(interface);
   note_both(index, CHANGED);
 }
 

@@ -95,6 +95,6 @@ it("under a flood, datagrams are forwarded, queries leave on time, the member st
     ),
     [],
   );
-  assert.deepEqual(node.updates(), ["update-started 1", "update-confirmed 1"]);
+  assert.deepEqual(node.updates(), ["update-on-trial 1", "update-confirmed 1"]);
   assert.ok(node.board.drops("sensors")["rate-limited"] > 0.95 * SECONDS * 10_000);
 });
