@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "lwip/dhcp.h"
+#include "lwip/dhcp.h"
 #include "lwip/ip.h"
 #include "lwip/udp.h"
 
@@ -112,6 +113,11 @@ static enum mcg_status add_device(struct mcg_record *record) {
 }
 
 void console_remove(struct netif *netif) {
+#if LWIP_DHCP
+  // lwIP leaves this to the application.
+  dhcp_release_and_stop(netif);
+  dhcp_cleanup(netif);
+#endif
   netif_remove(netif);
   exists[netif - console_netifs] = false;
 }

@@ -181,6 +181,18 @@ chain("reports prune hop by hop, lapse, and are cancelled by a join", (m) => {
 });
 
 chain(
+  "a report names no source, so none is sent while one source of the group is wanted",
+  { links: { ...CHAIN, source: "S S2 R1" } },
+  (m) => {
+    m.join("H");
+    m.run(3 * MINUTE);
+    for (const from of ["S", "S2"]) m.stream({ from });
+    assert.deepEqual(m.look(MINUTE).filter(isReport(3)), []);
+    assert.equal(m.probe().receivers, "H");
+  },
+);
+
+chain(
   "a lost cancellation is repeated",
   { isLost: (link, packet, m) => isReport(4)(packet) && (m.lost = (m.lost ?? 0) + 1) <= 2 },
   (m) => {

@@ -124,6 +124,14 @@ it("a message is repeated every 3 s, and the fourth silence ends the neighbour",
   assert.deepEqual(router.host.table("neighbours"), []);
 });
 
+it("each IamUpstream of the winner is answered with our interest, which it may have lost", () => {
+  const { router, hear } = belowMaster();
+  for (const number of [7, 8]) {
+    hear(`02000000 ${CHANNEL} 0000000${number} 00000001 00000001`);
+    assert.equal(router.says("up").filter((text) => text.startsWith("6000000005")).length, 1);
+  }
+});
+
 it("a neighbour whose metric is no lower than ours is no parent", () => {
   const { router, hear } = belowMaster();
   const stateAfter = (number, metric) => (
@@ -233,3 +241,21 @@ chain("a PIM router on the link becomes no neighbour", (m) => {
   m.run(MINUTE);
   assert.equal(m.neighbours("R1"), "R2 up");
 });
+
+chain(
+  "a former assert winner goes on forwarding for 2 s",
+  { links: { source: "S R1", a: "R1 R2", b: "R1 R3", far: "R2 R3 H" } },
+  (m) => {
+    m.join("H");
+    m.stream();
+    m.run(20 * SECOND);
+    const forwarders = () => ["R2", "R3"].filter((name) => m.tree(name).endsWith("> far"));
+    assert.deepEqual(forwarders(), ["R3"]);
+    m.apply({ link: "b", cost: 15 });
+    // Unicast routes take a second to follow.
+    m.run(SECOND + 1990);
+    assert.deepEqual(forwarders(), ["R2", "R3"]);
+    m.run(20);
+    assert.deepEqual(forwarders(), ["R2"]);
+  },
+);

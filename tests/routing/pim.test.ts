@@ -317,6 +317,30 @@ edge("the loser forwards again after 180 s, or when the winner cancels or restar
   }
 });
 
+chain(
+  "a defeat on the way to the source is forgotten when the route leaves that link",
+  { links: { source: "S", lan: "R1", other: "R1", far: "R1 H" } },
+  (m) => {
+    const [below, above] = settled(m, 8, 9);
+    const beside = new Stranger(m, "other", 7);
+    const route = ({ link, address }, metric) =>
+      m
+        .node("R1")
+        .setRoutes(link, [
+          { prefix: m.ipv6 ? "2001:db8:1::/64" : "10.1.0.0/24", via: address, metric },
+        ]);
+    beside.hello();
+    route(above, 20);
+    m.join("H");
+    below.join(m.address("R1", "lan"));
+    above.assert(0, 0);
+    assert.match(m.tree("R1"), /^joined lan \S+ > far$/);
+    route(beside, 10);
+    m.run(10);
+    assert.match(m.tree("R1"), /^joined other \S+ > lan far$/);
+  },
+);
+
 edge("unknown messages, options and shared trees do no harm; malformed ones are counted", (m) => {
   m.run(10 * SECOND);
   const [stranger, us] = [new Stranger(m, "lan", 9), m.address("R1", "lan")];

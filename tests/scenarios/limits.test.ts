@@ -50,6 +50,14 @@ router("a sender gets a quarter of control_rate, after a burst of five seconds' 
   assert.equal(refused(60, "HOST"), 10);
 });
 
+router("no membership ends for one interval after a report was shed", (t) => {
+  t.inject("report TO_EX G");
+  t.skip(100 * SECOND);
+  for (let turn = 0; turn < 260; turn++) t.inject("report TO_IN G2", { from: "HOST2" });
+  t.inject("report TO_IN G2", { from: "HOST3" });
+  t.expectEvent("group-removed G", MEMBERSHIP_INTERVAL);
+});
+
 router("a forged querier keeps us quiet for an hour at most", (t) => {
   t.skip(5 * SECOND);
   t.inject("query", { from: "LOWER", qrv: 7, qqic: 255 });

@@ -100,6 +100,15 @@ for (const version of [1, 2]) {
 
 const v2 = timelines({ settings: { igmp_version: 2, mld_version: 1 } });
 
+v2("v2: delaying, query with no shorter time: does not bring the report forward", (t, again) => {
+  const answerTime = (queries) => (each) => {
+    idleMember(each);
+    for (let count = 0; count < queries; count++) each.inject("v2-query");
+    return each.expect("v2-report G", TEN_SECONDS).at;
+  };
+  assert.equal(answerTime(50)(t), again({}, answerTime(1)));
+});
+
 v2("v2: delaying, query with a shorter time: resets the timer", (t) => {
   idleMember(t);
   t.inject("v2-query", { time: 25000 });

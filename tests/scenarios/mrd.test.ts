@@ -70,10 +70,15 @@ router("3.4: a solicitation to all-routers is answered to all-snoopers within 2 
   t.expect("advertisement", PERIODIC);
 });
 
-router("3.4: solicitations while an answer is pending are ignored", (t) => {
-  steady(t);
-  for (let count = 0; count < 50; count++) t.inject("solicitation");
-  assert.equal(t.collect(10 * SECOND).length, 1);
+router("3.4: solicitations while an answer is pending are ignored", (t, again) => {
+  const answerTimes = (solicitations) => (each) => {
+    steady(each);
+    for (let count = 0; count < solicitations; count++) each.inject("solicitation");
+    return each.collect(10 * SECOND).map(({ at }) => at);
+  };
+  const times = answerTimes(50)(t);
+  assert.equal(times.length, 1);
+  assert.deepEqual(times, again({}, answerTimes(1)));
 });
 
 router(
