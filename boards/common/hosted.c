@@ -56,6 +56,9 @@ enum mcg_status hosted_run(const struct mcg_record *record) {
 void hosted_input(struct netif *netif, const uint8_t *frame, size_t size, size_t piece) {
   // lwIP wants the link and IP headers in the first piece.
   const size_t headers = 14 + 60 + 8;
+  // It reads an IP header before it looks at the length, and there is no MAC here to drop a runt.
+  if (size < (netif->flags & NETIF_FLAG_ETHERNET ? 14U : 0U) + 20)
+    return;
   struct pbuf *chain = NULL;
   for (size_t offset = 0, length; offset < size; offset += length) {
     length = LWIP_MIN(size - offset, chain ? piece : LWIP_MAX(piece, headers));

@@ -2,17 +2,38 @@
 
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
+import { EVENT_KINDS } from "../../host/node/structs.js";
 import { scratchFolder } from "../support/waiting.js";
 import { TARGETS, buildFuzzer, fuzz } from "./fuzzer.js";
 
 const RUNS = 3000;
+const PROTOCOLS = [
+  "group-added",
+  "group-removed",
+  "router-added",
+  "neighbour-added",
+  "source-start",
+];
+const REACHED = {
+  module: PROTOCOLS,
+  bindings: PROTOCOLS,
+  coap: ["update-confirmed"],
+  storage: ["update-confirmed"],
+  imports: ["source-unblocked"],
+};
 const fuzzer = await buildFuzzer();
 
 describe("libFuzzer finds nothing", { concurrency: 2 }, () => {
   for (const target of TARGETS) {
     it(target, async () => {
-      const { runs } = await fuzz(fuzzer, target, scratchFolder(), ["-seed=1", `-runs=${RUNS}`]);
+      const { runs, report } = await fuzz(fuzzer, target, scratchFolder(), [
+        "-seed=1",
+        `-runs=${RUNS}`,
+      ]);
       assert.ok(runs >= RUNS);
+      const events = BigInt(/^events: (\d+)$/m.exec(report)[1]);
+      for (const event of REACHED[target])
+        assert.ok((events >> BigInt(EVENT_KINDS.indexOf(event))) & 1n, `no input led to ${event}`);
     });
   }
 });

@@ -97,7 +97,7 @@ export function fuzz({ program, seeds }, target, folder, options) {
       error
         ? reject(
             new Error(
-              `MCGATE_FUZZ_TARGET=${target} ${program} FILE repeats this:\n${report.replace(/^ *(UN)?COVERED.*\n/gm, "").slice(-6000)}`,
+              `MCGATE_FUZZ_TARGET=${target} ${program} FILE repeats this:\n${report.replace(/^ *(UN)?COVERED.*\n/gm, "").slice(0, 6000)}`,
             ),
           )
         : resolve({ report, runs: Number(/executed_units: (\d+)/.exec(report)[1]) }),

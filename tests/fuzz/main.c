@@ -1,5 +1,6 @@
 // Turns an input into records. MCGATE_FUZZ_TARGET decides which kinds of step count.
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,6 +15,7 @@
 #define STEP_HEADER 8U
 #define ADDRESSES (2 * sizeof(struct mcg_address))
 #define PROFILES 4U
+#define NO_LINK (~0U)
 // Milliseconds of an input in all, and those after it in which lwIP gives up what it holds.
 #define MOST_TIME 600000U
 #define DRAINING_TIME 150000U
@@ -28,12 +30,22 @@ static enum { MODULE, BINDINGS, COAP, STORAGE, IMPORTS } target;
 static uint32_t time_left;
 static bool is_managed;
 
+// One bit for each kind that any input has led to. It shows that a target gets where it should.
+static uint64_t events;
+
+static void print_events(void) {
+  (void)fprintf(stderr, "events: %llu\n", (unsigned long long)events);
+}
+
 void __wrap_board_write(const void *bytes, size_t count) {
   struct mcg_record record;
-  if (count != sizeof record || target > BINDINGS)
+  if (count != sizeof record)
     return;
   memcpy(&record, bytes, sizeof record);
-  if (record.kind == MCG_CONSOLE_EVENT && record.value == MCG_EVENT_MODULE_TRAPPED)
+  if (record.kind != MCG_CONSOLE_EVENT)
+    return;
+  events |= 1ULL << record.value % 64;
+  if (record.value == MCG_EVENT_MODULE_TRAPPED && target <= BINDINGS)
     board_panic("the module trapped");
 }
 
@@ -103,6 +115,7 @@ static void take(uint8_t step, struct mcg_record record, const uint8_t *data) {
       configure(record, data + ADDRESSES, step >= STEP_UNDO && kind <= MCG_RECORD_SECRET);
   } else if (record.kind == MCG_CONSOLE_ADVANCE) {
     time_left -= record.value = LWIP_MIN(record.value, time_left);
+    record.link = NO_LINK;
     give(record, data);
   } else if (target == COAP) {
     ask_coap(record.value, data, record.size);
@@ -118,6 +131,7 @@ static void take(uint8_t step, struct mcg_record record, const uint8_t *data) {
                                    (record.kind == MCG_CONSOLE_MANAGE && !is_managed))) {
     is_managed |= record.kind == MCG_CONSOLE_MANAGE;
     record.value = 1 + record.value % LARGEST_STEP;
+    record.link = NO_LINK;
     give(record, data);
   } else if (record.kind == MCG_CONSOLE_FAULT && target == BINDINGS) {
     // Without `meddles`: lwIP itself may not be entered from inside its output.
@@ -147,7 +161,8 @@ static void start(unsigned profile) {
 static size_t drain(void) {
   for (uint32_t link = 0; link < MCG_MAX_LINKS; link += 2)
     give((struct mcg_record){.kind = MCG_CONSOLE_REMOVE_DEVICE, .link = link}, "");
-  give((struct mcg_record){.kind = MCG_CONSOLE_ADVANCE, .link = ~0U, .value = DRAINING_TIME}, "");
+  give((struct mcg_record){.kind = MCG_CONSOLE_ADVANCE, .link = NO_LINK, .value = DRAINING_TIME},
+       "");
   return fuzz_blocks();
 }
 
@@ -161,7 +176,7 @@ int LLVMFuzzerInitialize(const int *count, char ***arguments) {
     target++;
   start(0);
   idle_blocks = drain();
-  return 0;
+  return atexit(print_events);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *input, size_t size) {

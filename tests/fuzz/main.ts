@@ -14,6 +14,20 @@ if (!/^[1-9]\d*$/.test(seconds) || !named.every((name) => TARGETS.includes(name)
 
 /** For each function, its edges, and the most that one target has reached. */
 const functions = new Map();
+
+function noteCoverage(report) {
+  for (const [, reached, edges, name, file, missed] of report.matchAll(
+    /COVERED_FUNC: hits: \d+ edges: (\d+)\/(\d+) (\S+) (\S+):.*\n((?: +UNCOVERED_PC.*\n)*)/g,
+  )) {
+    const part = /module_\w+|host\/\w+/.exec(file)?.[0].replace("_", " ");
+    const known = functions.get(`${file} ${name}`) ?? { part, edges: Infinity, reached: 0 };
+    // A module's failed bounds checks are not for any input to reach.
+    known.edges = Math.min(known.edges, edges - (missed.match(/mcg_wasm2c\.h/g)?.length ?? 0));
+    known.reached = Math.max(known.reached, reached);
+    if (part) functions.set(`${file} ${name}`, known);
+  }
+}
+
 const fuzzer = await buildFuzzer();
 await inParallel(named.length > 0 ? named : TARGETS, async (target) => {
   try {
@@ -22,18 +36,7 @@ await inParallel(named.length > 0 ? named : TARGETS, async (target) => {
       "-print_coverage=1",
     ]);
     console.log(`${target}: nothing found in ${runs} inputs`);
-    for (const [, reached, edges, name, file] of report.matchAll(
-      /COVERED_FUNC: hits: \d+ edges: (\d+)\/(\d+) (\S+) (\S+):/g,
-    )) {
-      const part = /module_\w+|host\/\w+/.exec(file)?.[0].replace("_", " ");
-      const key = `${file} ${name}`;
-      if (part)
-        functions.set(key, {
-          part,
-          edges: Number(edges),
-          reached: Math.max(reached, functions.get(key)?.reached ?? 0),
-        });
-    }
+    noteCoverage(report);
   } catch (error) {
     console.error(error.message);
     process.exitCode = 1;

@@ -45,13 +45,13 @@ async function story(m) {
   const stranger = new Stranger(m, "second", 9);
   const any = m.ipv6 ? "ff05::1" : "239.1.1.1";
   m.run(12 * SECOND);
-  m.apply({ node: "H2", publish: { group: m.groupOf(2) } });
+  for (const node of ["H2", "R2"]) m.apply({ node, publish: { group: m.groupOf(2) } });
   m.join("R2");
   m.join("R2", any, "");
   m.join("H");
   m.join("H2");
   m.join("Old", any, "");
-  m.join("S", m.groupOf(2), "H2");
+  for (const source of ["H2", "R2"]) m.join("S", m.groupOf(2), source);
   for (const from of ["S", "S", "H2"]) m.probe({ from, time: SECOND });
   await traceFrom(m, "H2", "R2");
   if (m.profile === "pim") {
@@ -118,9 +118,9 @@ export async function record(profile) {
   }
   const [ipv4, ipv6] = stories;
   const isIpv6Address = ({ kind, link }) => kind === "address" && link % 2 === 1;
-  const { setUp: management } = configurationSteps(
+  const { setUp: names, requests: management } = configurationSteps(
     configSchema(".").parse({
-      interface: { first: {} },
+      interface: { first: {}, second: {}, plug: {} },
       management: { interface: "first", public_key: RELEASE.path, trial: "1s" },
     }),
   );
@@ -129,7 +129,7 @@ export async function record(profile) {
       (each) => !["module", "enable", "capture"].includes(each.kind) && !isIpv6Address(each),
     ),
     ...ipv6.setUp.filter(isIpv6Address),
-    ...management
+    ...[...names, ...management]
       .map(([, each]) => each)
       .filter(({ kind }) => ["interface", "management", "key"].includes(kind)),
     ...ipv4.setUp.filter(({ kind }) => kind === "enable"),

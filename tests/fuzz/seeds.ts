@@ -5,6 +5,7 @@ import { hostImports } from "../../abi/definition.js";
 import { encodeRecord } from "../../cli/board/records.js";
 import { manifestStub } from "../../cli/build/aot.js";
 import { compileModule } from "../../host/node/instance.js";
+import { EVENT_KINDS } from "../../host/node/structs.js";
 import { Names } from "../support/addresses.js";
 import { RELEASE, configurationImage, moduleImage } from "../support/images.js";
 import { MODULES } from "../support/modules.js";
@@ -180,6 +181,11 @@ function importSeeds(profile) {
         step(IMPORT, which, words(0, inbox, 1, inbox, 1)),
         packet(protocol),
         step(IMPORT, which, words(2, inbox, inbox + 16, 1, 0)),
+        step(
+          IMPORT,
+          which,
+          words(0, EVENT_KINDS.indexOf("source-unblocked"), inbox, inbox + 16, 0),
+        ),
       ]),
     ),
   );
