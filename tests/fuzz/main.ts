@@ -43,9 +43,11 @@ await inParallel(named.length > 0 ? named : TARGETS, async (target) => {
   }
 });
 
+const percent = (part, whole) => `${Math.floor((100 * part) / whole)}%`;
 const rows = [...new Set([...functions.values()].map(({ part }) => part))].sort().map((name) => {
-  const total = (key) =>
-    [...functions.values()].reduce((sum, each) => sum + (each.part === name ? each[key] : 0), 0);
-  return [name, total("edges"), `${Math.floor((100 * total("reached")) / total("edges"))}%`];
+  const all = [...functions.values()].filter(({ part }) => part === name);
+  const total = (key) => all.reduce((sum, each) => sum + each[key], 0);
+  const entered = all.filter(({ reached }) => reached > 0).length;
+  return [name, percent(entered, all.length), percent(total("reached"), total("edges"))];
 });
-console.log(columns([["Part", "Edges", "Reached"], ...rows]));
+console.log(columns([["Part", "Functions", "Edges"], ...rows]));

@@ -2,9 +2,11 @@
 
 import { generate } from "coap-packet";
 import { hostImports } from "../../abi/definition.js";
+import { sendRecord } from "../../cli/board/messages.js";
 import { encodeRecord } from "../../cli/board/records.js";
 import { manifestStub } from "../../cli/build/aot.js";
 import { compileModule } from "../../host/node/instance.js";
+import { DEFAULT_SETTINGS, encodeSettings } from "../../host/node/settings.js";
 import { EVENT_KINDS } from "../../host/node/structs.js";
 import { Names } from "../support/addresses.js";
 import { RELEASE, configurationImage, moduleImage } from "../support/images.js";
@@ -61,6 +63,20 @@ function rarities(ipv6) {
     ...[...texts.map((text) => packet(text)), large].map((data) =>
       joined(stepOf({ kind: "inject", link: 2, data }), wait(300)),
     ),
+  );
+}
+
+/** Settings that no story has, and a datagram of our own. */
+function rareSettings() {
+  const settings = {
+    ...DEFAULT_SETTINGS,
+    role: "router",
+    dvmrp_tunnel: "10.3.0.3",
+    msnip_drop_held: true,
+  };
+  return joined(
+    stepOf({ kind: "settings", link: 2, data: encodeSettings(settings) }),
+    stepOf(sendRecord(1, { group: "232.1.1.9", port: 5000, data: hex("00") })),
   );
 }
 
@@ -199,6 +215,7 @@ export function seedsOf(recordings) {
     );
   const stories = forEach(({ stories: all }) => [
     ...all.map(stepsOf),
+    joined(rareSettings(), stepsOf(all[0])),
     rarities(false),
     rarities(true),
   ]);
