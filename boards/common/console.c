@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "lwip/dhcp.h"
-#include "lwip/dhcp.h"
 #include "lwip/ip.h"
 #include "lwip/udp.h"
 
