@@ -70,10 +70,10 @@ void watchdog_feed(void) {
 
 void uart_write(const void *bytes, size_t count) {
   for (const uint8_t *byte = bytes; count > 0; count--) {
-    // Under QEMU a slow reader holds the UART up, which is no hang of ours.
+    UART->data = *byte++;
+    // A reset may follow the last byte. Under QEMU a slow reader holds it up, which is no hang.
     while (UART->state & UART_TX)
       watchdog_feed();
-    UART->data = *byte++;
   }
 }
 
