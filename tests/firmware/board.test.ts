@@ -23,10 +23,12 @@ function background(t, [program, ...args]) {
 describe("the Cortex-M3 firmware", { concurrency: 2 }, () => {
   it("has the MAC stop frames for groups that are not joined", async (t) => {
     const link = await UdpLink.open(t);
+    // The node's own address takes a bit of the hash too: 26, where G1 to G3 take 36, 51 and 41.
+    const mac = "02:00:00:00:00:64";
     const node = await RealNode.start(t, MPS2, undefined, {
       module: "listener",
       interface: {
-        lan: { link: link.name, ipv4: "192.0.2.100/24", ipv6: false, join: "239.1.0.1" },
+        lan: { link: link.name, mac, ipv4: "192.0.2.100/24", ipv6: false, join: "239.1.0.1" },
       },
     });
     // The joined group goes last, so that its arrival shows that the others have had their turn.

@@ -126,10 +126,7 @@ class Trial {
 
 function trials(name, body) {
   describe(name, () => {
-    for (const [engine, seeds] of [
-      [NODE, 30],
-      [LWIP[0], 3],
-    ]) {
+    for (const [engine, seeds] of [[NODE, 30], ...LWIP.slice(0, 1).map((each) => [each, 3])]) {
       for (let seed = 1; seed <= seeds; seed++) {
         for (const ipv6 of [false, true])
           it(`seed ${seed}, IPv${ipv6 ? 6 : 4}, ${engine.name}`, (t) =>
