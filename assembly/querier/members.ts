@@ -2,7 +2,7 @@
 
 import { Drop, EventKind } from "../abi";
 import { Address } from "../core/address";
-import { STOPPED, Time, after, earlier, isBefore, isDue } from "../core/clock";
+import { STOPPED, Time, after, earlier, remaining } from "../core/clock";
 import { link } from "../core/link";
 import { Entry, List, Pool } from "../core/list";
 import { carve } from "../core/memory";
@@ -97,21 +97,23 @@ export function dismiss(audience: Audience): void {
 
 export function ageMembers(dismissed: Audience | null): void {
   const current = link;
+  // Channels often end one after another, so the first takes the next batch along.
+  const early = dismissed ? batch : 0;
   let next = STOPPED;
   for (let slot = memberPool.start; slot < memberPool.end; slot += memberPool.stride) {
     const member = changetype<Member>(slot);
     const group = member.group;
     if (!group) continue;
-    if (member.audience != dismissed && !isDue(member.timer)) {
-      next = earlier(next, member.timer);
+    const left = remaining(member.timer);
+    if (left > early && member.audience != dismissed) {
+      next = earlier(next, after(max(left, batch)));
       continue;
     }
     group.link.select();
-    if (isDue(member.timer) && group.isTracked)
+    if (left <= early && group.isTracked)
       link.emit(EventKind.MemberExpired, group.address, member.address);
     remove(member);
   }
   current.select();
-  const soonest = after(batch);
-  ageing.wakeAt(next != STOPPED && isBefore(next, soonest) ? soonest : next);
+  ageing.wakeAt(next);
 }
