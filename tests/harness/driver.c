@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "lwip/ip.h"
+
 #include "ethernet.h"
 #include "hosted.h"
 
@@ -39,14 +41,21 @@ static err_t transmit(struct netif *netif, struct pbuf *p) {
   return ERR_OK;
 }
 
+// A link without Ethernet, such as 6LoWPAN, reads the IP header from the first piece.
+static err_t transmit_ip(struct netif *netif, struct pbuf *p, uint16_t header_size) {
+  if (p->len < header_size)
+    board_panic("the IP header is not in the first piece");
+  return transmit(netif, p);
+}
+
 static err_t transmit_ip4(struct netif *netif, struct pbuf *p, const ip4_addr_t *next_hop) {
   (void)next_hop;
-  return transmit(netif, p);
+  return transmit_ip(netif, p, IP_HLEN);
 }
 
 static err_t transmit_ip6(struct netif *netif, struct pbuf *p, const ip6_addr_t *next_hop) {
   (void)next_hop;
-  return transmit(netif, p);
+  return transmit_ip(netif, p, IP6_HLEN);
 }
 
 static err_t report(const struct netif *netif, bool ipv6, struct mcg_address group, bool pass) {

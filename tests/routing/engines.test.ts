@@ -20,6 +20,23 @@ const CHAINS = {
   },
 };
 
+/** A neighbour of R5 that offers PORT and, having the lower address, is the one to connect. */
+function portNeighbour(m) {
+  m.run(10 * SECOND);
+  const [stranger, us, family] = [
+    new Stranger(m, "lan", 2),
+    m.address("R5", "lan"),
+    m.ipv6 ? 2 : 1,
+  ];
+  const id = hex("00000000 00000007");
+  stranger.hello(
+    0xffff,
+    option(27, joined(word(family), word(0), m.bytes(stranger.address))),
+    option(31, id),
+  );
+  return { stranger, us, family, id, connect: (how) => new TcpPeer(stranger, us, 8471, how) };
+}
+
 for (const engine of [NODE, ...LWIP]) {
   describe(engine.name, () => {
     const mesh = meshes({ links: CHAIN, engine });
@@ -75,19 +92,8 @@ for (const engine of [NODE, ...LWIP]) {
       "PORT reads messages in any pieces, skips bad ones, and ends a silent connection",
       options,
       (m) => {
-        m.run(10 * SECOND);
-        const [stranger, us, family] = [
-          new Stranger(m, "lan", 2),
-          m.address("R5", "lan"),
-          m.ipv6 ? 2 : 1,
-        ];
-        const id = hex("00000000 00000007");
-        stranger.hello(
-          0xffff,
-          option(27, joined(word(family), word(0), m.bytes(stranger.address))),
-          option(31, id),
-        );
-        const tcp = new TcpPeer(stranger, us, 8471);
+        const { stranger, us, family, id, connect } = portNeighbour(m);
+        const tcp = connect();
         const join = (number, ...more) =>
           option(
             1,
@@ -132,5 +138,23 @@ for (const engine of [NODE, ...LWIP]) {
         assert.match(m.neighbours("R5"), /connecting/);
       },
     );
+
+    mesh("PORT notices a reset at once, and takes the next connection", options, (m) => {
+      const connect = portNeighbour(m).connect;
+      const first = connect();
+      assert.match(m.neighbours("R5"), /reliable/);
+      first.reset();
+      assert.match(m.neighbours("R5"), /connecting/);
+      connect({ from: 50_001 });
+      assert.match(m.neighbours("R5"), /reliable/);
+    });
+
+    mesh("PORT listens again after a restart with a connection half open", options, (m) => {
+      portNeighbour(m).connect({ isHalfOpen: true });
+      m.apply({ node: "R5", module: "pim" });
+      m.run(60 * SECOND);
+      portNeighbour(m).connect({ from: 50_001 });
+      assert.match(m.neighbours("R5"), /reliable/);
+    });
   });
 }

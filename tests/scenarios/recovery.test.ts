@@ -2,8 +2,10 @@
 
 import assert from "node:assert/strict";
 import { series } from "../support/addresses.js";
+import { LWIP } from "../support/engines.js";
 import { MODULES } from "../support/modules.js";
 import { SECOND, timelines } from "../support/timeline.js";
+import { tinyModule } from "../support/tiny-modules.js";
 
 const timeline = timelines({ module: "faulty", watch: /report.* (G|SSM)/ });
 
@@ -124,4 +126,17 @@ timeline("a module that cannot be instantiated gives way to the old one", (t) =>
   t.refuses("bad-module", () => t.node.load(stranger));
   assert.deepEqual(lifecycle(t), ["module-started"]);
   t.expect(/TO_EX G/);
+});
+
+timeline("wasm3 is given no export whose types are not the ABI's", { engines: LWIP }, (t) => {
+  const withStream = (parameters, result) =>
+    tinyModule({
+      extra: `(func (export "stream") (param ${parameters}) (result ${result}) (${result}.const 0))`,
+    });
+  t.refuses("bad-module", () => t.node.load(withStream("i32 i32 i32 i32", "i32")));
+  t.refuses("bad-module", () => t.node.load(withStream("i32 i64 i32", "i32")));
+  t.refuses("bad-module", () => t.node.load(withStream("i32 i32 i32", "i64")));
+  t.skip();
+  t.node.load(withStream("i32 i32 i32", "i32"));
+  assert.ok(lifecycle(t).includes("module-started"));
 });

@@ -2,24 +2,26 @@
 
 import { joined, long, word } from "./pim.js";
 
-const [SYN, PUSH, ACK] = [2, 8, 16];
+const [SYN, RESET, PUSH, ACK] = [2, 4, 8, 16];
 
 export class TcpPeer {
   #sequence = 1000;
   #expected = 0;
 
-  constructor(stranger, to, port) {
-    Object.assign(this, { stranger, to, port });
+  constructor(stranger, to, port, { from = 50_000, isHalfOpen = false } = {}) {
+    Object.assign(this, { stranger, to, port, from });
     this.#segment(SYN);
     const answer = stranger.mesh.look(2).findLast(({ protocol, node }) => protocol === 6 && node);
     this.#sequence++;
     this.#expected = Buffer.from(answer.payload).readUInt32BE(4) + 1;
-    this.#segment(ACK);
+    if (!isHalfOpen) this.#segment(ACK);
   }
+
+  reset = () => this.#segment(RESET);
 
   #segment(flags, data = []) {
     const header = joined(
-      word(50_000),
+      word(this.from),
       word(this.port),
       long(this.#sequence),
       long(this.#expected),
