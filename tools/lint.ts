@@ -1,4 +1,5 @@
 // Formatters, linters and type checkers, for every language. With --fix, only the formatters write.
+// With --prepare, it installs, fetches and builds what the checks need, and runs none.
 
 import { execFile } from "node:child_process";
 import { readdirSync } from "node:fs";
@@ -60,5 +61,6 @@ const checks: Check[] = process.argv.includes("--fix")
       ["clang-format", "--dry-run", "--Werror", ...C_FILES],
       ...(await tidyChecks()),
     ];
+if (process.argv.includes("--prepare")) process.exit();
 await inParallel(checks, run);
 if (!process.exitCode) console.log(`${checks.length} commands found nothing wrong`);
