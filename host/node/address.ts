@@ -44,8 +44,10 @@ export function isRoutable(source: Address): boolean {
 
 /** Undefined for anything else, the short, octal and zoned forms included. */
 export function tryAddress(text: string): Address | undefined {
-  const isValid =
-    ipaddr.IPv4.isValidFourPartDecimal(text) || (!text.includes("%") && ipaddr.IPv6.isValid(text));
+  // The library finds out by throwing, which is slow, so it is asked about one family only.
+  const isValid = text.includes(":")
+    ? !text.includes("%") && ipaddr.IPv6.isValid(text)
+    : ipaddr.IPv4.isValidFourPartDecimal(text);
   return isValid ? Uint8Array.from(ipaddr.parse(text).toByteArray()) : undefined;
 }
 

@@ -69,12 +69,13 @@ export function createImports(effects: Effects): Imports {
   }
 
   function packetAt(link: Link, pointer: number): IpPacket {
-    const { source, destination, length, flags, ...rest } = decodeStruct(
+    const { source, destination, protocol, hopLimit, length, flags } = decodeStruct(
       structs.Packet,
       bytesAt(pointer, PACKET_SIZE),
     );
     return {
-      ...rest,
+      protocol,
+      hopLimit,
       source: source.subarray(0, addressSize(link.ipv6)),
       destination: destination.subarray(0, addressSize(link.ipv6)),
       routerAlert: (flags & PACKET_FLAGS["router-alert"]) !== 0,

@@ -147,7 +147,9 @@ export class Intake {
       (link.isOnLink(packet.source) ? PACKET_FLAGS["on-link"] : 0) |
       (link.routeTo(packet.source) ? PACKET_FLAGS.routed : 0) |
       (hasShed && !link.limits.hasShed ? PACKET_FLAGS["follows-loss"] : 0);
-    const header = encodeStruct(structs.Packet, { ...packet, length: payload.length, flags });
+    const { source, destination, hopLimit } = packet;
+    const fields = { source, destination, protocol, hopLimit, length: payload.length, flags };
+    const header = encodeStruct(structs.Packet, fields);
     return (
       DROPS[supervisor.call("receive", [link.id], DROPS.length - 1, header, payload) ?? -1] ??
       "no-module"

@@ -1,5 +1,5 @@
 import { MAX_FILTER_SOURCES, structs } from "../../abi/definition.js";
-import { type Address, formatAddress, isMulticast, isSource, sameAddress } from "./address.js";
+import { type Address, isMulticast, isSource, parseAddress, sameAddress } from "./address.js";
 import { insist } from "./errors.js";
 import type { RawEvent } from "./events.js";
 import type { Link } from "./interface.js";
@@ -26,9 +26,9 @@ interface Group {
 const JOINS = Symbol("joins");
 /** The owners of static memberships, from any source and from chosen ones. Nothing is delivered for them. */
 const STATIC_OWNERS: readonly unknown[] = [Symbol("any"), Symbol("chosen")];
-const ALL_NODES = ["224.0.0.1", "ff02::1"];
+const ALL_NODES = ["224.0.0.1", "ff02::1"].map(parseAddress);
 
-const keyOf = (link: Link, group: Address): string => `${link.id} ${formatAddress(group)}`;
+const keyOf = (link: Link, group: Address): string => `${link.id} ${group.join()}`;
 
 /** What applications ask to receive (RFC 3376 section 2), kept for each module that runs. */
 export class Requests {
@@ -82,7 +82,7 @@ export class Requests {
     const passes = ([owner, { exclude, sources }]: [unknown, Filter]): boolean =>
       !STATIC_OWNERS.includes(owner) &&
       exclude !== sources.some((each) => sameAddress(each, source));
-    return [...filters].some(passes) || ALL_NODES.includes(formatAddress(address));
+    return [...filters].some(passes) || ALL_NODES.some((each) => sameAddress(each, address));
   }
 
   replay(emit: (event: RawEvent) => void): void {

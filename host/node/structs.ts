@@ -7,19 +7,36 @@ export type Manifest = Values<typeof structs.Manifest>;
 
 const SIZES = { u32: 4, interfaces: 4, address: 16 } as const;
 
-export function sizeOf(fields: Fields): number {
-  return Object.values(fields).reduce((sum, [type]) => sum + SIZES[type], 0);
+interface Layout {
+  members: { name: string; offset: number; isAddress: boolean }[];
+  size: number;
 }
+
+/** Worked out once, as every packet passes through a struct. */
+const layouts = new WeakMap<Fields, Layout>();
+
+function layoutOf(fields: Fields): Layout {
+  let layout = layouts.get(fields);
+  if (!layout) {
+    layouts.set(fields, (layout = { members: [], size: 0 }));
+    for (const [name, [type]] of Object.entries(fields)) {
+      layout.members.push({ name, offset: layout.size, isAddress: type === "address" });
+      layout.size += SIZES[type];
+    }
+  }
+  return layout;
+}
+
+export const sizeOf = (fields: Fields): number => layoutOf(fields).size;
 
 /** Fields that are left out are zero. */
 export function encodeStruct<F extends Fields>(fields: F, values: Partial<Values<F>>): Uint8Array {
-  const bytes = Buffer.alloc(sizeOf(fields));
-  let offset = 0;
-  for (const [name, [type]] of Object.entries(fields)) {
+  const { members, size } = layoutOf(fields);
+  const bytes = Buffer.alloc(size);
+  for (const { name, offset } of members) {
     const value = values[name];
     if (typeof value === "number") bytes.writeUInt32LE(value >>> 0, offset);
     else if (value) bytes.set(value, offset);
-    offset += SIZES[type];
   }
   return bytes;
 }
@@ -28,14 +45,10 @@ export function encodeStruct<F extends Fields>(fields: F, values: Partial<Values
 export function decodeStruct<F extends Fields>(fields: F, bytes: Uint8Array): Values<F> {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const values: Record<string, Uint8Array | number> = {};
-  let offset = 0;
-  for (const [name, [type]] of Object.entries(fields)) {
-    const end = offset + SIZES[type];
-    values[name] =
-      type !== "address"
-        ? view.getUint32(offset, true)
-        : Uint8Array.from(bytes.subarray(offset, end));
-    offset = end;
+  for (const { name, offset, isAddress } of layoutOf(fields).members) {
+    values[name] = isAddress
+      ? new Uint8Array(bytes.subarray(offset, offset + SIZES.address))
+      : view.getUint32(offset, true);
   }
   return values as Values<F>;
 }
