@@ -1,4 +1,5 @@
 // Runs every suite, or those that are named. Under CI a suite that cannot run is a failure.
+// The files inherit --liftoff-only, without which V8 spends seconds on optimising Binaryen in each.
 
 import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";

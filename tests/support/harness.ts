@@ -2,10 +2,7 @@
 // Pipes that block make each call synchronous.
 
 import assert from "node:assert/strict";
-import { execFileSync, spawn } from "node:child_process";
-import { closeSync, mkdtempSync, openSync, readFileSync, readSync, writeFileSync } from "node:fs";
-
-import { join } from "node:path";
+import { closeSync, readSync, writeFileSync } from "node:fs";
 import {
   addressRecord,
   channelRecord,
@@ -26,7 +23,7 @@ import { describeDrops, describeMemberships } from "../../host/node/events.js";
 import { DEFAULT_SETTINGS, encodeSettings } from "../../host/node/settings.js";
 import { STATUSES, TABLES } from "../../host/node/structs.js";
 import { describeRows } from "../../host/node/tables.js";
-import { scratchFolder } from "./waiting.js";
+import { launch } from "./launcher.js";
 
 export const PORT = 5000;
 export const harnessMac = (index) => Uint8Array.of(2, 0, 0, 0, index, 0x64);
@@ -45,31 +42,13 @@ const NO_FAULTS = {
 };
 const scratch = Buffer.alloc(1 << 16);
 
-const PIPES = ["in", "out"];
-/** To make pipes takes a process, which is a good part of a short test. */
-const spareFolders = [];
-const parent = scratchFolder();
-
-function folderWithPipes() {
-  const folder = mkdtempSync(join(parent, "board-"));
-  execFileSync("mkfifo", PIPES, { cwd: folder });
-  return folder;
-}
-
-function openPipe(path) {
-  // Held open both ways, so that opening either end does not wait for the other.
-  const both = openSync(path, "r+");
-  const ends = { read: openSync(path, "r"), write: openSync(path, "w") };
-  closeSync(both);
-  return ends;
-}
-
 export class HarnessNode {
   /** What the driver's filter was asked: "+G", "-G", "+all", "-all", and "sent" for each frame. */
   driverCalls = [];
   /** Frames are cut into pieces of this size, as a driver with small buffers would. */
   piece = 7;
   deadline;
+  #process;
   #reader = new RecordReader();
   #callbacks = [];
   #owners = [];
@@ -82,23 +61,17 @@ export class HarnessNode {
     this.options = options;
     this.names = Object.keys(options.interfaces);
     this.time = options.clock();
-    this.#spawn([...command, String(this.time >>> 0), String((options.seed ?? 0) >>> 0)]);
+    this.#process = launch([
+      ...command,
+      String(this.time >>> 0),
+      String((options.seed ?? 0) >>> 0),
+    ]);
     try {
       this.#setUp();
     } catch (error) {
       this.close();
       throw error;
     }
-  }
-
-  #spawn([program, ...args]) {
-    this.folder = spareFolders.pop() ?? folderWithPipes();
-    const [input, output] = PIPES.map((name) => openPipe(join(this.folder, name)));
-    const errors = openSync(join(this.folder, "errors"), "w");
-    spawn(program, args, { stdio: [input.read, output.write, errors] }).unref();
-    for (const theirs of [input.read, output.write, errors]) closeSync(theirs);
-    this.toBoard = input.write;
-    this.fromBoard = output.read;
   }
 
   #setUp() {
@@ -138,15 +111,13 @@ export class HarnessNode {
     };
   }
 
-  #errors = () => readFileSync(join(this.folder, "errors"), "utf8");
-
   #exchange(record) {
     this.options.onRecord?.(record);
-    writeFileSync(this.toBoard, encodeRecord(record));
+    writeFileSync(this.#process.input, encodeRecord(record));
     const answers = [];
     while (answers.at(-1)?.kind !== "result") {
-      const size = readSync(this.fromBoard, scratch);
-      assert.ok(size > 0, `the test board died:\n${size > 0 || this.#errors()}`);
+      const size = readSync(this.#process.output, scratch);
+      assert.ok(size > 0, `the test board died:\n${size > 0 || this.#process.errors()}`);
       for (const each of this.#reader.read(scratch.subarray(0, size)))
         if (!this.#take(each)) answers.push(each);
     }
@@ -205,14 +176,13 @@ export class HarnessNode {
 
   /** Ends the process, and fails if a sanitizer has spoken. */
   close() {
-    if (this.toBoard === undefined) return;
-    closeSync(this.toBoard);
-    this.toBoard = undefined;
-    while (readSync(this.fromBoard, scratch) > 0);
-    closeSync(this.fromBoard);
-    const errors = this.#errors();
-    spareFolders.push(this.folder);
-    assert.equal(errors, "");
+    if (!this.#process) return;
+    const { input, output, errors, release } = this.#process;
+    this.#process = undefined;
+    closeSync(input);
+    while (readSync(output, scratch) > 0);
+    release();
+    assert.equal(errors(), "");
   }
 
   #channel = (kind, name, group, source) =>

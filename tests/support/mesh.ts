@@ -64,9 +64,9 @@ export class Mesh {
     });
     this.simulation = new Simulation(topology, {
       modules: MODULES,
-      onPacket: ({ packet, ...where }) =>
+      onPacket: ({ packet, time, link, node }) =>
         packet[0] >> 4 === (ipv6 ? 6 : 4) &&
-        this.packets.push({ ...where, ...readIp(Buffer.from(packet)) }),
+        this.packets.push(Object.assign(readIp(Buffer.from(packet)), { time, link, node })),
       onEvent: (event) => {
         assert.notEqual(event.event, "module-trapped", `${event.node}: ${event.reason}`);
         this.events.push(event);

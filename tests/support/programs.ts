@@ -17,12 +17,16 @@ const SANITIZED = {
   ourFlags: ["-fsanitize=undefined", "-fno-sanitize-recover=all"],
 };
 
+/** The test board starts thousands of times. These leave less to load, and to search for leaks. */
+const QUICK_TO_START = ["-static-libasan", "-static-libubsan", "-no-pie"];
+
 async function harness(version: LwipVersion): Promise<Program> {
   const base = await managedStack(version);
   const folder = join(ROOT, "tests/harness");
   return {
     ...SANITIZED,
     title: `the test board on lwIP ${version}`,
+    linkFlags: QUICK_TO_START,
     includes: [folder, ...base.includes],
     systemIncludes: base.systemIncludes,
     ours: [...base.ours, ...HOSTED_FILES, ...cFiles(folder)],
@@ -49,7 +53,7 @@ const struct mcg_native_module *const mcg_native_modules[] = {&${names.join(", &
     ...withNativeModules(await harness("2.1.3"), [...files, cachedFile("modules.c", list)]),
     title: "the test board, ahead of time",
     flags: ["-O2", "-DMCG_AHEAD_OF_TIME=1"],
-    linkFlags: ["-lm"],
+    linkFlags: [...QUICK_TO_START, "-lm"],
   };
 }
 
