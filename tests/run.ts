@@ -2,8 +2,10 @@
 // The files inherit --liftoff-only, without which V8 spends seconds on optimising Binaryen in each.
 
 import { spawnSync } from "node:child_process";
+import { subscribe } from "node:diagnostics_channel";
 import { readdirSync } from "node:fs";
-import { join } from "node:path";
+import { constants, setPriority } from "node:os";
+import { basename, dirname, join } from "node:path";
 import { run } from "node:test";
 import { buildProgram, inParallel } from "../cli/build/native.js";
 import { ROOT } from "../cli/build/paths.js";
@@ -26,10 +28,11 @@ const SUITES = {
   boards: { tools: [...NATIVE, "cmake", "riscv64-unknown-elf-gcc"], programs: ["stm32"] },
   cli: { tools: [...NATIVE, "tshark", "chromium"] },
   captures: { tools: ["tshark"], variable: "MCGATE_CAPTURES" },
-  simulation: { tools: NATIVE, programs: HARNESSES },
-  routing: { tools: [...NATIVE, "tshark"], programs: HARNESSES },
-  scenarios: { tools: NATIVE, programs: HARNESSES },
-  // These wait for real peers, and have the processors to themselves.
+  // These know only virtual time, so they can make do with what the suites below leave idle.
+  simulation: { tools: NATIVE, programs: HARNESSES, yields: true },
+  routing: { tools: [...NATIVE, "tshark"], programs: HARNESSES, yields: true },
+  scenarios: { tools: NATIVE, programs: HARNESSES, yields: true },
+  // These wait for real peers, and have first call on the processors. `alone` files run at once.
   interop: {
     tools: [...NATIVE, "ip", "tshark", "nft", "coap-client-notls", "busybox", "qemu-system-x86_64"],
     programs: ["desktop", "filters"],
@@ -52,6 +55,15 @@ function obstacle({ tools = [], root, variable }) {
 }
 
 const total = { passed: 0, failed: 0, skipped: 0 };
+
+// node:test shows its processes nowhere else.
+subscribe("child_process", ({ process: child }) =>
+  child.once("spawn", () => {
+    const file = child.spawnargs.at(-1);
+    if (file.endsWith(".test.ts") && SUITES[basename(dirname(file))].yields)
+      setPriority(child.pid, constants.priority.PRIORITY_LOW);
+  }),
+);
 
 async function runFile(file) {
   const [start, path] = [Date.now(), []];
@@ -83,6 +95,10 @@ async function runSuites(chosen, atOnce) {
   await inParallel(files, runFile, atOnce);
 }
 
+async function runInTurn(chosen) {
+  for (const name of chosen) await runSuites([name], SUITES[name].alone);
+}
+
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
 if (!names.every((name) => name in SUITES)) {
   console.error(`The suites are ${Object.keys(SUITES).join(", ")}.`);
@@ -99,9 +115,11 @@ const runnable = names.filter((name) => {
   return !reason;
 });
 total.skipped += names.length - runnable.length;
-await runSuites(runnable.filter((name) => !SUITES[name].alone));
-for (const name of runnable.filter((each) => SUITES[each].alone))
-  await runSuites([name], SUITES[name].alone);
+await runSuites(runnable.filter((name) => !SUITES[name].alone && !SUITES[name].yields));
+await Promise.all([
+  runSuites(runnable.filter((name) => SUITES[name].yields)),
+  runInTurn(runnable.filter((name) => SUITES[name].alone)),
+]);
 console.log(
   `${total.passed} passed, ${total.failed} failed${total.skipped ? `, ${total.skipped} skipped` : ""}`,
 );
