@@ -4,6 +4,7 @@ import { INTERFACE_KEYS } from "../../cli/config/interface.js";
 import { managementKeys } from "../../cli/config/management.js";
 import { ROUTE_KEYS } from "../../cli/config/routes.js";
 import { LINK_KEYS, STREAM_KEYS, TOPOLOGY_KEYS, eventKeys } from "../../cli/sim/topology.js";
+import { layoutOf } from "../../host/node/structs.js";
 import {
   type Fields,
   type Signature,
@@ -33,12 +34,12 @@ function functions(signatures: Record<string, Signature>): string {
 }
 
 export function layout(fields: Fields): string {
-  let offset = 0;
-  const rows = Object.entries(fields).map(([name, [type, doc]]) => {
-    const row = [offset, code(name), type, doc];
-    offset += type === "address" ? 16 : 4;
-    return row;
-  });
+  const rows = layoutOf(fields).members.map(({ offset, name, type, doc }) => [
+    offset,
+    code(name),
+    type,
+    doc,
+  ]);
   return table(["Offset", "Field", "Type", "Holds"], rows);
 }
 

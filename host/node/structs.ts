@@ -1,4 +1,4 @@
-import { type Fields, enums, flags, structs } from "../../abi/definition.js";
+import { type FieldType, type Fields, enums, flags, structs } from "../../abi/definition.js";
 
 export type Values<F extends Fields> = {
   [Name in keyof F]: F[Name][0] extends "address" ? Uint8Array : number;
@@ -8,19 +8,19 @@ export type Manifest = Values<typeof structs.Manifest>;
 const SIZES = { u32: 4, interfaces: 4, address: 16 } as const;
 
 interface Layout {
-  members: { name: string; offset: number; isAddress: boolean }[];
+  members: { name: string; offset: number; type: FieldType; doc: string }[];
   size: number;
 }
 
 /** Worked out once, as every packet passes through a struct. */
 const layouts = new WeakMap<Fields, Layout>();
 
-function layoutOf(fields: Fields): Layout {
+export function layoutOf(fields: Fields): Layout {
   let layout = layouts.get(fields);
   if (!layout) {
     layouts.set(fields, (layout = { members: [], size: 0 }));
-    for (const [name, [type]] of Object.entries(fields)) {
-      layout.members.push({ name, offset: layout.size, isAddress: type === "address" });
+    for (const [name, [type, doc]] of Object.entries(fields)) {
+      layout.members.push({ name, offset: layout.size, type, doc });
       layout.size += SIZES[type];
     }
   }
@@ -45,10 +45,11 @@ export function encodeStruct<F extends Fields>(fields: F, values: Partial<Values
 export function decodeStruct<F extends Fields>(fields: F, bytes: Uint8Array): Values<F> {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const values: Record<string, Uint8Array | number> = {};
-  for (const { name, offset, isAddress } of layoutOf(fields).members) {
-    values[name] = isAddress
-      ? new Uint8Array(bytes.subarray(offset, offset + SIZES.address))
-      : view.getUint32(offset, true);
+  for (const { name, offset, type } of layoutOf(fields).members) {
+    values[name] =
+      type === "address"
+        ? new Uint8Array(bytes.subarray(offset, offset + SIZES.address))
+        : view.getUint32(offset, true);
   }
   return values as Values<F>;
 }
