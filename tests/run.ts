@@ -32,18 +32,18 @@ const SUITES = {
   simulation: { tools: NATIVE, programs: HARNESSES, yields: true },
   routing: { tools: [...NATIVE, "tshark"], programs: HARNESSES, yields: true },
   scenarios: { tools: NATIVE, programs: HARNESSES, yields: true },
-  // These wait for real peers, and have first call on the processors. `alone` files run at once.
+  // These wait for real peers, and have first call on the processors.
   interop: {
     tools: [...NATIVE, "ip", "tshark", "nft", "coap-client-notls", "busybox", "qemu-system-x86_64"],
     programs: ["desktop", "filters"],
     root: true,
-    alone: 3,
+    filesAtOnce: 3,
   },
   firmware: {
     tools: [...EMULATOR, "ip", "tshark", "busybox"],
     programs: ["firmware", "switch"],
     root: true,
-    alone: 2,
+    filesAtOnce: 2,
   },
 };
 
@@ -96,7 +96,7 @@ async function runSuites(chosen, atOnce) {
 }
 
 async function runInTurn(chosen) {
-  for (const name of chosen) await runSuites([name], SUITES[name].alone);
+  for (const name of chosen) await runSuites([name], SUITES[name].filesAtOnce);
 }
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
@@ -115,10 +115,10 @@ const runnable = names.filter((name) => {
   return !reason;
 });
 total.skipped += names.length - runnable.length;
-await runSuites(runnable.filter((name) => !SUITES[name].alone && !SUITES[name].yields));
+await runSuites(runnable.filter((name) => !SUITES[name].filesAtOnce && !SUITES[name].yields));
 await Promise.all([
   runSuites(runnable.filter((name) => SUITES[name].yields)),
-  runInTurn(runnable.filter((name) => SUITES[name].alone)),
+  runInTurn(runnable.filter((name) => SUITES[name].filesAtOnce)),
 ]);
 console.log(
   `${total.passed} passed, ${total.failed} failed${total.skipped ? `, ${total.skipped} skipped` : ""}`,

@@ -1,5 +1,5 @@
-// Starts programs whose standard streams are pipes that block. A shell does it, because for Node
-// to fork takes longer than most tests do.
+// Starts programs whose standard streams are pipes that block. A shell does it, because Node
+// is large and so slow to fork.
 
 import { execFileSync, spawn } from "node:child_process";
 import { closeSync, mkdtempSync, openSync, readFileSync, writeFileSync } from "node:fs";
