@@ -1,11 +1,11 @@
 // The listener beside stock lwIP. Each measurement checks that the work was done.
 
 import assert from "node:assert/strict";
-import { series } from "../support/addresses.js";
 import { Script } from "./script.js";
 
 const CYCLE = 125_000;
-const GROUPS = (count) => series("G", 1, count).split(" ");
+const GROUPS = (count, first = 1) => Array.from({ length: count }, (_, at) => `G${first + at}`);
+const OTHER_GROUPS = (count) => GROUPS(count, 1001);
 
 /** A host with `count` groups that has settled under a querier of this version. */
 function settled(contender, ipv6, count, query) {
@@ -20,19 +20,55 @@ function settled(contender, ipv6, count, query) {
   return script;
 }
 
-/** G1 is the oldest group, which stock lwIP finds last. */
+const groupsIn = (...tallies) =>
+  tallies.flatMap(({ sent }) => sent.flatMap(({ read }) => read().text.match(/\bG\d+/g) ?? []));
+/** Over as many groups as are joined, so that no place in a list or a bucket counts more. */
+const mean = ({ instructions }, count) => Math.round(instructions / count);
+
 export async function datagrams(contender, ipv6, count) {
   const script = settled(contender, ipv6, count, "query");
-  for (const [label, group] of [
-    ["deliver", "G1"],
-    ["reject", "G999"],
+  for (const [label, groups] of [
+    ["deliver", GROUPS(count)],
+    ["reject", OTHER_GROUPS(count)],
   ]) {
-    script.inject(`data ${group}`, { from: "SENSOR" });
+    for (const group of groups) script.inject(`data ${group}`, { from: "SENSOR" });
     script.report(label);
   }
   const { deliver, reject } = await script.run(contender.program);
-  assert.deepEqual([deliver.delivered, reject.delivered], [1, 0]);
-  return { deliver: deliver.instructions, reject: reject.instructions };
+  assert.deepEqual([deliver.delivered, reject.delivered], [count, 0]);
+  return { deliver: mean(deliver, count), reject: mean(reject, count) };
+}
+
+/** The call that joins a group, with its first report. */
+export async function joining(contender, ipv6, count) {
+  const script = settled(contender, ipv6, 0, "query");
+  for (const group of GROUPS(count)) script.join(group);
+  script.report("joins");
+  const { joins } = await script.run(contender.program);
+  assert.deepEqual(groupsIn(joins), GROUPS(count));
+  return { join: mean(joins, count) };
+}
+
+/** Another host answers an IGMPv2 query first: for groups that we have not joined, or for ours. */
+export async function hearing(contender, ipv6, count) {
+  const script = settled(contender, ipv6, count, "v2-query");
+  for (const [label, groups] of [
+    ["other", OTHER_GROUPS(count)],
+    ["joined", GROUPS(count)],
+  ]) {
+    script.inject("v2-query");
+    script.report();
+    // From several hosts, so that all are within the rate limit.
+    for (const [at, group] of groups.entries())
+      script.inject(`v2-report ${group}`, { from: ["HOST", "HOST2", "HOST3"][at % 3] });
+    script.report(label);
+    script.advance(CYCLE);
+    script.report(`after-${label}`);
+  }
+  const results = await script.run(contender.program);
+  assert.deepEqual(groupsIn(results["after-other"]).sort(), GROUPS(count).sort());
+  assert.deepEqual(groupsIn(results["after-joined"]), []);
+  return { other: mean(results.other, count), joined: mean(results.joined, count) };
 }
 
 /** 125 s that begin with a general query. Stock lwIP answers every version in the older one. */
@@ -43,10 +79,7 @@ export async function cycle(contender, ipv6, count, query) {
   script.advance(CYCLE);
   script.report("rest");
   const { query: first, rest } = await script.run(contender.program);
-  const reported = [...first.sent, ...rest.sent].flatMap(
-    ({ read }) => read().text.match(/\bG\d+/g) ?? [],
-  );
-  assert.deepEqual(reported.sort(), GROUPS(count).sort());
+  assert.deepEqual(groupsIn(first, rest).sort(), GROUPS(count).sort());
   return {
     query: first.instructions,
     cycle: first.instructions + rest.instructions,

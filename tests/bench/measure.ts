@@ -6,7 +6,7 @@ import { PROFILES } from "../../cli/build/profiles.js";
 import { PROGRAMS } from "../support/programs.js";
 import { footprint, sizesOf } from "./footprint.js";
 import { flood, forwarding, querier, update } from "./gateway.js";
-import { cycle, datagrams } from "./listener.js";
+import { cycle, datagrams, hearing, joining } from "./listener.js";
 import { BUILDS } from "./programs.js";
 import { ROUTED, routed } from "./routing.js";
 
@@ -32,6 +32,12 @@ async function besideStock(figures, jobs, ipv6) {
     compare((each) => datagrams(each, ipv6, count), {
       deliver: `deliver-${count}`,
       reject: `reject-${count}`,
+    });
+  compare((each) => joining(each, ipv6, 8), { join: "join-8" });
+  for (const count of [8, 64])
+    compare((each) => hearing(each, ipv6, count), {
+      other: `hear-other-${count}`,
+      joined: `hear-joined-${count}`,
     });
   for (const [version, query] of Object.entries(QUERIES)) {
     for (const count of [8, 64]) {

@@ -1,6 +1,6 @@
 // The manual's tables, from the figures.
 
-import { MODULE_BUDGETS, PROFILES } from "../../cli/build/profiles.js";
+import { PROFILES } from "../../cli/build/profiles.js";
 import { ROUTED } from "./routing.js";
 
 const KIB = 1024;
@@ -9,21 +9,38 @@ const TARGETS = {
   "reject-8": 1.05,
   "deliver-256": 0.25,
   "reject-256": 0.25,
-  "cycle-v3-8": 0.25,
+  "cycle-v3-8": 0.15,
   "cycle-v3-64": 0.25,
   "cycle-v2-8": 1,
   "cycle-v2-64": 1,
-  "query-v3-8-aot": 1.25,
+  "on-demand-cycle-v3-8": 1,
+  "hear-other-8": 1.5,
+  "hear-other-64": 1.5,
 };
 const OTHERS = [
+  ...["v3-64", "v2-8", "v2-64"].map((each) => `on-demand-cycle-${each}`),
+  "hear-joined-8",
+  "join-8",
   "query-v3-8",
+  "query-v3-8-aot",
   "cycle-v3-64-aot",
   "cycle-v2-64-aot",
-  ...["v3-8", "v3-64", "v2-8", "v2-64"].map((each) => `on-demand-cycle-${each}`),
   "wake-ups-v3-64",
   "wake-ups-v2-64",
 ];
-const ARENA_TARGETS = { listener: 34, sensor: 48, gateway: 104, pim: 168, hpim: 168, dvmrp: 168 };
+/** In instructions. */
+const LIMITS = {
+  "forward-8": 700,
+  "forward-256": 700,
+  "querier-report-64": 16_000,
+  "querier-timer-64": 32_000,
+  "load-gateway": 150_000,
+  "longest-gateway": 1_500_000,
+  "longest-pim": 2_000_000,
+};
+/** In KiB. */
+const ARENA_TARGETS = { listener: 10, sensor: 14, gateway: 44, pim: 76, hpim: 76, dvmrp: 76 };
+const FLAT_STACK_TARGET = 3;
 
 const number = (value) => value.toLocaleString("en");
 const kib = (bytes) => (bytes / KIB).toFixed(1);
@@ -43,6 +60,9 @@ function tablesOf(figures) {
     judged("1.5 × that at 64", ours(`${name}-640`) <= 1.5 * ours(`${name}-64`));
   const withinTarget = (bytes, target) =>
     `${kib(bytes)} (${judged(target, bytes <= target * KIB)})`;
+  const limit = (name, unit = 1) => judged(number(LIMITS[name] / unit), ours(name) <= LIMITS[name]);
+  const thousands = (name) =>
+    number(Math.round(ours(name) / 1000)) + (name in LIMITS ? ` (${limit(name, 1000)})` : "");
   return {
     listener: [
       ["Name", "mcgate", "lwIP", "Ratio", "Target", "IPv6: mcgate", "lwIP", "Ratio"],
@@ -55,13 +75,9 @@ function tablesOf(figures) {
     ],
     gateway: [
       ["Name", "IPv4", "IPv6", "Target, IPv4"],
-      ...["forward-8", "forward-256"].map((name) => [
-        `\`${name}\``,
-        ...both(name),
-        judged(700, ours(name) <= 700),
-      ]),
+      ...["forward-8", "forward-256"].map((name) => [`\`${name}\``, ...both(name), limit(name)]),
       ...["querier-report", "querier-timer"].flatMap((name) => [
-        [`\`${name}-64\``, ...both(`${name}-64`), ""],
+        [`\`${name}-64\``, ...both(`${name}-64`), limit(`${name}-64`)],
         [`\`${name}-640\``, ...both(`${name}-640`), growth(name)],
       ]),
       ["`flood-second`", ...both("flood-second"), ""],
@@ -70,17 +86,18 @@ function tablesOf(figures) {
       ["KiB (target)", "Module", "Flash", "Arena", "Static RAM", "Stack", "Without tail calls"],
       ...PROFILES.map((name) => [
         `\`${name}\``,
-        withinTarget(ours(`module-${name}`), MODULE_BUDGETS[name] / KIB),
+        kib(ours(`module-${name}`)),
         kib(ours(`flash-${name}`)),
         withinTarget(ours(`arena-${name}`), ARENA_TARGETS[name]),
-        ...["static", "stack", "flat-stack"].map((key) => kib(ours(`${key}-${name}`))),
+        ...["static", "stack"].map((key) => kib(ours(`${key}-${name}`))),
+        withinTarget(ours(`flat-stack-${name}`), FLAT_STACK_TARGET),
       ]),
       [
         "`listener`, ahead of time",
         "",
         withinTarget(ours("flash-listener-aot"), 20),
         "none",
-        withinTarget(ours("static-listener-aot"), 6),
+        kib(ours("static-listener-aot")),
         "",
         "",
       ],
@@ -104,10 +121,10 @@ function tablesOf(figures) {
       ],
     ],
     stalls: [
-      ["Thousands of instructions", "Loading", "Longest call"],
+      ["Thousands of instructions (target)", "Loading", "Longest call"],
       ...PROFILES.map((name) => [
         `\`${name}\``,
-        ...["load", "longest"].map((key) => number(Math.round(ours(`${key}-${name}`) / 1000))),
+        ...["load", "longest"].map((key) => thousands(`${key}-${name}`)),
       ]),
       ...Object.entries({
         signature: "a step of the signature check",
@@ -116,7 +133,7 @@ function tablesOf(figures) {
       }).map(([step, text]) => [
         `Update of \`gateway\`: ${text}`,
         "",
-        number(Math.round(ours(`longest-update-${step}`) / 1000)),
+        thousands(`longest-update-${step}`),
       ]),
     ],
   };

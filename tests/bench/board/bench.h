@@ -38,7 +38,7 @@ void meter_stop(void);
 // --- What differs between stock lwIP and mcgate
 
 bool stack_step(const struct step *step);
-// After each packet and each timeout, while the meter runs.
+// After each request, packet and timeout, while the meter runs.
 void stack_after_work(void);
 uint32_t stack_arena(void);
 

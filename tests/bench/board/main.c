@@ -106,8 +106,10 @@ static bool join(struct netif *netif, const uint32_t *words, uint32_t size) {
 #endif
 }
 
-// As the board's driver leaves it: in the pool, with the Ethernet header taken off.
-static bool inject(struct netif *netif, const uint8_t *packet, uint32_t size) {
+// As the board's driver leaves it: in the pool, with the Ethernet header taken off. Inlined, its
+// arguments would be worked out under the meter.
+__attribute__((noinline)) static bool inject(struct netif *netif, const uint8_t *packet,
+                                             uint32_t size) {
   struct pbuf *p = pbuf_alloc(PBUF_LINK, (uint16_t)size, PBUF_POOL);
   if (!p)
     return false;
@@ -148,7 +150,6 @@ static void stop_other_timers(uint32_t family) {
 }
 
 static void report(void) {
-  end_span();
   tally.arena = stack_arena();
   tally.stack = stack_peak();
   write_word(0);
@@ -156,17 +157,26 @@ static void report(void) {
   memset(&tally, 0, sizeof tally);
 }
 
-static bool carry_out(const struct step *step) {
+// What an application asks of the stack. Any of it may send, so all of it runs under the meter.
+static bool request(const struct step *step) {
   struct netif *netif = &bench_netifs[step->interface];
   const void *data = step + 1;
-  switch (step->operation) {
-  case INTERFACE:
+  bool is_done = true;
+  meter_start();
+  if (step->operation == INTERFACE)
     add_interface(netif, data, step->size);
-    return true;
-  case JOIN:
-    return join(netif, data, step->size);
+  else
+    is_done = step->operation == JOIN ? join(netif, data, step->size) : stack_step(step);
+  stack_after_work();
+  meter_stop();
+  end_span();
+  return is_done;
+}
+
+static bool carry_out(const struct step *step) {
+  switch (step->operation) {
   case INJECT:
-    return inject(netif, data, step->size);
+    return inject(&bench_netifs[step->interface], (const uint8_t *)(step + 1), step->size);
   case ADVANCE:
     advance(step->value);
     return true;
@@ -174,7 +184,7 @@ static bool carry_out(const struct step *step) {
     report();
     return true;
   default:
-    return stack_step(step);
+    return request(step);
   }
 }
 

@@ -28,15 +28,12 @@ uint32_t stack_arena(void) {
 }
 
 static enum mcg_status start(const struct step *step) {
-  meter_start();
-  enum mcg_status status = mcg_start(
+  return mcg_start(
       &(struct mcg_options){.module = MCG_AHEAD_OF_TIME ? (const void *)mcg_module : step + 1,
                             .module_size = MCG_AHEAD_OF_TIME ? mcg_module_size : step->size,
                             .arena = arena_start,
                             .arena_size = (uintptr_t)arena_end - (uintptr_t)arena_start,
                             .on_event = on_event});
-  meter_stop();
-  return status;
 }
 
 #ifdef BENCH_UPDATER
