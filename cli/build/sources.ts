@@ -23,22 +23,35 @@ interface Source {
 const DEBIAN_KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg";
 
 /** Uses the machine's own mirror, through a private list that leaves its apt state alone. */
-async function debianSource(name: string, suite: string, into: string): Promise<void> {
+export async function privateApt(
+  kind: "deb" | "deb-src",
+  suites: readonly string[],
+  into: string,
+): Promise<(...words: string[]) => Promise<string>> {
   const uris = await execute("apt-get", ["update", "--print-uris"]);
   const mirror = /^'(\S+\/debian)\/dists\//m.exec(uris)?.[1];
   if (!mirror) throw new Failure("apt has no Debian mirror among its sources");
   const apt = join(into, "apt");
   await mkdir(join(apt, "lists/partial"), { recursive: true });
   const list = join(apt, "sources.list");
-  await writeFile(list, `deb-src [signed-by=${DEBIAN_KEYRING}] ${mirror} ${suite} main\n`);
+  await writeFile(
+    list,
+    suites.map((suite) => `${kind} [signed-by=${DEBIAN_KEYRING}] ${mirror} ${suite} main\n`),
+  );
   const options = [
     `Dir::Etc::sourcelist=${list}`,
     "Dir::Etc::sourceparts=/dev/null",
     `Dir::State::lists=${join(apt, "lists")}`,
+    "Dir::State::status=/dev/null",
     `Dir::Cache=${apt}`,
   ].flatMap((option) => ["-o", option]);
   await execute("apt-get", [...options, "update"]);
-  await execute("apt-get", [...options, "source", "--download-only", `${name}/${suite}`], into);
+  return (...words) => execute("apt-get", [...options, ...words], into);
+}
+
+export async function debianSource(name: string, suite: string, into: string): Promise<void> {
+  const apt = await privateApt("deb-src", [suite], into);
+  await apt("source", "--download-only", `${name}/${suite}`);
 }
 
 function lwip(version: string, suite: string, sha256: string): Source {
@@ -93,13 +106,30 @@ function chosenFolder({ variable, landmark }: Source): string | undefined {
   return resolve(found);
 }
 
-async function unpack(name: SourceName, target: string): Promise<void> {
-  const source: Source = SOURCES[name];
+/** A folder in the cache. `make` is asked once, and names the folder that it made in `scratch`. */
+export async function cachedFolder(
+  name: string,
+  make: (scratch: string) => Promise<string>,
+): Promise<string> {
+  const target = join(CACHE, name);
+  if (existsSync(target)) return target;
+  await mkdir(CACHE, { recursive: true });
+  const scratch = await mkdtemp(join(CACHE, "download-"));
+  try {
+    await rename(join(scratch, await make(scratch)), target);
+  } catch (error) {
+    // Another build may have got there first.
+    if (!existsSync(target)) throw error;
+  } finally {
+    await rm(scratch, { recursive: true });
+  }
+  return target;
+}
+
+async function unpack(name: string, source: Source, scratch: string): Promise<string> {
   if (source.archive.endsWith(".xz")) requireTools("xz");
   if (source.archive.endsWith(".bz2")) requireTools("bzip2");
   progress(`Fetching ${name}`);
-  await mkdir(CACHE, { recursive: true });
-  const scratch = await mkdtemp(join(CACHE, "download-"));
   try {
     await source.download(scratch);
     const archive = await readFile(join(scratch, source.archive));
@@ -107,23 +137,20 @@ async function unpack(name: SourceName, target: string): Promise<void> {
     if (digest !== source.sha256)
       throw new Failure(`${source.archive} has the wrong digest, ${digest}`);
     await execute("tar", ["-xf", source.archive, "--no-same-owner"], scratch);
-    await rename(join(scratch, source.folder), target);
+    return source.folder;
   } catch (error) {
-    // Another build may have got there first.
-    if (existsSync(target)) return;
     const reason = (error as Error).message.trim();
     throw new Failure(
       `cannot fetch ${name}: ${reason}\nSet ${source.variable} to a copy of its source.`,
     );
-  } finally {
-    await rm(scratch, { recursive: true });
   }
 }
 
-export async function sourceFolder(name: SourceName): Promise<string> {
-  const chosen = chosenFolder(SOURCES[name]);
-  if (chosen) return chosen;
-  const target = join(CACHE, `${name}-${SOURCES[name].sha256.slice(0, 8)}`);
-  if (!existsSync(target)) await unpack(name, target);
-  return target;
+export async function folderOf(name: string, source: Source): Promise<string> {
+  return (
+    chosenFolder(source) ??
+    cachedFolder(`${name}-${source.sha256.slice(0, 8)}`, (scratch) => unpack(name, source, scratch))
+  );
 }
+
+export const sourceFolder = (name: SourceName): Promise<string> => folderOf(name, SOURCES[name]);

@@ -16,6 +16,8 @@ const PACKAGES = {
   "arm-none-eabi-gcc": ["gcc-arm-none-eabi", "libnewlib-arm-none-eabi"],
   "riscv64-unknown-elf-gcc": ["gcc-riscv64-unknown-elf", "picolibc-riscv64-unknown-elf"],
   "qemu-system-arm": ["qemu-system-arm"],
+  "qemu-system-riscv32": ["qemu-system-misc"],
+  "qemu-system-xtensa": ["qemu-system-misc"],
   "coap-client-notls": ["libcoap3-bin"],
   ip: ["iproute2"],
   tshark: ["tshark"],
