@@ -2,10 +2,10 @@
 
 import assert from "node:assert/strict";
 import { createPublicKey } from "node:crypto";
-import { generate, parse } from "coap-packet";
+import { parse } from "coap-packet";
 import { pointOf } from "../../cli/update/keys.js";
-import { writeIp } from "../../host/node/ip.js";
 import { RELEASE, moduleImage } from "../support/images.js";
+import { uploadPackets } from "./coap.js";
 import { Script } from "./script.js";
 
 /** The limits stay in the path, and let one host bring every group. */
@@ -83,45 +83,14 @@ export async function flood(contender, ipv6) {
   return second.instructions;
 }
 
-function coapPacket(names, message) {
-  const header = Buffer.of(
-    0x9c,
-    0x40,
-    0x16,
-    0x33,
-    (message.length + 8) >> 8,
-    (message.length + 8) & 255,
-    0,
-    0,
-  );
-  const [source, destination] = [names.bytes("HOST"), names.bytes("ME")];
-  return writeIp(
-    { source, destination, protocol: 17, hopLimit: 64, payload: Buffer.concat([header, message]) },
-    6,
-  );
-}
-
 /** The longest time for which an update keeps the stack from its other work. */
 export async function update({ program, module }) {
   const script = proxy({ module }, false, 8, anySource);
   script.step("manage", { data: pointOf(createPublicKey(RELEASE.key)) });
   script.step("neighbour", { data: script.names.bytes("HOST") });
   script.report();
-  const image = moduleImage(module, 1);
-  for (let number = 0; number * 1024 < image.length; number++) {
-    const block = number * 16 + ((number + 1) * 1024 < image.length ? 8 : 0) + 6;
-    const options = [
-      { name: "Uri-Path", value: Buffer.from("update") },
-      { name: "Block1", value: Buffer.of(block >> 8, block & 255) },
-    ];
-    const message = generate({
-      code: "PUT",
-      confirmable: true,
-      messageId: number,
-      options,
-      payload: image.subarray(number * 1024, (number + 1) * 1024),
-    });
-    script.step("inject", { data: coapPacket(script.names, message) });
+  for (const [number, data] of uploadPackets(script.names, moduleImage(module, 1)).entries()) {
+    script.step("inject", { data });
     if (number > 0) continue;
     script.advance(1000);
     script.report("signature");
