@@ -36,6 +36,14 @@ const IP_ADDR = { size: 24, type: 20 };
 const folder = scratchFolder();
 let runs = 0;
 
+const onMps2 = (program, path) => [
+  ...qemuCommand(program),
+  ...ICOUNT,
+  "-no-reboot",
+  "-device",
+  `loader,file=${path},addr=0x21000000,force-raw=on`,
+];
+
 export class Script {
   #steps = [];
   #labels = [];
@@ -97,18 +105,15 @@ export class Script {
     this.step("report");
   }
 
-  /** By label: the tally, with `instructions`, `longest` and the packets `sent`. */
+  /**
+   * By label: the tally, with `instructions`, `longest`, all `frames` and the family's packets `sent`.
+   * `program` is a file for the mps2-an385, or makes another emulator's command from the script's file.
+   */
   async run(program, extra = []) {
     const path = join(folder, `${runs++}.script`);
     writeFileSync(path, Buffer.concat([...this.#steps, Buffer.alloc(16)]));
-    const [qemu, ...args] = [
-      ...qemuCommand(program),
-      ...ICOUNT,
-      "-no-reboot",
-      "-device",
-      `loader,file=${path},addr=0x21000000,force-raw=on`,
-      ...extra,
-    ];
+    const command = typeof program === "string" ? onMps2(program, path) : program(path);
+    const [qemu, ...args] = [...command, ...extra];
     const { stdout } = await promisify(execFile)(qemu, args, {
       encoding: "buffer",
       maxBuffer: 1 << 28,
@@ -117,12 +122,13 @@ export class Script {
     const results = {};
     let at = 0;
     for (const label of this.#labels) {
-      const sent = [];
+      const [frames, sent] = [[], []];
       for (let size; (size = stdout.readUInt32LE(at)) !== 0; at += 8 + size) {
         const [where, frame] = [
           INTERFACES[stdout.readUInt32LE(at + 4)],
           stdout.subarray(at + 8, at + 8 + size),
         ];
+        frames.push({ where, frame });
         if (frame.readUInt16BE(12) === (this.names.ipv6 ? 0x86dd : 0x0800))
           sent.push({
             where,
@@ -139,7 +145,7 @@ export class Script {
       const [instructions, most] = [ticks, longest].map((each) =>
         Math.round(each / TICKS_PER_INSTRUCTION),
       );
-      results[label] = { ...tally, instructions, longest: most, sent };
+      results[label] = { ...tally, instructions, longest: most, frames, sent };
     }
     return results;
   }

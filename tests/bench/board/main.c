@@ -12,7 +12,9 @@
 #include "hardware.h"
 
 // QEMU loads the script here.
-#define SCRIPT ((const uint8_t *)0x21000000)
+#ifndef BENCH_SCRIPT
+#define BENCH_SCRIPT 0x21000000
+#endif
 #define PORT 5000
 
 struct netif bench_netifs[BENCH_INTERFACES];
@@ -190,7 +192,7 @@ static bool carry_out(const struct step *step) {
 
 // The first step's value says whose timer keeps ticking. The last ends QEMU, through a reset.
 int main(void) {
-  const struct step *step = (const struct step *)SCRIPT;
+  const struct step *step = (const struct step *)BENCH_SCRIPT;
   hardware_init();
   meter_start();
   meter_stop();
