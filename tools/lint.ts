@@ -4,7 +4,7 @@
 import { execFile } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { type Program, compilerArguments, inParallel } from "../cli/build/native.js";
+import { type Program, cFiles, compilerArguments, inParallel } from "../cli/build/native.js";
 import { ROOT } from "../cli/build/paths.js";
 import { installTools, requireTools } from "../cli/build/tools.js";
 import { PROGRAMS } from "../tests/support/programs.js";
@@ -17,10 +17,15 @@ const C_FILES = ["boards", "host", "tests"].flatMap((folder) =>
     .map((name) => join(ROOT, folder, name)),
 );
 
+/** The C of the other processors' board is the same for each, so Cortex-M3 stands for all. */
+async function otherProcessors(): Promise<Program> {
+  return { ...(await PROGRAMS.firmware()), ours: cFiles(join(ROOT, "tests/processors/board")) };
+}
+
 /** Each file once, with the flags of the first program that has it. */
 async function tidyChecks(): Promise<Check[]> {
   const checks = new Map<string, Check>();
-  for (const describe of Object.values<() => Promise<Program>>(PROGRAMS)) {
+  for (const describe of [...Object.values<() => Promise<Program>>(PROGRAMS), otherProcessors]) {
     const program = await describe();
     const flags = compilerArguments(
       { ...program, flags: program.lintFlags ?? program.flags },
