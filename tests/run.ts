@@ -14,6 +14,12 @@ import { PROGRAMS } from "./support/programs.js";
 
 const NATIVE = ["cc", "xz", "bzip2"];
 const EMULATOR = [...NATIVE, "arm-none-eabi-gcc", "qemu-system-arm"];
+const OTHER_PROCESSORS = [
+  ...EMULATOR,
+  "riscv64-unknown-elf-gcc",
+  "qemu-system-riscv32",
+  "qemu-system-xtensa",
+];
 const HARNESSES = ["harness-2.2.1", "harness-2.1.3", "harness-native"];
 
 /** Each is a folder of tests. Those with long files come first, so that the processors finish together. */
@@ -21,6 +27,7 @@ const SUITES = {
   unit: {},
   manual: { tools: [...EMULATOR, "cmake", "git", "ip", "coap-client-notls"], root: true },
   bench: { tools: EMULATOR },
+  processors: { tools: OTHER_PROCESSORS },
   fuzz: { tools: [...NATIVE, "clang"] },
   update: { tools: [...NATIVE, "openssl"], programs: HARNESSES },
   endurance: { tools: NATIVE, programs: HARNESSES },

@@ -23,7 +23,7 @@ export function coapPacket(names, message) {
   );
 }
 
-export function uploadPackets(names, image) {
+export function uploadPackets(names, image, firstId = 0) {
   return Array.from({ length: Math.ceil(image.length / BLOCK) }, (_, number) => {
     const block = number * 16 + ((number + 1) * BLOCK < image.length ? 8 : 0) + 6;
     const options = [
@@ -33,7 +33,7 @@ export function uploadPackets(names, image) {
     const message = generate({
       code: "PUT",
       confirmable: true,
-      messageId: number,
+      messageId: firstId + number,
       options,
       payload: image.subarray(number * BLOCK, (number + 1) * BLOCK),
     });
