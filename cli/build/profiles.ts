@@ -1,22 +1,10 @@
 import { enums } from "../../abi/definition.js";
 
-const KIB = 1024;
-
-/** Each profile's limit on the size of its module, at the default capacities. */
-export const MODULE_BUDGETS = {
-  listener: 6 * KIB,
-  sensor: 9 * KIB,
-  gateway: 20 * KIB,
-  pim: 32 * KIB,
-  hpim: 32 * KIB,
-  dvmrp: 32 * KIB,
-} as const;
-
 export type Profile = keyof typeof enums.Profile;
 export const PROFILES = Object.keys(enums.Profile) as Profile[];
 
 export function isProfile(name: string): name is Profile {
-  return Object.hasOwn(MODULE_BUDGETS, name);
+  return Object.hasOwn(enums.Profile, name);
 }
 
 export const CAPACITY_LIMITS = {

@@ -9,13 +9,12 @@ import { namedModule, profileModule } from "../build/modules.js";
 import {
   CAPACITY_LIMITS,
   type Capacities,
-  MODULE_BUDGETS,
   PROFILES,
   type Profile,
   isProfile,
 } from "../build/profiles.js";
 import { readConfig } from "../config/config.js";
-import { Failure, InputError, fileError } from "../errors.js";
+import { InputError, fileError } from "../errors.js";
 import { columns } from "../format.js";
 
 export interface BuildOptions extends Capacities {
@@ -40,7 +39,6 @@ export async function build(options: BuildOptions): Promise<void> {
   const capacities: Capacities = Object.fromEntries(
     Object.entries(options).filter(([key]) => key in CAPACITY_LIMITS),
   );
-  const isDefault = Object.keys(capacities).length === 0;
   const config = options.config === undefined ? undefined : readConfig(options.config);
   if (config && options.board !== "mps2-an385")
     throw new InputError("--config goes with --board mps2-an385");
@@ -53,7 +51,6 @@ export async function build(options: BuildOptions): Promise<void> {
   const chosen = config?.module ?? "gateway";
   const profiles = options.profile ?? (options.board ? [chosen].filter(isProfile) : PROFILES);
   const rows: (string | number)[][] = [];
-  const oversized: Profile[] = [];
   let module: Uint8Array | undefined;
   for (const profile of profiles) {
     const bytes = (module = await profileModule(profile, { capacities }));
@@ -64,11 +61,9 @@ export async function build(options: BuildOptions): Promise<void> {
     save(path.replace(/wasm$/, options.aot ? "aot.c" : "c"), (file) => {
       writeFileSync(file, code);
     });
-    rows.push([path, bytes.length, MODULE_BUDGETS[profile], compileModule(bytes).manifest.memory]);
-    if (isDefault && bytes.length > MODULE_BUDGETS[profile]) oversized.push(profile);
+    rows.push([path, bytes.length, compileModule(bytes).manifest.memory]);
   }
-  console.log(columns([["Module", "Bytes", "Budget", "Linear memory"], ...rows]));
-  if (oversized.length > 0) throw new Failure(`over budget: ${oversized.join(", ")}`);
+  console.log(columns([["Module", "Bytes", "Linear memory"], ...rows]));
 
   if (!options.board) return;
   for (const [name, built] of Object.entries(

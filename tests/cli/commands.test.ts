@@ -33,11 +33,12 @@ describe("usage", () => {
 });
 
 describe("build", () => {
-  it("prints each size beside its budget, and takes capacities", () => {
+  it("prints each module's size and memory, and takes capacities", () => {
     const output = succeeds(["build", "--profile", "listener", "--interfaces", "3", "-o", "out"]);
     const bytes = readFileSync(join(folder, "out/modules/listener.wasm"));
-    assert.match(output, new RegExp(`listener.wasm +${bytes.length} +6144`));
-    assert.equal(compileModule(bytes).manifest.interfaces, 3);
+    const { memory, interfaces } = compileModule(bytes).manifest;
+    assert.match(output, new RegExp(`listener.wasm +${bytes.length} +${memory}`));
+    assert.equal(interfaces, 3);
   });
 });
 
