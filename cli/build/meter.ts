@@ -34,7 +34,7 @@ function metered(tree: Branch, open: Tree[]): Branch {
 }
 
 export function meterLoops(module: Branch, initialFuel: number): Branch {
-  // A call is slower than paying in line, and a fifth of the size.
+  // Signing and the packer both know the payment by this function's exact body.
   return [
     ...metered(module, []),
     parseTree(`(global $meter:fuel (mut i32) (i32.const ${initialFuel}))`),

@@ -4,13 +4,12 @@ import asc from "assemblyscript/asc";
 import { ABI_VERSION, MANIFEST_SECTION, hostImports, structs } from "../../abi/definition.js";
 import { type Manifest, encodeStruct } from "../../host/node/structs.js";
 import { fromText, toText, transform } from "./binaryen.js";
+import { worthInlining } from "./inlining.js";
 import { meterLoops } from "./meter.js";
 import { ROOT } from "./paths.js";
 import { type Capacities, PROFILES, type Profile } from "./profiles.js";
 import { lowerBranches } from "./wasm3/branches.js";
-import { stackSize, worthInlining } from "./wasm3/cost.js";
-import { flattenLogic } from "./wasm3/logic.js";
-import { shareExpressions } from "./wasm3/sharing.js";
+import { stackSize } from "./wasm3/cost.js";
 import { type Branch, functionsIn, is, parseTree, printTree, walk } from "./wasm3/tree.js";
 
 const PAGE = 65536;
@@ -23,6 +22,7 @@ const OUR_ASSUMPTIONS = [...ASSUMPTIONS, "--traps-never-happen"];
 /** Knowing which functions only read, Binaryen can reorder and merge calls of them. */
 const SHRINK = ["--generate-global-effects", "-Oz"];
 const INLINE_UP_TO = "--always-inline-max-function-size";
+const NO_SINGLE_CALL_INLINING = ["--one-caller-inline-max-function-size", "0"];
 /** Those that tidy up, and put no values back into blocks. */
 const TIDYING_PASSES = ["dce", "remove-unused-names", "merge-blocks", "vacuum"];
 
@@ -134,18 +134,15 @@ function withDirectCalls(binary: Uint8Array): Branch {
   return tree;
 }
 
-/** For the least memory once wasm3 has compiled it, which is five times the module's own size. */
-async function optimise(
-  binary: Uint8Array,
-  profile: Profile,
-  assumptions: string[],
-): Promise<Branch> {
-  const small = await transform(
+/** `asc` optimises nothing, so that all inlining is chosen here. */
+async function optimise(binary: Uint8Array, assumptions: string[]): Promise<Branch> {
+  const options = [...assumptions, ...NO_SINGLE_CALL_INLINING];
+  const tidied = await transform(
     "wasm-opt",
-    [...assumptions, INLINE_UP_TO, "3", ...SHRINK, ...SHRINK],
+    [...options, INLINE_UP_TO, "3", ...SHRINK, ...SHRINK],
     binary,
   );
-  const tree = flattenLogic(withDirectCalls(small));
+  const tree = withDirectCalls(tidied);
   const chosen = worthInlining(tree);
   const others = [...functionsIn(tree).keys()]
     .filter((name) => !chosen.has(name))
@@ -153,21 +150,17 @@ async function optimise(
   const inlined = await transform(
     "wasm-opt",
     [
-      ...assumptions,
+      ...options,
       ...others,
       INLINE_UP_TO,
-      "1000",
+      "10000",
       "--directize",
       "--inlining-optimizing",
       ...SHRINK,
     ],
     fromText(printTree(tree)),
   );
-  // Sharing costs calls, and the listener is the one that is measured against lwIP.
-  const result = flattenLogic(parseTree(toText(inlined)));
-  return lowerBranches(
-    profile === "listener" ? result : shareExpressions(shareExpressions(result)),
-  );
+  return lowerBranches(parseTree(toText(inlined)));
 }
 
 export async function buildModule(
@@ -184,7 +177,7 @@ export async function buildModule(
   });
   const laidOut = await transform("wasm-ctor-eval", [`--ctors=${LAY_OUT}`], bare);
   const optimised = fromText(
-    printTree(await optimise(laidOut, profile, options.entry ? ASSUMPTIONS : OUR_ASSUMPTIONS)),
+    printTree(await optimise(laidOut, options.entry ? ASSUMPTIONS : OUR_ASSUMPTIONS)),
     (module) => {
       module.runPasses(TIDYING_PASSES);
     },

@@ -15,12 +15,12 @@ import { type Profile, isProfile } from "./profiles.js";
 /** With its sources and its compilers, everything that decides a module's bytes. */
 const INGREDIENTS = [
   "asconfig.json",
-
   "abi/definition.ts",
   "cli/build/module.ts",
+  "cli/build/inlining.ts",
   "cli/build/meter.ts",
   "cli/build/binaryen.ts",
-  ...["branches", "cost", "logic", "sharing", "tree"].map((name) => `cli/build/wasm3/${name}.ts`),
+  ...["branches", "cost", "tree"].map((name) => `cli/build/wasm3/${name}.ts`),
 ];
 
 function fingerprint(profile: Profile, { capacities, entry }: ModuleOptions): string {

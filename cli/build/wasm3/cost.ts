@@ -1,5 +1,4 @@
-// What a module costs in wasm3, which compiles it to words: one for each operation, and one for each
-// operand that is not in its one register.
+// How much of wasm3's value stack a module needs.
 
 import {
   type Branch,
@@ -11,66 +10,9 @@ import {
   walk,
 } from "./tree.js";
 
-/** A function's record, its constants, its entry and its return. */
-const FUNCTION_WORDS = 24;
-/** Found by measurement: a function that is kept leaves less to share afterwards. */
-const SHARED_WORDS = 8;
-const CALL_WORDS = 3;
-const COPY_WORDS = 3;
-/** An inlined argument often needs a local. */
-const PARAMETER_WORDS = 2;
 /** wasm3's value stack has 32-bit slots, two for each argument and result. */
 const SLOT_SIZE = 4;
 const MOST_CONSTANTS = 32;
-
-const isFree = (tree: Branch): boolean => is(tree, "local.get", "i32.const");
-const isInSlot = (tree: Branch): boolean =>
-  isFree(tree) || is(tree, "global.get", "call", "if", "block", "local.tee");
-
-function wordsOf(tree: Branch, inlined: Map<string, number>): number {
-  const [head, name] = tree;
-  const operands = operandsOf(tree);
-  const below = operands.reduce((sum, each) => sum + wordsOf(each, inlined), 0);
-  if (isFree(tree) || ["func", "block", "then", "drop"].includes(head)) return below;
-  if (head === "call") return below + (inlined.get(name as string) ?? callWords(operands.length));
-  const values = operands.filter((each) => !is(each, "then", "else"));
-  const immediates = /load|store|local|global|^br|^if|else/.test(head) ? 1 : 0;
-  return below + 1 + immediates + Number(head === "global.get") + values.filter(isInSlot).length;
-}
-
-export const callWords = (parameters: number): number => CALL_WORDS + COPY_WORDS * parameters;
-
-/** Of a function's body where it is called, and of the function by itself. */
-export function functionWords(body: Branch): { inlined: number; apart: number } {
-  const words = wordsOf(body, new Map());
-  return { inlined: words, apart: FUNCTION_WORDS + words };
-}
-
-/** The functions that take less memory copied into their callers than called. */
-export function worthInlining(module: Branch): Set<string> {
-  const functions = functionsIn(module);
-  const calls = [...walk(module)].filter((each) => is(each, "call")).map(([, name]) => name);
-  const kept = new Set([
-    ...indirectTargets(module),
-    ...module.filter((each) => is(each, "export")).map((each) => (each[2] as Branch)[1]),
-  ]);
-  const inlined = new Map<string, number>();
-  const judged = new Set<string>();
-
-  function judge(name: string): void {
-    const body = functions.get(name);
-    if (!body || judged.has(name)) return;
-    judged.add(name);
-    for (const each of walk(body)) if (is(each, "call")) judge(each[1] as string);
-    const words = wordsOf(body, inlined) + PARAMETER_WORDS * declared(body, "param");
-    const count = calls.filter((each) => each === name).length;
-    const called =
-      FUNCTION_WORDS - SHARED_WORDS + words + count * callWords(declared(body, "param"));
-    if (!kept.has(name) && count * words < called) inlined.set(name, words);
-  }
-  for (const name of functions.keys()) judge(name);
-  return new Set(inlined.keys());
-}
 
 export class Recursion extends Error {}
 
