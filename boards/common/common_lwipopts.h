@@ -4,7 +4,7 @@
 
 // What mcgate needs
 #define LWIP_IGMP 1
-#define LWIP_IPV6_MLD 1
+#define LWIP_IPV6_MLD LWIP_IPV6
 #define LWIP_NETIF_EXT_STATUS_CALLBACK 1
 #define LWIP_HOOK_FILENAME "mcgate_hooks.h"
 
@@ -15,7 +15,9 @@
 #define SYS_LIGHTWEIGHT_PROT 0
 #endif
 
+#ifndef LWIP_IPV6
 #define LWIP_IPV6 1
+#endif
 #define LWIP_IPV6_NUM_ADDRESSES 4
 #define LWIP_IPV6_AUTOCONFIG 0
 #define LWIP_IPV6_SEND_ROUTER_SOLICIT 0

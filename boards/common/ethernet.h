@@ -13,7 +13,9 @@ static inline void ethernet_set_up(struct netif *netif, netif_linkoutput_fn outp
   netif->flags = NETIF_FLAG_BROADCAST | NETIF_FLAG_ETHARP | NETIF_FLAG_ETHERNET | NETIF_FLAG_IGMP |
                  NETIF_FLAG_MLD6;
   netif->output = etharp_output;
+#if LWIP_IPV6
   netif->output_ip6 = ethip6_output;
+#endif
   netif->linkoutput = output;
 }
 

@@ -87,24 +87,30 @@ static err_t set_up(struct netif *netif) {
 static void add_interface(struct netif *netif, const uint32_t *words, uint32_t size) {
   netif_add(netif, &(ip4_addr_t){words[0]}, &(ip4_addr_t){PP_HTONL(0xffffff00)}, NULL, NULL, set_up,
             ip_input);
+#if LWIP_IPV6
   for (int8_t slot = 0; slot < 2 && size > 4; slot++, words += 4) {
     netif_ip6_addr_set_parts(netif, slot, words[1], words[2], words[3], words[4]);
     netif_ip6_addr_set_state(netif, slot, IP6_ADDR_PREFERRED);
   }
+#else
+  (void)size;
+#endif
   netif_set_link_up(netif);
   netif_set_up(netif);
 }
 
 static bool join(struct netif *netif, const uint32_t *words, uint32_t size) {
-#ifdef BENCH_BARE
-  (void)netif, (void)words, (void)size;
-  return false;
-#else
+#if LWIP_IGMP
   if (size == 4)
     return igmp_joingroup_netif(netif, &(ip4_addr_t){words[0]}) == ERR_OK;
+#endif
+#if LWIP_IPV6_MLD
   ip6_addr_t group;
   IP6_ADDR(&group, words[0], words[1], words[2], words[3]);
   return mld6_joingroup_netif(netif, &group) == ERR_OK;
+#else
+  (void)netif, (void)words, (void)size;
+  return false;
 #endif
 }
 
@@ -116,7 +122,11 @@ __attribute__((noinline)) static bool inject(struct netif *netif, const uint8_t 
   if (!p)
     return false;
   pbuf_take(p, packet, (uint16_t)size);
+#if LWIP_IPV6
   netif_input_fn input = packet[0] >> 4 == 4 ? ip4_input : ip6_input;
+#else
+  netif_input_fn input = ip4_input;
+#endif
   meter_start();
   input(p, netif);
   stack_after_work();
