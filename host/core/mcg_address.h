@@ -17,6 +17,7 @@ typedef uint8_t mcg_mask;
 #else
 typedef uint32_t mcg_mask;
 #endif
+#define MCG_ALL_INTERFACES (UINT32_MAX >> (32 - MCG_MAX_INTERFACES))
 
 static inline unsigned mcg_link_of(unsigned interface, bool ipv6) {
   return 2 * interface + ipv6;

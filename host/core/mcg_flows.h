@@ -17,12 +17,11 @@ struct mcg_entry {
   uint32_t packets, last_used;
   // What the running module has said, and what earlier ones said of links that it has not swept.
   struct mcg_actions live, stale;
-  // The links that have brought a wrong-interface Notice, and in which second.
-  mcg_mask noticed_on;
-  uint8_t noticed;
   bool used : 1, ipv6 : 1;
   // Its stale part stands in a request upstream: as the request, or as an excluded source.
   bool held : 1, held_out : 1;
+  // The links that have brought a wrong-interface Notice in the second of the latest one.
+  mcg_mask noticed_on : MCG_MAX_INTERFACES;
 };
 
 // For one family, the links in each state of Admission. `open` has all but the closed ones, and

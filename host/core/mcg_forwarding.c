@@ -59,6 +59,17 @@ static void give_notice(unsigned link, const struct mcg_address *group,
   mcg_leave();
 }
 
+// One clock for the whole table keeps each entry a word shorter.
+static void forget_old_notices(void) {
+  static uint32_t noticed_in;
+  uint32_t second = mcg_port_now() / 1024;
+  if (second == noticed_in)
+    return;
+  noticed_in = second;
+  for (struct mcg_entry *entry = mcg_entries; entry < mcg_entries + MCG_MAX_FLOWS; entry++)
+    entry->noticed_on = 0;
+}
+
 enum arrival { UNCLAIMED, EXPECTED, MISPLACED };
 
 // On a routed link. What a proxy has left behind names no incoming interface, and is unclaimed.
@@ -80,11 +91,9 @@ judge_arrival(unsigned link, const struct mcg_address *group, const struct mcg_a
   mcg_count(link, MCG_DROP_WRONG_INTERFACE);
   // Once in each second of the clock for an entry, so that one stream cannot use up the link's
   // notices.
-  uint8_t second = (uint8_t)(mcg_port_now() / 1024);
-  if (channel->noticed != second || !(channel->noticed_on & mcg_bit_of(link))) {
-    channel->noticed_on =
-        (mcg_mask)((channel->noticed == second ? channel->noticed_on : 0) | mcg_bit_of(link));
-    channel->noticed = second;
+  forget_old_notices();
+  if (!(channel->noticed_on & mcg_bit_of(link))) {
+    channel->noticed_on |= mcg_bit_of(link) & MCG_ALL_INTERFACES;
     give_notice(link, group, source, MCG_NOTICE_WRONG_INTERFACE);
   }
   return MISPLACED;
