@@ -5,8 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "mcg_options.h"
-#include "mcgate_types.h"
+#include "mcg_layout.h"
 
 // For the path of every datagram, where a compiler that saves space would rather call.
 #define MCG_INLINE inline __attribute__((always_inline))
@@ -27,9 +26,19 @@ static inline unsigned mcg_interface_of(unsigned link) {
   return link / 2;
 }
 
+// Also the index of the link's family, which is therefore never out of bounds.
 static inline bool mcg_is_ipv6(unsigned link) {
-  return link & 1;
+  return MCG_IPV6 && (link & 1);
 }
+
+// Links keep their numbers in a build without IPv6, but the odd ones do not exist. A link that
+// comes from a module or a configuration must be checked, or it would pass for its IPv4 twin.
+static inline bool mcg_is_left_out(unsigned link) {
+  return !MCG_IPV6 && (link & 1);
+}
+
+#define MCG_EACH_LINK(link) \
+  for (unsigned(link) = 0; (link) < MCG_MAX_LINKS; (link) += 2 / MCG_FAMILIES)
 
 static inline mcg_mask mcg_bit_of(unsigned link) {
   return (mcg_mask)(1U << mcg_interface_of(link));
@@ -44,8 +53,9 @@ static inline const uint8_t *mcg_bytes(const struct mcg_address *address) {
 }
 
 static inline bool mcg_equal(const struct mcg_address *a, const struct mcg_address *b) {
-  return a->words[0] == b->words[0] && a->words[3] == b->words[3] && a->words[2] == b->words[2] &&
-         a->words[1] == b->words[1];
+  return a->words[0] == b->words[0] &&
+         (!MCG_IPV6 ||
+          (a->words[3] == b->words[3] && a->words[2] == b->words[2] && a->words[1] == b->words[1]));
 }
 
 // Word by word, as an initialiser would become a call of memset.
@@ -55,7 +65,8 @@ static MCG_INLINE void mcg_set_ipv4(struct mcg_address *address, uint32_t word) 
 }
 
 static inline bool mcg_is_unspecified(const struct mcg_address *address) {
-  return (address->words[0] | address->words[1] | address->words[2] | address->words[3]) == 0;
+  return (address->words[0] |
+          (MCG_IPV6 ? address->words[1] | address->words[2] | address->words[3] : 0)) == 0;
 }
 
 static inline bool mcg_is_multicast(unsigned link, const struct mcg_address *address) {
@@ -83,6 +94,11 @@ static MCG_INLINE bool mcg_is_routable(unsigned link, const struct mcg_address *
     return bytes[0] != 0 && bytes[0] != 0xff && !(bytes[0] == 0xfe && bytes[1] >> 6 == 2);
   return bytes[0] != 0 && bytes[0] != 127 && bytes[0] < 224 &&
          !(bytes[0] == 169 && bytes[1] == 254);
+}
+
+// One word of an address, for a hash.
+static MCG_INLINE uint32_t mcg_key_of(const struct mcg_address *address) {
+  return address->words[0] ^ (MCG_IPV6 ? address->words[3] : 0);
 }
 
 // The top `bits` of a Fibonacci hash. Folding first lets the last byte reach all of them.

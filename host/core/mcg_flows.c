@@ -4,48 +4,51 @@
 
 #include "mcg_port.h"
 
-#define BITS MCG_HASH_BITS(MCG_MAX_FLOWS)
+#define BUCKET_BITS MCG_HASH_BITS(MCG_MAX_FLOWS)
 
 struct mcg_entry mcg_entries[MCG_MAX_FLOWS];
-struct mcg_admissions mcg_admissions[2];
+struct mcg_admissions mcg_admissions[MCG_FAMILIES];
 unsigned mcg_entry_counts[2];
 
-static struct mcg_entry *buckets[1 << BITS];
-static struct mcg_entry *freed;
+static mcg_ref buckets[1 << BUCKET_BITS];
+static mcg_ref freed;
 static unsigned ever_used;
 
-static MCG_INLINE struct mcg_entry **bucket_of(const struct mcg_address *group,
-                                               const struct mcg_address *source) {
-  uint32_t key = (group->words[0] ^ group->words[3]) + 31 * (source->words[0] ^ source->words[3]);
-  return &buckets[mcg_hash(key, BITS)];
+static MCG_INLINE struct mcg_entry *entry_at(mcg_ref ref) {
+  return MCG_FOLLOW(mcg_entries, ref);
+}
+
+static MCG_INLINE mcg_ref *bucket_of(const struct mcg_address *group,
+                                     const struct mcg_address *source) {
+  return &buckets[mcg_hash(mcg_key_of(group) + 31 * mcg_key_of(source), BUCKET_BITS)];
 }
 
 struct mcg_entry *mcg_entry_find(bool ipv6, const struct mcg_address *group,
                                  const struct mcg_address *source) {
-  struct mcg_entry *entry = *bucket_of(group, source);
-  while (entry && !(mcg_equal(&entry->group, group) && mcg_equal(&entry->source, source) &&
-                    entry->ipv6 == ipv6))
-    entry = entry->next;
+  struct mcg_entry *entry = entry_at(*bucket_of(group, source));
+  while (entry && !(mcg_equal(MCG_WIDEN(entry->group), group) &&
+                    mcg_equal(MCG_WIDEN(entry->source), source) && entry->ipv6 == ipv6))
+    entry = entry_at(entry->next);
   return entry;
 }
 
 static struct mcg_entry *add(bool ipv6, const struct mcg_address *group,
                              const struct mcg_address *source) {
-  struct mcg_entry *entry = freed;
+  struct mcg_entry *entry = entry_at(freed);
   if (entry)
     freed = entry->next;
   else if (ever_used < MCG_MAX_FLOWS)
     entry = &mcg_entries[ever_used++];
   else
     return NULL;
-  struct mcg_entry **bucket = bucket_of(group, source);
+  mcg_ref *bucket = bucket_of(group, source);
   *entry = (struct mcg_entry){.next = *bucket,
-                              .group = *group,
-                              .source = *source,
+                              .group = MCG_NARROW(group),
+                              .source = MCG_NARROW(source),
                               .last_used = mcg_port_now(),
                               .used = true,
                               .ipv6 = ipv6};
-  *bucket = entry;
+  *bucket = MCG_REFER(mcg_entries, entry);
   mcg_entry_counts[mcg_is_unspecified(source)]++;
   return entry;
 }
@@ -57,13 +60,13 @@ static bool is_empty(const struct mcg_actions *actions) {
 void mcg_entry_release(struct mcg_entry *entry) {
   if (!is_empty(&entry->live) || !is_empty(&entry->stale) || entry->held || entry->held_out)
     return;
-  struct mcg_entry **place = bucket_of(&entry->group, &entry->source);
-  while (*place != entry)
-    place = &(*place)->next;
+  mcg_ref *place = bucket_of(MCG_WIDEN(entry->group), MCG_WIDEN(entry->source));
+  while (entry_at(*place) != entry)
+    place = &entry_at(*place)->next;
   *place = entry->next;
-  mcg_entry_counts[mcg_is_unspecified(&entry->source)]--;
+  mcg_entry_counts[mcg_is_unspecified(MCG_WIDEN(entry->source))]--;
   *entry = (struct mcg_entry){.next = freed};
-  freed = entry;
+  freed = MCG_REFER(mcg_entries, entry);
 }
 
 static void set_bit(mcg_mask *mask, unsigned link, bool on) {

@@ -11,8 +11,7 @@ struct mcg_actions {
 
 // The entry for a channel or, with an unspecified source, for a group.
 struct mcg_entry {
-  struct mcg_entry *next;
-  struct mcg_address group, source;
+  mcg_stored_address group, source;
   // Datagrams forwarded, and when the last was accepted.
   uint32_t packets, last_used;
   // What the running module has said, and what earlier ones said of links that it has not swept.
@@ -22,6 +21,7 @@ struct mcg_entry {
   bool held : 1, held_out : 1;
   // The links that have brought a wrong-interface Notice in the second of the latest one.
   mcg_mask noticed_on : MCG_MAX_INTERFACES;
+  mcg_ref next;
 };
 
 // For one family, the links in each state of Admission. `open` has all but the closed ones, and
@@ -31,7 +31,7 @@ struct mcg_admissions {
 };
 
 extern struct mcg_entry mcg_entries[MCG_MAX_FLOWS];
-extern struct mcg_admissions mcg_admissions[2];
+extern struct mcg_admissions mcg_admissions[MCG_FAMILIES];
 // Those for channels, and those for groups. Many nodes have one kind only, and save a look-up.
 extern unsigned mcg_entry_counts[2];
 

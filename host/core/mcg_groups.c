@@ -5,28 +5,29 @@
 #include "mcg_mac.h"
 
 struct mcg_group mcg_groups[MCG_GROUP_SLOTS];
-struct mcg_group *mcg_group_buckets[1 << MCG_GROUP_BITS];
+mcg_ref mcg_group_buckets[1 << MCG_GROUP_BITS];
+struct mcg_source mcg_sources[MCG_MAX_SOURCES];
 
 const char mcg_static_owners[2];
 
 static unsigned requested_groups;
 
 struct mcg_group *mcg_group_find(unsigned link, const struct mcg_address *address) {
-  struct mcg_group *group = *mcg_group_bucket(address);
-  while (group && (group->link != link || !mcg_equal(&group->address, address)))
-    group = group->next;
+  struct mcg_group *group = mcg_group_at(*mcg_group_bucket(address));
+  while (group && (group->link != link || !mcg_equal(MCG_WIDEN(group->address), address)))
+    group = mcg_group_at(group->next);
   return group;
 }
 
 bool mcg_group_wants(const struct mcg_group *group, const struct mcg_address *source) {
   // Owners in EXCLUDE mode, less those that exclude this source.
   int willing = mcg_group_wants_all(group);
-  for (const struct mcg_source *each = group->sources; each; each = each->next) {
+  MCG_EACH_SOURCE(each, group) {
     if (each->owner == &mcg_static_owners[0] || each->owner == &mcg_static_owners[1])
       continue;
-    if (mcg_is_unspecified(&each->address))
+    if (mcg_is_unspecified(MCG_WIDEN(each->address)))
       willing++;
-    else if (!mcg_equal(&each->address, source))
+    else if (!mcg_equal(MCG_WIDEN(each->address), source))
       continue;
     else if (each->excluded)
       willing--;
@@ -41,17 +42,17 @@ static struct mcg_group *add(unsigned link, const struct mcg_address *address) {
   struct mcg_group *group = mcg_groups;
   while (group->used)
     group++;
-  struct mcg_group **bucket = mcg_group_bucket(address);
-  *group =
-      (struct mcg_group){.next = *bucket, .address = *address, .link = (uint8_t)link, .used = true};
-  *bucket = group;
+  mcg_ref *bucket = mcg_group_bucket(address);
+  *group = (struct mcg_group){
+      .next = *bucket, .address = MCG_NARROW(address), .link = (uint8_t)link, .used = true};
+  *bucket = MCG_REFER(mcg_groups, group);
   return group;
 }
 
 static void discard(struct mcg_group *group) {
-  struct mcg_group **place = mcg_group_bucket(&group->address);
-  while (*place != group)
-    place = &(*place)->next;
+  mcg_ref *place = mcg_group_bucket(MCG_WIDEN(group->address));
+  while (mcg_group_at(*place) != group)
+    place = &mcg_group_at(*place)->next;
   *place = group->next;
   group->used = false;
   mcg_mac_close(group);
@@ -133,7 +134,7 @@ void mcg_groups_end_replay(void) {
 
 void mcg_groups_add_all_nodes(unsigned interface) {
   static const uint8_t all_nodes[2][16] = {{224, 0, 0, 1}, {0xff, 0x02, [15] = 1}};
-  for (unsigned family = 0; family < 2; family++) {
+  for (unsigned family = 0; family < MCG_FAMILIES; family++) {
     struct mcg_address address;
     memcpy(&address, all_nodes[family], sizeof address);
     struct mcg_group *group = add(mcg_link_of(interface, family), &address);

@@ -7,21 +7,21 @@
 
 // One source in one owner's filter. An unspecified address marks the owner's EXCLUDE mode.
 struct mcg_source {
-  struct mcg_source *next;
+  mcg_stored_address address;
   const void *owner;
-  struct mcg_address address;
+  mcg_ref next;
+  // A bit for the filter as it stands and one for its draft, each set if this is part of it.
+  uint8_t versions;
   bool excluded;
-  // Whether it is part of the filter as it stands, and of the one that is being drafted.
-  bool current, drafted;
   // The running module has taken the filter.
   bool offered;
 };
 
 struct mcg_group {
-  struct mcg_group *next;
-  struct mcg_address address;
+  mcg_stored_address address;
+  mcg_ref next;
   // An owner's sources are neighbours.
-  struct mcg_source *sources;
+  mcg_ref sources;
   // Joins without an owner, as lwIP's own calls make them.
   uint16_t joins;
   uint8_t link;
@@ -38,15 +38,24 @@ struct mcg_group {
   bool in_filter : 1;
 };
 
-#define MCG_GROUP_SLOTS (MCG_MAX_GROUPS + MCG_MAX_LINKS * (1 + MCG_MAX_OWN_GROUPS))
 #define MCG_GROUP_BITS MCG_HASH_BITS(MCG_MAX_GROUPS)
 
 extern struct mcg_group mcg_groups[MCG_GROUP_SLOTS];
-extern struct mcg_group *mcg_group_buckets[1 << MCG_GROUP_BITS];
+extern mcg_ref mcg_group_buckets[1 << MCG_GROUP_BITS];
+// A source that is in neither version is free.
+extern struct mcg_source mcg_sources[MCG_MAX_SOURCES];
+
+static MCG_INLINE struct mcg_group *mcg_group_at(mcg_ref ref) {
+  return MCG_FOLLOW(mcg_groups, ref);
+}
+
+static MCG_INLINE struct mcg_source *mcg_source_at(mcg_ref ref) {
+  return MCG_FOLLOW(mcg_sources, ref);
+}
 
 // The hash leaves the link out, so one bucket has an address's entries for all links.
-static inline struct mcg_group **mcg_group_bucket(const struct mcg_address *address) {
-  return &mcg_group_buckets[mcg_hash(address->words[0] ^ address->words[3], MCG_GROUP_BITS)];
+static inline mcg_ref *mcg_group_bucket(const struct mcg_address *address) {
+  return &mcg_group_buckets[mcg_hash(mcg_key_of(address), MCG_GROUP_BITS)];
 }
 
 struct mcg_group *mcg_group_find(unsigned link, const struct mcg_address *address);
@@ -80,5 +89,9 @@ void mcg_groups_remove_interface(unsigned interface);
 #define MCG_EACH_GROUP(group) \
   for (struct mcg_group * (group) = mcg_groups; (group) < mcg_groups + MCG_GROUP_SLOTS; (group)++) \
     if ((group)->used)
+
+#define MCG_EACH_SOURCE(source, group) \
+  for (struct mcg_source * (source) = mcg_source_at((group)->sources); (source); \
+       (source) = mcg_source_at((source)->next))
 
 #endif

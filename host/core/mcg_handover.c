@@ -12,14 +12,14 @@
 enum { WITHDRAW = -1, ADD = 1 };
 
 // For each family: the links with stale actions, and where requests are held.
-static mcg_mask unswept[2];
+static mcg_mask unswept[MCG_FAMILIES];
 static struct {
   bool stands;
   uint8_t link;
-} holds[2];
+} holds[MCG_FAMILIES];
 
 static const struct mcg_entry *group_of(const struct mcg_entry *entry) {
-  return mcg_entry_find(entry->ipv6, &entry->group, &mcg_unspecified);
+  return mcg_entry_find(entry->ipv6, MCG_WIDEN(entry->group), &mcg_unspecified);
 }
 
 void mcg_handover_begin(void) {
@@ -49,23 +49,24 @@ static bool tell_module(const struct mcg_entry *entry, int32_t change) {
   struct mcg_filter *filter = mcg_module_inbox();
   uint8_t *sources = (uint8_t *)(filter + 1);
   size_t size = mcg_address_size(link);
-  *filter =
-      (struct mcg_filter){.group = entry->group, .exclude = mcg_is_unspecified(&entry->source)};
+  *filter = (struct mcg_filter){.group = *MCG_WIDEN(entry->group),
+                                .exclude = mcg_is_unspecified(MCG_WIDEN(entry->source))};
   if (!filter->exclude)
-    memcpy(sources + size * filter->count++, &entry->source, size);
+    memcpy(sources + size * filter->count++, MCG_WIDEN(entry->source), size);
   MCG_EACH_ENTRY(each) {
-    if (!filter->exclude || each->ipv6 != entry->ipv6 || !mcg_equal(&each->group, &entry->group))
+    if (!filter->exclude || each->ipv6 != entry->ipv6 ||
+        !mcg_equal(MCG_WIDEN(each->group), MCG_WIDEN(entry->group)))
       continue;
     if (change == ADD)
       each->held_out = filter->count < MCG_MAX_FILTER_SOURCES && !mcg_flow_outputs(each, entry);
     if (each->held_out)
-      memcpy(sources + size * filter->count++, &each->source, size);
+      memcpy(sources + size * filter->count++, MCG_WIDEN(each->source), size);
   }
   return mcg_module_request(MCG_EXPORT_LISTEN, link, change) == MCG_OK;
 }
 
 void mcg_handover_replay(void) {
-  for (unsigned link = 0; link < MCG_MAX_LINKS; link++) {
+  MCG_EACH_LINK(link) {
     if (mcg_link_role(link) == MCG_ROLE_UPSTREAM && unswept[mcg_is_ipv6(link)]) {
       holds[mcg_is_ipv6(link)].stands = true;
       holds[mcg_is_ipv6(link)].link = (uint8_t)link;
@@ -73,9 +74,10 @@ void mcg_handover_replay(void) {
   }
   MCG_EACH_ENTRY(entry) {
     unsigned link = holds[entry->ipv6].link;
-    entry->held = holds[entry->ipv6].stands && (entry->stale.send & ~mcg_bit_of(link)) &&
-                  mcg_rules_check(link, &entry->group, &entry->source) == MCG_DROP_NONE &&
-                  tell_module(entry, ADD);
+    entry->held =
+        holds[entry->ipv6].stands && (entry->stale.send & ~mcg_bit_of(link)) &&
+        mcg_rules_check(link, MCG_WIDEN(entry->group), MCG_WIDEN(entry->source)) == MCG_DROP_NONE &&
+        tell_module(entry, ADD);
   }
 }
 
@@ -124,7 +126,7 @@ static void release_holds(bool ipv6) {
 
 bool mcg_handover_update(void) {
   bool has_changed = false;
-  for (unsigned family = 0; family < 2; family++) {
+  for (unsigned family = 0; family < MCG_FAMILIES; family++) {
     if (holds[family].stands && !unswept[family]) {
       release_holds(family);
       has_changed = true;

@@ -47,6 +47,8 @@ const uint8_t *mcg_read_packet(uint32_t link, uint32_t pointer, struct mcg_packe
 }
 
 bool mcg_import_send(uint32_t link, uint32_t pointer) {
+  if (mcg_is_ignored(link))
+    return true;
   struct mcg_packet packet;
   const uint8_t *payload = mcg_read_packet(link, pointer, &packet);
   if (!payload || packet.hop_limit > UINT8_MAX ||
@@ -60,6 +62,8 @@ bool mcg_import_send(uint32_t link, uint32_t pointer) {
 }
 
 bool mcg_import_claim(uint32_t link, uint32_t protocol, uint32_t type) {
+  if (mcg_is_ignored(link))
+    return true;
   if (!mcg_is_link(link) || type > (is_own_protocol(link, protocol) ? UINT8_MAX : UINT16_MAX))
     return false;
   if (is_own_protocol(link, protocol))
@@ -77,6 +81,8 @@ bool mcg_import_claim(uint32_t link, uint32_t protocol, uint32_t type) {
 }
 
 bool mcg_import_subscribe(uint32_t link, uint32_t pointer, uint32_t on) {
+  if (mcg_is_ignored(link))
+    return true;
   struct mcg_address group;
   return mcg_is_link(link) && mcg_read_address(link, pointer, &group) &&
          mcg_is_multicast(link, &group) &&
@@ -85,6 +91,8 @@ bool mcg_import_subscribe(uint32_t link, uint32_t pointer, uint32_t on) {
 
 bool mcg_import_event(uint32_t link, uint32_t kind, uint32_t group_pointer,
                       uint32_t address_pointer, uint32_t value) {
+  if (mcg_is_ignored(link))
+    return true;
   struct mcg_address group, address;
   // The kinds before `group-added` are the host's own.
   if (!mcg_is_link(link) || kind < MCG_EVENT_GROUP_ADDED || kind >= MCG_EVENT_KIND_COUNT ||
@@ -104,6 +112,8 @@ bool mcg_import_event(uint32_t link, uint32_t kind, uint32_t group_pointer,
 }
 
 bool mcg_import_drop(uint32_t link, uint32_t reason) {
+  if (mcg_is_ignored(link))
+    return true;
   if (!mcg_is_link(link) || reason == MCG_DROP_NONE || reason >= MCG_DROP_COUNT)
     return false;
   mcg_count(link, (enum mcg_drop)reason);
@@ -118,6 +128,8 @@ static bool read_channel(uint32_t link, uint32_t group_pointer, uint32_t source_
 
 // No module can have datagrams cross an interface whose role does not forward.
 bool mcg_import_admit(uint32_t link, uint32_t admission) {
+  if (mcg_is_ignored(link))
+    return true;
   if (!mcg_is_link(link) || admission > MCG_ADMIT_FLOODING)
     return false;
 #if MCG_FORWARDING
@@ -129,6 +141,8 @@ bool mcg_import_admit(uint32_t link, uint32_t admission) {
 
 int32_t mcg_import_forward(uint32_t link, uint32_t group_pointer, uint32_t source_pointer,
                            uint32_t action) {
+  if (mcg_is_ignored(link))
+    return true;
   struct mcg_address group, source;
   if (!read_channel(link, group_pointer, source_pointer, &group, &source) ||
       action > MCG_ACTION_ACCEPT)
@@ -141,6 +155,8 @@ int32_t mcg_import_forward(uint32_t link, uint32_t group_pointer, uint32_t sourc
 }
 
 int32_t mcg_import_permits(uint32_t link, uint32_t group_pointer, uint32_t source_pointer) {
+  if (mcg_is_ignored(link))
+    return MCG_DROP_NONE;
   struct mcg_address group, source;
   if (!read_channel(link, group_pointer, source_pointer, &group, &source))
     return MCG_BAD_ARGUMENT;
@@ -148,6 +164,8 @@ int32_t mcg_import_permits(uint32_t link, uint32_t group_pointer, uint32_t sourc
 }
 
 bool mcg_import_sweep(uint32_t link) {
+  if (mcg_is_ignored(link))
+    return true;
   if (!mcg_is_link(link))
     return false;
   mcg_handover_sweep(link);

@@ -58,9 +58,10 @@ void mcg_interface_remove(unsigned index) {
   note_both(index, CHANGED);
 }
 
-void mcg_link_set(unsigned link, const struct mcg_link_info *info, bool announce) {
-  struct mcg_link_info *known = &mcg_interfaces[mcg_interface_of(link)].links[mcg_is_ipv6(link)];
-  bool is_new = known->state != MCG_LINK_UP || !mcg_equal(&known->address, &info->address);
+void mcg_link_set(unsigned link, const struct mcg_link *info, bool announce) {
+  struct mcg_link *known = &mcg_interfaces[mcg_interface_of(link)].links[mcg_is_ipv6(link)];
+  bool is_new = known->state != MCG_LINK_UP ||
+                !mcg_equal(MCG_WIDEN(known->address), MCG_WIDEN(info->address));
   if (info->state == MCG_LINK_UP && (announce || is_new))
     note(link, ANNOUNCE);
   if (memcmp(known, info, sizeof *info) != 0)
@@ -112,8 +113,8 @@ static void tell_module(unsigned link, bool announce, uint32_t flags) {
     return;
   struct mcg_link_info *info = mcg_module_inbox();
   struct mcg_settings *settings = (struct mcg_settings *)(info + 1);
-  *info = interface->links[mcg_is_ipv6(link)];
-  info->flags = flags;
+  const struct mcg_link *known = &interface->links[mcg_is_ipv6(link)];
+  *info = (struct mcg_link_info){*MCG_WIDEN(known->address), known->state, known->mtu, flags, 0};
   *settings = interface->settings;
   settings->role = mcg_link_role(link);
   interface->served[mcg_is_ipv6(link)] = settings->role != MCG_ROLE_HOST;
@@ -139,7 +140,7 @@ void mcg_interfaces_update(void) {
   for (unsigned index = 0; index < MCG_MAX_INTERFACES; index++) {
     struct mcg_interface *interface = &mcg_interfaces[index];
     bool was_removed = interface->removed;
-    for (unsigned family = 0; family < 2; family++) {
+    for (unsigned family = 0; family < MCG_FAMILIES; family++) {
       unsigned news = interface->news[family];
       interface->news[family] = 0;
       if (!news)
@@ -170,7 +171,7 @@ void mcg_interfaces_replay(void) {
         !(mcg_module_serves(link) && supports(interface->settings.role)))
       mcg_port_event(link, MCG_EVENT_REQUEST_REFUSED, NULL, NULL,
                      mcg_module_serves(link) ? MCG_ERR_UNSUPPORTED : MCG_ERR_INTERFACES_FULL);
-    for (unsigned family = 0; family < 2; family++)
+    for (unsigned family = 0; family < MCG_FAMILIES; family++)
       tell_module(link + family, false, inherited_flags(interface, family));
   }
   if (mcg_module_manifest())

@@ -1,34 +1,42 @@
-// The interfaces: their settings, the state of their two links, and their drop counters.
+// The interfaces: their settings, the state of their links, and their drop counters.
 #ifndef MCG_INTERFACES_H
 #define MCG_INTERFACES_H
 
 #include "mcg_abi.h"
+#include "mcg_address.h"
 #include "mcg_limits.h"
-#include "mcg_options.h"
+
+// What the stack knows of a link: the fields of struct mcg_link_info, with no padding.
+struct mcg_link {
+  mcg_stored_address address;
+  uint16_t state, mtu;
+};
 
 struct mcg_interface {
   struct mcg_settings settings;
-  struct mcg_link_info links[2];
+  struct mcg_link links[MCG_FAMILIES];
   // For each family, when its state last changed.
-  uint32_t since[2];
+  uint32_t since[MCG_FAMILIES];
   uint32_t drops[MCG_DROP_COUNT];
   // For each family, datagrams forwarded from it and to it.
   struct {
     uint32_t received, sent;
-  } traffic[2];
+  } traffic[MCG_FAMILIES];
+  struct mcg_limits limits[MCG_FAMILIES];
   // For each family, a bit for each type of message that the module wants.
-  uint8_t claims[2][32];
+  uint8_t claims[MCG_FAMILIES][32];
   // And what else it wants: protocol 103, and a port of each kind or 0.
   struct mcg_services {
     uint16_t udp_port, tcp_port;
     bool routing;
-  } services[2];
-  struct mcg_limits limits[2];
+  } services[MCG_FAMILIES];
+  // For each family, whether the limits have kept the last report from the module.
+  bool has_shed[MCG_FAMILIES];
   // For each family, what the module has yet to be told.
-  uint8_t news[2];
+  uint8_t news[MCG_FAMILIES];
   // For each family: a module has had it in a role other than `host`; we query; another router
   // does.
-  bool served[2], elected[2], yielded[2];
+  bool served[MCG_FAMILIES], elected[MCG_FAMILIES], yielded[MCG_FAMILIES];
   bool used;
   // Gone from the stack, and still to be cleared away.
   bool removed;
@@ -43,7 +51,7 @@ extern struct mcg_interface mcg_interfaces[MCG_MAX_INTERFACES];
 int mcg_interface_add(bool is_ieee802);
 void mcg_interface_remove(unsigned index);
 // A link that comes up or changes its address reports its groups again, as does `announce`.
-void mcg_link_set(unsigned link, const struct mcg_link_info *info, bool announce);
+void mcg_link_set(unsigned link, const struct mcg_link *info, bool announce);
 
 // Has the module told of the link again, as after a change of its routes.
 void mcg_link_touch(unsigned link);
@@ -66,11 +74,11 @@ static inline void mcg_count(unsigned link, enum mcg_drop reason) {
 }
 
 static inline struct mcg_services *mcg_services_of(unsigned link) {
-  return &mcg_interfaces[link / 2].services[link % 2];
+  return &mcg_interfaces[link / 2].services[mcg_is_ipv6(link)];
 }
 
 static inline bool mcg_is_claimed(unsigned link, uint8_t type) {
-  return mcg_interfaces[link / 2].claims[link % 2][type / 8] >> (type % 8) & 1;
+  return mcg_interfaces[link / 2].claims[mcg_is_ipv6(link)][type / 8] >> (type % 8) & 1;
 }
 
 #endif

@@ -37,12 +37,12 @@ bool mcg_limits_admit(unsigned link, enum mcg_work kind, struct mcg_packet *head
   if (interface->settings.control_rate == 0)
     return true;
   uint32_t cost = 1000 / interface->settings.control_rate * (1 + header->length / BYTES_PER_UNIT);
-  uint32_t now = mcg_port_now(), key = header->source.words[0] ^ header->source.words[3];
+  uint32_t now = mcg_port_now(), key = mcg_key_of(&header->source);
   bool passes = sender_allows(limits, key, now, SENDER_PART * cost) &&
                 allows(&limits->kinds[kind], now, cost);
   if (kind == MCG_WORK_REPORT) {
-    header->flags |= limits->has_shed ? MCG_PACKET_FOLLOWS_LOSS : 0U;
-    limits->has_shed = !passes;
+    header->flags |= interface->has_shed[mcg_is_ipv6(link)] ? MCG_PACKET_FOLLOWS_LOSS : 0U;
+    interface->has_shed[mcg_is_ipv6(link)] = !passes;
   }
   return passes;
 }

@@ -26,7 +26,6 @@ struct mcg_limits {
   struct {
     uint32_t key, full_at;
   } senders[1 << MCG_SENDER_BITS];
-  bool has_shed;
 };
 
 // Whether a message may go to the module. It may gain MCG_PACKET_FOLLOWS_LOSS.

@@ -18,11 +18,11 @@ static struct mcg_group *find_twin(const struct mcg_group *group) {
   uint8_t ours[6], theirs[6];
   if (!mcg_interfaces[mcg_interface_of(group->link)].is_ieee802)
     return NULL;
-  mcg_mac_of(group->link, &group->address, ours);
+  mcg_mac_of(group->link, MCG_WIDEN(group->address), ours);
   MCG_EACH_GROUP(other) {
     if (other == group || other->link != group->link || !other->in_filter)
       continue;
-    mcg_mac_of(other->link, &other->address, theirs);
+    mcg_mac_of(other->link, MCG_WIDEN(other->address), theirs);
     if (memcmp(ours, theirs, sizeof ours) == 0)
       return other;
   }
@@ -30,7 +30,8 @@ static struct mcg_group *find_twin(const struct mcg_group *group) {
 }
 
 static void enter_filter(struct mcg_group *group) {
-  group->in_filter = find_twin(group) || mcg_port_filter(group->link, &group->address, true);
+  group->in_filter =
+      find_twin(group) || mcg_port_filter(group->link, MCG_WIDEN(group->address), true);
 }
 
 bool mcg_mac_update_pass_all(unsigned interface) {
@@ -51,7 +52,7 @@ bool mcg_mac_withdraw(struct mcg_group *group) {
   bool is_last = group->in_filter && !find_twin(group);
   group->in_filter = false;
   if (is_last)
-    mcg_port_filter(group->link, &group->address, false);
+    mcg_port_filter(group->link, MCG_WIDEN(group->address), false);
   return is_last;
 }
 

@@ -6,10 +6,7 @@
 #include "mcg_port.h"
 
 enum { WITHDRAW = -1, ADD = 1 };
-enum version { CURRENT, DRAFTED };
-
-// A source that is in neither version is free.
-static struct mcg_source pool[MCG_MAX_SOURCES];
+enum version { CURRENT = 1, DRAFTED = 2 };
 
 // Hands one request to the module: the filter that begins at `first`, or with NULL a plain join.
 static enum mcg_status tell_module(const struct mcg_group *group, const struct mcg_source *first,
@@ -19,15 +16,15 @@ static enum mcg_status tell_module(const struct mcg_group *group, const struct m
   struct mcg_filter *filter = mcg_module_inbox();
   uint8_t *sources = (uint8_t *)(filter + 1);
   size_t size = mcg_address_size(group->link);
-  *filter = (struct mcg_filter){.group = group->address, .exclude = first == NULL};
+  *filter = (struct mcg_filter){.group = *MCG_WIDEN(group->address), .exclude = first == NULL};
   for (const struct mcg_source *each = first; each && each->owner == first->owner;
-       each = each->next) {
-    if (!(version == CURRENT ? each->current : each->drafted))
+       each = mcg_source_at(each->next)) {
+    if (!(each->versions & version))
       continue;
-    if (mcg_is_unspecified(&each->address))
+    if (mcg_is_unspecified(MCG_WIDEN(each->address)))
       filter->exclude = 1;
     else
-      memcpy(sources + size * filter->count++, &each->address, size);
+      memcpy(sources + size * filter->count++, MCG_WIDEN(each->address), size);
   }
   if (!filter->exclude && filter->count == 0)
     return MCG_OK;
@@ -71,35 +68,36 @@ enum mcg_status mcg_request_leave(unsigned link, const struct mcg_address *addre
 }
 
 // Where the owner's sources begin, or would.
-static struct mcg_source **sources_of(const struct mcg_draft *draft) {
-  struct mcg_source **place = &draft->group->sources;
-  while (*place && (*place)->owner != draft->owner)
-    place = &(*place)->next;
+static mcg_ref *sources_of(const struct mcg_draft *draft) {
+  mcg_ref *place = &draft->group->sources;
+  while (*place && mcg_source_at(*place)->owner != draft->owner)
+    place = &mcg_source_at(*place)->next;
   return place;
 }
 
 #define EACH_OWNED(each, draft) \
-  for (struct mcg_source * (each) = *sources_of(draft); (each) && (each)->owner == (draft)->owner; \
-       (each) = (each)->next)
+  for (struct mcg_source * (each) = mcg_source_at(*sources_of(draft)); \
+       (each) && (each)->owner == (draft)->owner; (each) = mcg_source_at((each)->next))
 
 static void put(struct mcg_draft *draft, const struct mcg_address *address) {
-  struct mcg_source **place = sources_of(draft);
-  for (; *place && (*place)->owner == draft->owner; place = &(*place)->next) {
-    if (mcg_equal(&(*place)->address, address)) {
-      (*place)->drafted = true;
+  mcg_ref *place = sources_of(draft);
+  for (struct mcg_source *each; (each = mcg_source_at(*place)) && each->owner == draft->owner;
+       place = &each->next) {
+    if (mcg_equal(MCG_WIDEN(each->address), address)) {
+      each->versions |= DRAFTED;
       return;
     }
   }
-  struct mcg_source *source = pool;
-  while (source < pool + MCG_MAX_SOURCES && (source->current || source->drafted))
+  struct mcg_source *source = mcg_sources;
+  while (source < mcg_sources + MCG_MAX_SOURCES && source->versions)
     source++;
-  if (source == pool + MCG_MAX_SOURCES) {
+  if (source == mcg_sources + MCG_MAX_SOURCES) {
     draft->status = MCG_ERR_SOURCES_FULL;
     return;
   }
   *source = (struct mcg_source){
-      .next = *place, .owner = draft->owner, .address = *address, .drafted = true};
-  *place = source;
+      .next = *place, .owner = draft->owner, .address = MCG_NARROW(address), .versions = DRAFTED};
+  *place = MCG_REFER(mcg_sources, source);
 }
 
 struct mcg_draft mcg_draft_begin(const void *owner, unsigned link, const struct mcg_address *group,
@@ -111,7 +109,7 @@ struct mcg_draft mcg_draft_begin(const void *owner, unsigned link, const struct 
     return draft;
   if (start == MCG_DRAFT_AMEND) {
     EACH_OWNED(each, &draft) {
-      each->drafted = true;
+      each->versions |= DRAFTED;
       // RFC 3678 section 4.1.3
       if (each->excluded != exclude)
         draft.status = MCG_ERR_INVALID;
@@ -136,8 +134,8 @@ void mcg_draft_remove(struct mcg_draft *draft, const struct mcg_address *source)
     return;
   draft->status = MCG_ERR_NOT_FOUND;
   EACH_OWNED(each, draft) {
-    if (mcg_equal(&each->address, source) && !mcg_is_unspecified(source)) {
-      each->drafted = false;
+    if (mcg_equal(MCG_WIDEN(each->address), source) && !mcg_is_unspecified(source)) {
+      each->versions &= CURRENT;
       draft->status = MCG_OK;
     }
   }
@@ -145,16 +143,15 @@ void mcg_draft_remove(struct mcg_draft *draft, const struct mcg_address *source)
 
 // Keeps one version of the owner's filter, and frees the rest.
 static void keep(const struct mcg_draft *draft, enum version version) {
-  struct mcg_source **place = sources_of(draft);
-  while (*place && (*place)->owner == draft->owner) {
-    struct mcg_source *source = *place;
+  mcg_ref *place = sources_of(draft);
+  while (*place && mcg_source_at(*place)->owner == draft->owner) {
+    struct mcg_source *source = mcg_source_at(*place);
     if (version == DRAFTED) {
-      source->current = source->drafted;
       source->excluded = draft->exclude;
       source->offered = true;
     }
-    source->drafted = false;
-    if (source->current)
+    source->versions = source->versions & version ? CURRENT : 0;
+    if (source->versions)
       place = &source->next;
     else
       *place = source->next;
@@ -162,10 +159,10 @@ static void keep(const struct mcg_draft *draft, enum version version) {
 }
 
 static enum mcg_status swap_filters(const struct mcg_draft *draft) {
-  const struct mcg_source *first = *sources_of(draft);
+  const struct mcg_source *first = mcg_source_at(*sources_of(draft));
   unsigned count = 0;
   EACH_OWNED(each, draft) {
-    count += each->drafted && !mcg_is_unspecified(&each->address);
+    count += (each->versions & DRAFTED) && !mcg_is_unspecified(MCG_WIDEN(each->address));
   }
   if (count > MCG_MAX_FILTER_SOURCES)
     return MCG_ERR_SOURCES_FULL;
@@ -190,7 +187,7 @@ enum mcg_status mcg_draft_commit(struct mcg_draft *draft) {
 static bool offer(const struct mcg_group *group, const struct mcg_source *first) {
   enum mcg_status status = tell_module(group, first, CURRENT, ADD);
   if (status != MCG_OK && mcg_module_manifest())
-    mcg_port_event(group->link, MCG_EVENT_REQUEST_REFUSED, &group->address, NULL, status);
+    mcg_port_event(group->link, MCG_EVENT_REQUEST_REFUSED, MCG_WIDEN(group->address), NULL, status);
   return status == MCG_OK;
 }
 
@@ -198,9 +195,11 @@ void mcg_requests_replay(void) {
   MCG_EACH_GROUP(group) {
     group->offered = group->joins != 0 && offer(group, NULL);
     const struct mcg_source *previous = NULL;
-    for (struct mcg_source *each = group->sources; each; previous = each, each = each->next)
+    MCG_EACH_SOURCE(each, group) {
       each->offered =
           previous && previous->owner == each->owner ? previous->offered : offer(group, each);
+      previous = each;
+    }
   }
 }
 
@@ -210,9 +209,10 @@ void mcg_requests_remove_interface(unsigned interface) {
       continue;
     drop_joins(group);
     while (group->sources) {
-      struct mcg_draft empty = {.group = group, .owner = group->sources->owner};
-      if (group->sources->offered)
-        tell_module(group, group->sources, CURRENT, WITHDRAW);
+      const struct mcg_source *first = mcg_source_at(group->sources);
+      struct mcg_draft empty = {.group = group, .owner = first->owner};
+      if (first->offered)
+        tell_module(group, first, CURRENT, WITHDRAW);
       keep(&empty, DRAFTED);
     }
   }

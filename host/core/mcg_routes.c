@@ -10,16 +10,17 @@ static unsigned count;
 
 static struct mcg_unicast_route *find(const struct mcg_unicast_route *route) {
   struct mcg_unicast_route *each = routes;
-  while (each < routes + count &&
-         !(each->link == route->link && each->length == route->length &&
-           mcg_equal(&each->prefix, &route->prefix) && mcg_equal(&each->via, &route->via)))
+  while (each < routes + count && !(each->link == route->link && each->length == route->length &&
+                                    mcg_equal(MCG_WIDEN(each->prefix), MCG_WIDEN(route->prefix)) &&
+                                    mcg_equal(MCG_WIDEN(each->via), MCG_WIDEN(route->via))))
     each++;
   return each;
 }
 
 enum mcg_status mcg_route_add(const struct mcg_unicast_route *route) {
   if (route->length > 8 * mcg_address_size(route->link) ||
-      mcg_is_multicast(route->link, &route->prefix) || !mcg_is_source(route->link, &route->via))
+      mcg_is_multicast(route->link, MCG_WIDEN(route->prefix)) ||
+      !mcg_is_source(route->link, MCG_WIDEN(route->via)))
     return MCG_ERR_INVALID;
   struct mcg_unicast_route *slot = find(route);
   if (slot == routes + MCG_MAX_ROUTES)
@@ -59,7 +60,8 @@ static bool is_better(const struct mcg_unicast_route *a, const struct mcg_unicas
 const struct mcg_unicast_route *mcg_route_on(unsigned link, const struct mcg_address *address) {
   const struct mcg_unicast_route *best = NULL;
   for (const struct mcg_unicast_route *each = routes; each < routes + count; each++) {
-    if (each->link == link && mcg_prefix_covers(mcg_bytes(&each->prefix), each->length, address) &&
+    if (each->link == link &&
+        mcg_prefix_covers(mcg_bytes(MCG_WIDEN(each->prefix)), each->length, address) &&
         (!best || is_better(each, best)))
       best = each;
   }
@@ -79,7 +81,7 @@ static bool is_up(unsigned link) {
 static bool leads_to(const struct mcg_unicast_route *route, bool ipv6,
                      const struct mcg_address *address) {
   return mcg_is_ipv6(route->link) == ipv6 && is_up(route->link) &&
-         mcg_prefix_covers(mcg_bytes(&route->prefix), route->length, address);
+         mcg_prefix_covers(mcg_bytes(MCG_WIDEN(route->prefix)), route->length, address);
 }
 
 bool mcg_route_find(bool ipv6, const struct mcg_address *address, unsigned index,

@@ -6,7 +6,7 @@
 #include "mcg_address.h"
 
 struct mcg_unicast_route {
-  struct mcg_address prefix, via;
+  mcg_stored_address prefix, via;
   uint32_t preference, metric;
   uint8_t link, length;
 };

@@ -23,6 +23,8 @@ static bool give(uint32_t pointer, const void *result, uint32_t size) {
 }
 
 int32_t mcg_import_route(uint32_t link, uint32_t address_pointer, uint32_t index, uint32_t result) {
+  if (mcg_is_ignored(link))
+    return false;
   struct mcg_address address;
   if (!mcg_is_link(link) || !mcg_read_address(link, address_pointer, &address))
     return MCG_BAD_ARGUMENT;
@@ -31,7 +33,7 @@ int32_t mcg_import_route(uint32_t link, uint32_t address_pointer, uint32_t index
   if (address_pointer == 0 || mcg_route_find(mcg_is_ipv6(link), &address, index, &route)) {
     // Any global address brings out our own global one.
     static const struct mcg_address far_away = {{0x20}};
-    struct mcg_route_info info = {.via = route.via,
+    struct mcg_route_info info = {.via = *MCG_WIDEN(route.via),
                                   .link = route.link,
                                   .length = route.length,
                                   .preference = route.preference,
@@ -50,6 +52,8 @@ bool mcg_import_count(uint32_t link, uint32_t group_pointer, uint32_t source_poi
                       uint32_t result) {
   struct mcg_address group, source;
   struct mcg_counts counts = {0};
+  if (mcg_is_ignored(link))
+    return give(result, &counts, sizeof counts);
   if (!mcg_is_link(link) || !mcg_read_address(link, group_pointer, &group) ||
       !mcg_read_address(link, source_pointer, &source))
     return false;
@@ -73,6 +77,8 @@ bool mcg_import_count(uint32_t link, uint32_t group_pointer, uint32_t source_poi
 }
 
 int32_t mcg_import_write(uint32_t link, uint32_t packet_pointer, uint32_t step) {
+  if (mcg_is_ignored(link))
+    return MCG_STREAM_CLOSED;
   struct mcg_packet packet;
   const uint8_t *payload = mcg_read_packet(link, packet_pointer, &packet);
   if (!payload || step > MCG_STREAM_CLOSE)
@@ -86,6 +92,8 @@ int32_t mcg_import_write(uint32_t link, uint32_t packet_pointer, uint32_t step) 
 }
 
 int32_t mcg_import_authenticate(uint32_t link, uint32_t packet_pointer, uint32_t result) {
+  if (mcg_is_ignored(link))
+    return false;
   struct mcg_packet packet;
   uint8_t hmac[MCG_HMAC_SIZE];
   const uint8_t *payload = mcg_read_packet(link, packet_pointer, &packet);

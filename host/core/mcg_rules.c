@@ -4,10 +4,10 @@
 
 #include "mcg_interfaces.h"
 
-#define BIT(list) (1U << MCG_LIST_##list)
+#define LIST_BIT(list) (1U << MCG_LIST_##list)
 
 static struct rule {
-  struct mcg_address prefix;
+  mcg_stored_address prefix;
   uint8_t link, list, length;
 } rules[MCG_MAX_RULES];
 unsigned mcg_rule_count;
@@ -23,7 +23,8 @@ enum mcg_status mcg_rule_add(unsigned link, enum mcg_rule_list list,
     return MCG_ERR_INVALID;
   if (mcg_rule_count == MCG_MAX_RULES)
     return MCG_ERR_RULES_FULL;
-  rules[mcg_rule_count++] = (struct rule){*prefix, (uint8_t)link, (uint8_t)list, (uint8_t)length};
+  rules[mcg_rule_count++] =
+      (struct rule){MCG_NARROW(prefix), (uint8_t)link, (uint8_t)list, (uint8_t)length};
   return MCG_OK;
 }
 
@@ -31,7 +32,7 @@ enum mcg_status mcg_rule_remove(unsigned link, enum mcg_rule_list list,
                                 const struct mcg_address *prefix, unsigned length) {
   for (struct rule *rule = rules; rule < rules + mcg_rule_count; rule++) {
     if (rule->link == link && rule->list == list && rule->length == length &&
-        mcg_equal(&rule->prefix, prefix)) {
+        mcg_equal(MCG_WIDEN(rule->prefix), prefix)) {
       *rule = rules[--mcg_rule_count];
       return MCG_OK;
     }
@@ -55,13 +56,14 @@ static enum mcg_drop check_lists(unsigned link, const struct mcg_address *group,
     if (mcg_interface_of(rule->link) != mcg_interface_of(link) || mcg_is_unspecified(address))
       continue;
     present |= 1U << rule->list;
-    if (rule->link == link && mcg_prefix_covers(mcg_bytes(&rule->prefix), rule->length, address))
+    if (rule->link == link &&
+        mcg_prefix_covers(mcg_bytes(MCG_WIDEN(rule->prefix)), rule->length, address))
       matched |= 1U << rule->list;
   }
-  if ((matched & (BIT(DENY_GROUPS) | BIT(DENY_SOURCES))) ||
-      (present & ~matched & (BIT(ALLOW_GROUPS) | BIT(ALLOW_SOURCES))))
+  if ((matched & (LIST_BIT(DENY_GROUPS) | LIST_BIT(DENY_SOURCES))) ||
+      (present & ~matched & (LIST_BIT(ALLOW_GROUPS) | LIST_BIT(ALLOW_SOURCES))))
     return MCG_DROP_DENIED;
-  return matched & BIT(BOUNDARY) ? MCG_DROP_SCOPED : MCG_DROP_NONE;
+  return matched & LIST_BIT(BOUNDARY) ? MCG_DROP_SCOPED : MCG_DROP_NONE;
 }
 
 enum mcg_drop mcg_rules_check(unsigned link, const struct mcg_address *group,

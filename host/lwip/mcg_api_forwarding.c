@@ -57,12 +57,15 @@ static enum mcg_status change_route(const struct mcg_route *route, bool add) {
   enum mcg_status status = mcg_netif_enter_to(add, route->netif, IP_IS_V6_VAL(route->via), &link);
   if (status != MCG_OK)
     return status;
-  struct mcg_unicast_route ours = {.preference = route->preference,
+  struct mcg_address prefix, via;
+  mcg_address_from_ip(&prefix, &route->prefix);
+  mcg_address_from_ip(&via, &route->via);
+  struct mcg_unicast_route ours = {.prefix = MCG_NARROW(&prefix),
+                                   .via = MCG_NARROW(&via),
+                                   .preference = route->preference,
                                    .metric = route->metric,
                                    .link = (uint8_t)link,
                                    .length = (uint8_t)route->length};
-  mcg_address_from_ip(&ours.prefix, &route->prefix);
-  mcg_address_from_ip(&ours.via, &route->via);
   // So that the applications' own packets follow it too.
   mcg_output_watch(mcg_interface_of(link), true);
   status = (add ? mcg_route_add : mcg_route_remove)(&ours);
@@ -84,8 +87,8 @@ enum mcg_status mcg_next_flow(uint32_t *cursor, struct mcg_flow *flow) {
   if (!entry)
     return MCG_ERR_NOT_FOUND;
   *flow = (struct mcg_flow){.packets = entry->packets};
-  mcg_address_to_ip(&flow->group, &entry->group, entry->ipv6);
-  mcg_address_to_ip(&flow->source, &entry->source, entry->ipv6);
+  mcg_address_to_ip(&flow->group, MCG_WIDEN(entry->group), entry->ipv6);
+  mcg_address_to_ip(&flow->source, MCG_WIDEN(entry->source), entry->ipv6);
   for (unsigned interface = 0; interface < MCG_MAX_INTERFACES; interface++) {
     struct netif *netif = mcg_netifs[interface];
     uint32_t bit = netif && netif->num < 32 ? 1U << netif->num : 0;
@@ -102,7 +105,7 @@ enum mcg_status mcg_next_flow(uint32_t *cursor, struct mcg_flow *flow) {
 struct mcg_traffic mcg_forwarded(const struct netif *netif) {
   unsigned index = netif ? mcg_index_of(netif) : MCG_NO_INTERFACE;
   struct mcg_traffic total = {0};
-  for (unsigned family = 0; family < 2 && index != MCG_NO_INTERFACE; family++) {
+  for (unsigned family = 0; family < MCG_FAMILIES && index != MCG_NO_INTERFACE; family++) {
     total.received += mcg_interfaces[index].traffic[family].received;
     total.sent += mcg_interfaces[index].traffic[family].sent;
   }

@@ -23,7 +23,8 @@ static enum mcg_status apply_settings(const struct mcg_record *record, struct ne
 static enum mcg_status change_address(const struct mcg_record *record, struct netif *netif,
                                       bool add) {
 #if LWIP_IPV4
-  if (!mcg_is_ipv6(record->link) && record->value >= 1 && record->value <= 32) {
+  if (!mcg_is_ipv6(record->link) && !mcg_is_left_out(record->link) && record->value >= 1 &&
+      record->value <= 32) {
     ip4_addr_t address = {record->address.words[0]},
                mask = {lwip_htonl(~0U << (32 - record->value))};
     if (add)
@@ -73,6 +74,9 @@ static enum mcg_status change_dhcp(struct netif *netif, bool add) {
 }
 
 static enum mcg_status change_join(const struct mcg_record *record, struct netif *netif, bool add) {
+  // As on a link that is down, so that one configuration serves builds with and without IPv6.
+  if (mcg_is_left_out(record->link))
+    return MCG_OK;
   unsigned link;
   enum mcg_status status = mcg_netif_enter(netif, mcg_is_ipv6(record->link), &link);
   if (status != MCG_OK)

@@ -19,7 +19,7 @@ void mcg_address_from_ip(struct mcg_address *address, const ip_addr_t *ip) {
 void mcg_address_to_ip(ip_addr_t *ip, const struct mcg_address *address, unsigned link) {
   memset(ip, 0, sizeof *ip);
 #if LWIP_IPV4
-  if (!mcg_is_ipv6(link))
+  if (!mcg_is_ipv6(link) && !mcg_is_left_out(link))
     ip_addr_set_ip4_u32_val(*ip, address->words[0]);
 #endif
 #if LWIP_IPV6

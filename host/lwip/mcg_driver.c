@@ -11,7 +11,7 @@ typedef void (*any_function)(void);
 
 static struct driver {
   // For each family, the callback that has been given our addresses.
-  any_function loaded[2];
+  any_function loaded[MCG_FAMILIES];
   mcg_pass_all_fn pass_all;
   bool known, passes_all;
 } drivers[MCG_MAX_INTERFACES];
@@ -58,7 +58,7 @@ bool mcg_port_pass_all(unsigned interface, bool pass) {
 
 void mcg_driver_check(unsigned interface) {
   struct driver *driver = &drivers[interface];
-  for (unsigned family = 0; family < 2; family++) {
+  for (unsigned family = 0; family < MCG_FAMILIES; family++) {
     any_function callback = callback_of(mcg_netifs[interface], family);
     if (driver->known && callback == driver->loaded[family])
       continue;

@@ -172,12 +172,12 @@ static void send_on_all(mcg_mask outputs, struct pbuf *p, bool keeps,
 // The interface on which an application of ours wants it: the one it came in on, for choice.
 static struct netif *find_listener(mcg_mask outputs, const struct datagram *datagram) {
   struct netif *found = NULL;
-  for (const struct mcg_group *each = *mcg_group_bucket(&datagram->group); each;
-       each = each->next) {
+  for (const struct mcg_group *each = mcg_group_at(*mcg_group_bucket(&datagram->group)); each;
+       each = mcg_group_at(each->next)) {
     bool is_passed = each->link == datagram->link ||
                      (!found && mcg_is_ipv6(each->link) == mcg_is_ipv6(datagram->link) &&
                       (outputs & mcg_bit_of(each->link)));
-    if (is_passed && mcg_equal(&each->address, &datagram->group) &&
+    if (is_passed && mcg_equal(MCG_WIDEN(each->address), &datagram->group) &&
         mcg_group_wants(each, &datagram->source))
       found = mcg_netifs[mcg_interface_of(each->link)];
   }

@@ -14,14 +14,13 @@ bool mcg_netif_is_loopback(const struct netif *netif) {
   return netif->name[0] == 'l' && netif->name[1] == 'o';
 }
 
-static struct mcg_link_info describe(const struct netif *netif, bool ipv6,
-                                     enum mcg_link_state state) {
-  struct mcg_link_info info = {.mtu = netif->mtu};
+static struct mcg_link describe(const struct netif *netif, bool ipv6, enum mcg_link_state state) {
+  struct mcg_link info = {.mtu = netif->mtu};
   bool exists = false;
 #if LWIP_IPV4
   if (!ipv6) {
     exists = netif->flags & NETIF_FLAG_IGMP;
-    info.address = mcg_address_from_ip4(netif_ip4_addr(netif));
+    info.address = MCG_NARROW(&(struct mcg_address){{netif_ip4_addr(netif)->addr}});
   }
 #endif
 #if LWIP_IPV6
@@ -36,13 +35,14 @@ static struct mcg_link_info describe(const struct netif *netif, bool ipv6,
   // To lwIP an MTU of zero means no limit.
   if (info.mtu == 0)
     info.mtu = UINT16_MAX;
-  info.state = exists && netif_is_up(netif) && netif_is_link_up(netif) ? state : MCG_LINK_DOWN;
+  info.state =
+      exists && netif_is_up(netif) && netif_is_link_up(netif) ? (uint16_t)state : MCG_LINK_DOWN;
   return info;
 }
 
 static void update(unsigned interface, enum mcg_link_state state) {
-  for (unsigned family = 0; family < 2; family++) {
-    struct mcg_link_info info = describe(mcg_netifs[interface], family, state);
+  for (unsigned family = 0; family < MCG_FAMILIES; family++) {
+    struct mcg_link info = describe(mcg_netifs[interface], family, state);
     mcg_link_set(mcg_link_of(interface, family), &info, false);
   }
 }
@@ -89,7 +89,7 @@ void mcg_netif_announce(struct netif *netif, bool ipv6) {
   if (interface == MCG_NO_INTERFACE)
     return;
   mcg_driver_check(interface);
-  struct mcg_link_info info = describe(netif, ipv6, MCG_LINK_UP);
+  struct mcg_link info = describe(netif, ipv6, MCG_LINK_UP);
   mcg_link_set(mcg_link_of(interface, ipv6), &info, true);
   mcg_module_wake();
 }
@@ -128,8 +128,8 @@ static void on_netif_change(struct netif *netif, netif_nsc_reason_t reason,
     // netif_set_up goes on to report the groups, which brings the links up. Not so without an
     // address.
     mcg_driver_check(interface);
-    struct mcg_link_info info = describe(netif, false, MCG_LINK_UP);
-    if (mcg_is_unspecified(&info.address))
+    struct mcg_link info = describe(netif, false, MCG_LINK_UP);
+    if (mcg_is_unspecified(MCG_WIDEN(info.address)))
       mcg_link_set(mcg_link_of(interface, false), &info, false);
   } else {
     mcg_netif_attach(netif);

@@ -43,7 +43,7 @@ uint16_t mcg_message_checksum(unsigned link, const struct mcg_packet *packet, co
 err_t mcg_output(unsigned link, struct pbuf *p, const struct mcg_address *destination) {
   const struct mcg_unicast_route *route =
       mcg_is_multicast(link, destination) ? NULL : mcg_route_on(link, destination);
-  const struct mcg_address *next_hop = route ? &route->via : destination;
+  const struct mcg_address *next_hop = route ? MCG_WIDEN(route->via) : destination;
   unsigned interface = mcg_interface_of(link);
   struct netif *netif = mcg_netifs[interface];
 #if LWIP_IPV4
@@ -133,8 +133,7 @@ static void set_checksum(unsigned link, const struct mcg_packet *packet, uint8_t
 
 bool mcg_port_send(unsigned link, const struct mcg_packet *packet, const uint8_t *payload) {
   const struct netif *netif = mcg_netifs[mcg_interface_of(link)];
-  const struct mcg_link_info *info =
-      &mcg_interfaces[mcg_interface_of(link)].links[mcg_is_ipv6(link)];
+  const struct mcg_link *info = &mcg_interfaces[mcg_interface_of(link)].links[mcg_is_ipv6(link)];
   if (!netif || info->state == MCG_LINK_DOWN)
     return false;
   // The module has heard its own message already.

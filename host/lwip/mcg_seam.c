@@ -150,9 +150,10 @@ __attribute__((noinline)) static struct igmp_group *look_closely(const struct ne
 struct igmp_group *SEAM(igmp_lookfor_group)(struct netif *ifp, const ip4_addr_t *addr) {
   uint32_t address = addr->addr;
   // No IPv6 group begins as an IPv4 one does.
-  const struct mcg_group *group = mcg_group_buckets[mcg_hash(address, MCG_GROUP_BITS)];
-  while (group && group->address.words[0] != address)
-    group = group->next;
+  const struct mcg_group *group =
+      mcg_group_at(mcg_group_buckets[mcg_hash(address, MCG_GROUP_BITS)]);
+  while (group && MCG_WIDEN(group->address)->words[0] != address)
+    group = mcg_group_at(group->next);
   if (!group)
     return address == ALL_HOSTS ? &ipv4_member : NULL;
   return group->joins != 0 && mcg_netifs[mcg_interface_of(group->link)] == ifp

@@ -19,7 +19,7 @@
 static struct stream {
   struct tcp_pcb *pcb;
   struct pbuf *unread;
-  struct mcg_address peer;
+  mcg_stored_address peer;
   unsigned link;
   // It has ended, and the module has yet to be told.
   bool is_lost;
@@ -56,7 +56,8 @@ static uint16_t tell(const struct stream *stream, enum mcg_stream_step step) {
   size_t room = LWIP_MIN(mcg_module_manifest()->inbox_size - sizeof *packet, UINT16_MAX);
   uint16_t length =
       stream->unread ? pbuf_copy_partial(stream->unread, packet + 1, (uint16_t)room, 0) : 0;
-  *packet = (struct mcg_packet){.source = stream->peer, .length = length, .protocol = MCG_TCP};
+  *packet = (struct mcg_packet){
+      .source = *MCG_WIDEN(stream->peer), .length = length, .protocol = MCG_TCP};
   int32_t used;
   return mcg_module_call(MCG_EXPORT_STREAM, stream->link, step, length, &used) ? (uint16_t)used : 0;
 }
@@ -113,7 +114,7 @@ static void on_error(void *context, err_t error) {
 
 static struct stream *find(unsigned link, const struct mcg_address *peer) {
   EACH_STREAM(each) {
-    if (each->pcb && each->link == link && mcg_equal(&each->peer, peer))
+    if (each->pcb && each->link == link && mcg_equal(MCG_WIDEN(each->peer), peer))
       return each;
   }
   return NULL;
@@ -125,12 +126,12 @@ static struct stream *adopt(struct tcp_pcb *pcb, unsigned link, const struct mcg
   if (stream)
     drop(stream);
   EACH_STREAM(each) {
-    each->is_lost &= each->link != link || !mcg_equal(&each->peer, peer);
+    each->is_lost &= each->link != link || !mcg_equal(MCG_WIDEN(each->peer), peer);
   }
   EACH_STREAM(each) {
     if (each->pcb || each->is_lost)
       continue;
-    *each = (struct stream){.pcb = pcb, .peer = *peer, .link = link};
+    *each = (struct stream){.pcb = pcb, .peer = MCG_NARROW(peer), .link = link};
     pcb->ttl = HOP_LIMIT;
     tcp_bind_netif(pcb, mcg_netifs[mcg_interface_of(link)]);
     tcp_nagle_disable(pcb);
@@ -142,14 +143,15 @@ static struct stream *adopt(struct tcp_pcb *pcb, unsigned link, const struct mcg
   return NULL;
 }
 
-static const struct mcg_link_info *info_of(unsigned link) {
+static const struct mcg_link *info_of(unsigned link) {
   return &mcg_interfaces[mcg_interface_of(link)].links[mcg_is_ipv6(link)];
 }
 
 static bool belongs(const struct tcp_pcb *pcb, unsigned link) {
   struct mcg_address ours;
   mcg_address_from_ip(&ours, &pcb->local_ip);
-  return mcg_services_of(link)->tcp_port != 0 && mcg_equal(&ours, &info_of(link)->address);
+  return mcg_services_of(link)->tcp_port != 0 &&
+         mcg_equal(&ours, MCG_WIDEN(info_of(link)->address));
 }
 
 static err_t on_accept(void *unused, struct tcp_pcb *pcb, err_t error) {
@@ -169,7 +171,7 @@ static err_t on_accept(void *unused, struct tcp_pcb *pcb, err_t error) {
 
 static enum mcg_stream_result open_to(unsigned link, const struct mcg_address *peer) {
   ip_addr_t ours, theirs;
-  mcg_address_to_ip(&ours, &info_of(link)->address, link);
+  mcg_address_to_ip(&ours, MCG_WIDEN(info_of(link)->address), link);
   mcg_address_to_ip(&theirs, peer, link);
   struct tcp_pcb *pcb =
       mcg_netifs[mcg_interface_of(link)] ? tcp_new_ip_type(IP_GET_TYPE(&ours)) : NULL;

@@ -42,7 +42,7 @@ err_t mcg_tunnel_output(unsigned link, const struct pbuf *p) {
   memcpy(option + sizeof option_head, (const uint8_t *)inner + IP_HLEN - ADDRESSES, ADDRESSES);
   pbuf_copy_partial(p, option + OPTION_SIZE, p->tot_len - IP_HLEN, IP_HLEN);
   resize(ip, OPTION_SIZE);
-  ip->src.addr = interface->links[0].address.words[0];
+  ip->src.addr = MCG_WIDEN(interface->links[0].address)->words[0];
   ip->dest.addr = interface->settings.dvmrp_tunnel;
   mcg_set_ip4_checksum(ip, mcg_netifs[mcg_interface_of(link)]);
   err_t result = mcg_output(link, wrapped, &(struct mcg_address){{ip->dest.addr}});
@@ -57,7 +57,7 @@ bool mcg_tunnel_input(unsigned link, struct pbuf *p) {
   const uint8_t *option = (const uint8_t *)(ip + 1);
   if (IPH_HL_BYTES(ip) < IP_HLEN + OPTION_SIZE || mcg_check_ip4(p, netif) ||
       memcmp(option, option_head, sizeof option_head) != 0 || option[OPTION_SIZE - 4] >> 4 != 0xe ||
-      ip->dest.addr != interface->links[0].address.words[0])
+      ip->dest.addr != MCG_WIDEN(interface->links[0].address)->words[0])
     return false;
   if (interface->settings.dvmrp_tunnel == 0 || ip->src.addr != interface->settings.dvmrp_tunnel) {
     mcg_count(link, MCG_DROP_UNKNOWN_NEIGHBOUR);

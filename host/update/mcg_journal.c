@@ -70,7 +70,8 @@ static void note_query(unsigned link, const struct mcg_packet *header, const uin
   if (mcg_port_now() - queries->changed > OTHER_QUERIER_PRESENT)
     queries->changes = 0;
   if (is_elected || (queries->version != 0 && !mcg_equal(&queries->sender, &header->source))) {
-    queries->rival = is_elected ? interface->links[mcg_is_ipv6(link)].address : queries->sender;
+    queries->rival =
+        is_elected ? *MCG_WIDEN(interface->links[mcg_is_ipv6(link)].address) : queries->sender;
     if (queries->changes != UINT8_MAX)
       queries->changes++;
     queries->changed = mcg_port_now();

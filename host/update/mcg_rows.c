@@ -31,7 +31,8 @@ static void write_link(struct mcg_json *json, unsigned link) {
 static bool link_row(struct mcg_json *json, const struct mcg_status_table *table,
                      uint32_t *cursor) {
   (void)table;
-  while (*cursor < MCG_MAX_LINKS && !mcg_netifs[mcg_interface_of(*cursor)])
+  while (*cursor < MCG_MAX_LINKS &&
+         (mcg_is_left_out(*cursor) || !mcg_netifs[mcg_interface_of(*cursor)]))
     ++*cursor;
   if (*cursor >= MCG_MAX_LINKS)
     return false;
@@ -44,7 +45,7 @@ static bool link_row(struct mcg_json *json, const struct mcg_status_table *table
   mcg_json_text(json, "role", mcg_name_in(MCG_ROLE_NAMES, role));
   mcg_json_raw(json, "up", interface->links[ipv6].state == MCG_LINK_UP ? "true" : "false");
   mcg_json_number(json, "age", sys_now() - interface->since[ipv6]);
-  mcg_json_address(json, "address", link, &interface->links[ipv6].address);
+  mcg_json_address(json, "address", link, MCG_WIDEN(interface->links[ipv6].address));
   mcg_json_number(json, "version",
                   ipv6 ? interface->settings.mld_version : interface->settings.igmp_version);
   mcg_json_number(json, "query_interval", interface->settings.query_interval);
@@ -74,10 +75,11 @@ static bool join_row(struct mcg_json *json, const struct mcg_status_table *table
     return false;
   const struct mcg_group *group = &mcg_groups[(*cursor)++];
   uint32_t sources = 0;
-  for (const struct mcg_source *each = group->sources; each; each = each->next)
-    sources += !mcg_is_unspecified(&each->address);
+  MCG_EACH_SOURCE(each, group) {
+    sources += !mcg_is_unspecified(MCG_WIDEN(each->address));
+  }
   write_link(json, group->link);
-  mcg_json_address(json, "group", group->link, &group->address);
+  mcg_json_address(json, "group", group->link, MCG_WIDEN(group->address));
   mcg_json_number(json, "sources", sources);
   return true;
 }
@@ -137,8 +139,8 @@ static bool flow_row(struct mcg_json *json, const struct mcg_status_table *table
   const struct mcg_entry *entry = mcg_flows_next(cursor);
   if (!entry)
     return false;
-  mcg_json_address(json, "group", entry->ipv6, &entry->group);
-  mcg_json_address(json, "source", entry->ipv6, &entry->source);
+  mcg_json_address(json, "group", entry->ipv6, MCG_WIDEN(entry->group));
+  mcg_json_address(json, "source", entry->ipv6, MCG_WIDEN(entry->source));
   write_names(json, "from", mcg_flow_input(entry));
   write_names(json, "to", mcg_flow_outputs(entry, NULL));
   write_names(json, "excluded", mcg_flow_exclusions(entry));
@@ -153,9 +155,9 @@ static bool route_row(struct mcg_json *json, const struct mcg_status_table *tabl
   if (!route)
     return false;
   write_link(json, route->link);
-  mcg_json_address(json, "prefix", route->link, &route->prefix);
+  mcg_json_address(json, "prefix", route->link, MCG_WIDEN(route->prefix));
   mcg_json_number(json, "length", route->length);
-  mcg_json_address(json, "via", route->link, &route->via);
+  mcg_json_address(json, "via", route->link, MCG_WIDEN(route->via));
   mcg_json_number(json, "preference", route->preference);
   mcg_json_number(json, "metric", route->metric);
   return true;
@@ -181,7 +183,7 @@ static bool module_row(struct mcg_json *json, const struct mcg_status_table *tab
     link = *field == 'l' ? *word : link;
     word += *field == 'a' ? 4 : 1;
   }
-  if (link >= MCG_MAX_LINKS)
+  if (link >= MCG_MAX_LINKS || mcg_is_left_out(link))
     return false;
   write_link(json, link);
   word = row;
