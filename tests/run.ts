@@ -20,7 +20,7 @@ const OTHER_PROCESSORS = [
   "qemu-system-riscv32",
   "qemu-system-xtensa",
 ];
-const HARNESSES = ["harness-2.2.1", "harness-2.1.3", "harness-native"];
+const HARNESSES = ["harness-2.2.1", "harness-2.1.3", "harness-native", "harness-ipv4"];
 
 /** Each is a folder of tests. Those with long files come first, so that the processors finish together. */
 const SUITES = {

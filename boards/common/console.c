@@ -333,6 +333,7 @@ void console_receive(const uint8_t *bytes, size_t count) {
 
 // False while an address is still on its way. A duplicate goes into `ready`.
 static bool has_settled(struct netif *netif, struct mcg_record *ready) {
+#if LWIP_IPV6
   for (int slot = 0; slot < LWIP_IPV6_NUM_ADDRESSES; slot++) {
     uint8_t state = netif_ip6_addr_state(netif, slot);
     if (ip6_addr_istentative(state))
@@ -343,6 +344,9 @@ static bool has_settled(struct netif *netif, struct mcg_record *ready) {
       ready->address = mcg_address_from_ip6(netif_ip6_addr(netif, slot));
     }
   }
+#else
+  (void)ready;
+#endif
   return !netif_dhcp_data(netif) || dhcp_supplied_address(netif);
 }
 

@@ -66,6 +66,26 @@ it("an option that lwipopts.h lacks is a compile error that names it", () => {
   }
 });
 
+it("files that disagree about LWIP_IPV6 do not link", () => {
+  const compile = (name, ipv6) => {
+    const object = join(folder, `${basename(name)}-${ipv6}.o`);
+    const program = {
+      ...base,
+      flags: [`-DLWIP_IPV6=${ipv6}`],
+      includes: [...inProject("boards/desktop"), ...base.includes],
+    };
+    const source = join(ROOT, "host", name);
+    execFileSync("cc", [...compilerArguments(program, true), "-c", source, "-o", object]);
+    return object;
+  };
+  const missing = (core, binding) =>
+    spawnSync("cc", [compile("core/mcg_interfaces.c", core), compile("lwip/mcg_api.c", binding)], {
+      cwd: folder,
+      encoding: "utf8",
+    }).stderr.match(/undefined reference to .mcg_interfaces(_without_ipv6)?\b/) !== null;
+  assert.deepEqual([missing(0, 0), missing(0, 1), missing(1, 0)], [false, true, true]);
+});
+
 it("the portable host, wasm3 and the STM32 adapter compile for rv32imc", async () => {
   const target = ["--specs=picolibc.specs", "-march=rv32imc", "-mabi=ilp32", "-Os"];
   const program = {

@@ -53,11 +53,6 @@ static err_t transmit_ip4(struct netif *netif, struct pbuf *p, const ip4_addr_t 
   return transmit_ip(netif, p, IP_HLEN);
 }
 
-static err_t transmit_ip6(struct netif *netif, struct pbuf *p, const ip6_addr_t *next_hop) {
-  (void)next_hop;
-  return transmit_ip(netif, p, IP6_HLEN);
-}
-
 static err_t report(const struct netif *netif, bool ipv6, struct mcg_address group, bool pass) {
   uint32_t link = mcg_link_of((unsigned)(netif - console_netifs), ipv6);
   console_write(
@@ -81,10 +76,17 @@ static err_t filter_ip4(struct netif *netif, const ip4_addr_t *group,
   return filter(netif, false, mcg_address_from_ip4(group), action);
 }
 
+#if LWIP_IPV6
+static err_t transmit_ip6(struct netif *netif, struct pbuf *p, const ip6_addr_t *next_hop) {
+  (void)next_hop;
+  return transmit_ip(netif, p, IP6_HLEN);
+}
+
 static err_t filter_ip6(struct netif *netif, const ip6_addr_t *group,
                         enum netif_mac_filter_action action) {
   return filter(netif, true, mcg_address_from_ip6(group), action);
 }
+#endif
 
 static err_t pass_all(struct netif *netif, bool pass) {
   if (driver_faults.refuses_pass_all)
@@ -94,7 +96,9 @@ static err_t pass_all(struct netif *netif, bool pass) {
 
 static void install_filter(struct netif *netif) {
   netif->igmp_mac_filter = driver_faults.has_filter ? filter_ip4 : NULL;
+#if LWIP_IPV6
   netif->mld_mac_filter = driver_faults.has_filter ? filter_ip6 : NULL;
+#endif
 }
 
 const char *board_open(struct netif *netif, const struct console_device *device) {
@@ -104,7 +108,9 @@ const char *board_open(struct netif *netif, const struct console_device *device)
   } else {
     netif->flags = NETIF_FLAG_IGMP;
     netif->output = transmit_ip4;
+#if LWIP_IPV6
     netif->output_ip6 = transmit_ip6;
+#endif
   }
   return NULL;
 }

@@ -3,10 +3,10 @@
 import assert from "node:assert/strict";
 import { macOf } from "../../host/node/address.js";
 import { series } from "../support/addresses.js";
-import { LWIP } from "../support/engines.js";
+import { LWIP, WITHOUT_IPV6 } from "../support/engines.js";
 import { SECOND, timelines } from "../support/timeline.js";
 
-const timeline = timelines({ engines: LWIP });
+const timeline = timelines({ engines: [...LWIP, ...WITHOUT_IPV6] });
 const ETHERNET = { a: { ethernet: true } };
 
 function injectFrame(t, text, options) {

@@ -16,7 +16,13 @@ async function onLwip(name, kind, prefix = []) {
 export const NODE = { name: "Node", create: (options) => new Host(options) };
 const NEWER = await onLwip("wasm3, lwIP 2.2.1", "2.2.1");
 // The search for leaks takes longer than most tests do, and once is enough.
-const OLDER = await onLwip("wasm3, lwIP 2.1.3", "2.1.3", ["env", "ASAN_OPTIONS=detect_leaks=0"]);
+const IGNORING_LEAKS = ["env", "ASAN_OPTIONS=detect_leaks=0"];
+const OLDER = await onLwip("wasm3, lwIP 2.1.3", "2.1.3", IGNORING_LEAKS);
+
+/** For IPv4 tests, beside the engines below. */
+export const WITHOUT_IPV6 = (await onLwip("wasm3, lwIP without IPv6", "ipv4", IGNORING_LEAKS)).map(
+  (engine) => ({ ...engine, lacksIpv6: true }),
+);
 
 /** For tests of the binding. */
 export const LWIP = [...NEWER, ...OLDER];

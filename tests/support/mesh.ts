@@ -45,6 +45,7 @@ export class Mesh {
         ? { ipv6: [this.address(name, link), this.global(name, link)] }
         : { ipv4: `${this.address(name, link)}/24` }),
       ...(isRouter(name) && { role: "router", ...settings }),
+      ...(engine?.lacksIpv6 && { ipv6: false }),
       ...each[name],
       ...each[`${name} ${link}`],
     });
@@ -219,7 +220,7 @@ export function meshes(defaults) {
       settings: { ...defaults.settings, ...given.settings },
     };
     describe(name, () => {
-      for (const version of family ? [family] : [4, 6])
+      for (const version of family ? [family] : options.engine?.lacksIpv6 ? [4] : [4, 6])
         it(`IPv${version}`, async (t) => {
           const mesh = new Mesh({ ...options, ipv6: version === 6 });
           t.after(mesh.close);

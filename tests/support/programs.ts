@@ -34,6 +34,16 @@ async function harness(version: LwipVersion): Promise<Program> {
   };
 }
 
+/** The host's tables have another layout there. */
+async function harnessWithoutIpv6(): Promise<Program> {
+  const board = await harness("2.2.1");
+  return {
+    ...board,
+    title: "the test board without IPv6",
+    flags: [...board.flags, "-DLWIP_IPV6=0"],
+  };
+}
+
 /** With every test module compiled ahead of time. They are left unoptimised, to save the wait. */
 async function nativeHarness(): Promise<Program> {
   const { MODULES } = await import("./modules.js");
@@ -141,6 +151,7 @@ export const PROGRAMS = {
   "threaded-2.2.1": () => threaded("2.2.1", true),
   "threaded-2.1.3": () => threaded("2.1.3", false),
   "harness-native": nativeHarness,
+  "harness-ipv4": harnessWithoutIpv6,
   stm32: stm32Model,
   fuzzer,
   desktop,

@@ -1,12 +1,13 @@
 // A test is a short timeline: do this, and within this window expect that. Each runs for both
 // families, on Node's engine, on wasm3 inside both versions of lwIP, and compiled ahead of time.
+// For IPv4 it also runs on a build without IPv6.
 //
 // Text may begin with an interface, as in "b: query". Without one it concerns "a".
 
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { INTERFACES, Names } from "./addresses.js";
-import { ENGINES, NODE } from "./engines.js";
+import { ENGINES, NODE, WITHOUT_IPV6 } from "./engines.js";
 import { PORT } from "./harness.js";
 import { MODULES } from "./modules.js";
 import { readPacket, writePacket } from "./packets.js";
@@ -291,12 +292,12 @@ export function timelines(defaults = {}) {
     const [body, given = {}] = rest.toReversed();
     const {
       family,
-      engines = ENGINES,
+      engines = [...ENGINES, ...WITHOUT_IPV6],
       ...options
     } = { ...defaults, ...given, settings: { ...defaults.settings, ...given.settings } };
     describe(name, () => {
       for (const version of family ? [family] : [4, 6]) {
-        for (const engine of engines) {
+        for (const engine of engines.filter(({ lacksIpv6 }) => version === 4 || !lacksIpv6)) {
           const again = (changes, other) =>
             play(engine, version === 6, { ...options, ...changes }, other);
           it(`IPv${version}, ${engine.name}`, () => again({}, (t) => void body(t, again)));
