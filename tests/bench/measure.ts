@@ -103,6 +103,9 @@ async function memory(figures, jobs) {
       }),
     );
   }
+  note("gateway-ipv4", {
+    static: sizesOf(await built("usualIpv4")).ram - sizesOf(await built("bareIpv4")).ram,
+  });
   note("listener-aot", overBare(await built("leastNative")));
   note("stock", overBare(await built("leastStock")));
   const firmware = sizesOf(await buildProgram(await PROGRAMS.firmware()));

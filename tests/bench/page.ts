@@ -40,6 +40,8 @@ const LIMITS = {
 };
 /** In KiB. */
 const ARENA_TARGETS = { listener: 10, sensor: 14, gateway: 44, pim: 76, hpim: 76, dvmrp: 76 };
+/** Half of the 23,124 bytes that such a gateway takes with tables laid out for both families. */
+const IPV4_STATIC_TARGET = 11.29;
 const FLAT_STACK_TARGET = 3;
 
 const number = (value) => value.toLocaleString("en");
@@ -92,6 +94,15 @@ function tablesOf(figures) {
         ...["static", "stack"].map((key) => kib(ours(`${key}-${name}`))),
         withinTarget(ours(`flat-stack-${name}`), FLAT_STACK_TARGET),
       ]),
+      [
+        "`gateway`, without IPv6",
+        "",
+        "",
+        "",
+        withinTarget(ours("static-gateway-ipv4"), IPV4_STATIC_TARGET),
+        "",
+        "",
+      ],
       [
         "`listener`, ahead of time",
         "",

@@ -72,6 +72,7 @@ async function aotProgram(module, flags = []) {
   );
 }
 
+const WITHOUT_IPV6 = "-DLWIP_IPV6=0";
 const MANY_GROUPS = "-DMCG_MAX_GROUPS=1024";
 /** The host's tables at the capacities of the `listener` module. */
 const AS_HOST = [
@@ -91,6 +92,8 @@ export const BUILDS = {
   withoutTailCalls: () => mcgateProgram(["-fno-optimize-sibling-calls"]),
   updater: () => updaterProgram(),
   bare: () => stockProgram(1, ["-DBENCH_BARE"]),
+  usualIpv4: () => mcgateProgram([WITHOUT_IPV6]),
+  bareIpv4: () => stockProgram(1, ["-DBENCH_BARE", WITHOUT_IPV6]),
   leastStock: () => stockProgram(32),
   leastNative: async () =>
     aotProgram(await profileModule("listener"), [...AS_HOST, "-DBENCH_LEAST"]),
