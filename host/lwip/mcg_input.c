@@ -17,6 +17,7 @@
 #include "lwip/prot/icmp6.h"
 
 #include "mcg_flows.h"
+#include "mcg_groups.h"
 #include "mcg_interfaces.h"
 #include "mcg_module.h"
 #include "mcg_port.h"
@@ -26,14 +27,28 @@
 #define SHORTEST_MESSAGE 4
 #define FORWARDS(ipv6) (MCG_FORWARDING && mcg_admissions[ipv6].open)
 
-enum { IGMP_QUERY = 0x11, DVMRP = 0x13 };
+enum { IGMP_QUERY = 0x11, IGMPV1_REPORT = 0x12, DVMRP = 0x13, IGMPV2_REPORT = 0x16 };
 #define UDP_HEADER 8U
 #define UDP_CHECKSUM 6
+
+// Headers are nearly always in the first pbuf, which spares lwIP's walk along the chain.
+static uint8_t byte_at(const struct pbuf *p, uint32_t offset) {
+  if (offset < p->len)
+    return ((const uint8_t *)p->payload)[offset];
+  return offset < p->tot_len ? pbuf_get_at(p, (uint16_t)offset) : 0;
+}
 
 static uint16_t word_at(const struct pbuf *p, uint32_t offset) {
   if (offset + 1 >= p->tot_len)
     return 0;
   return (uint16_t)(pbuf_get_at(p, (uint16_t)offset) << 8 | pbuf_get_at(p, (uint16_t)(offset + 1)));
+}
+
+// An older report goes to its group, and all that a host does on hearing one is to hold back its
+// own. Every other role keeps groups that only the module knows.
+static bool is_for_others(unsigned link, const struct mcg_address *destination) {
+  return mcg_interfaces[mcg_interface_of(link)].settings.role == MCG_ROLE_HOST &&
+         mcg_is_multicast(link, destination) && !mcg_group_find(link, destination);
 }
 
 static bool is_within_limits(unsigned link, struct mcg_packet *packet, uint8_t type) {
@@ -58,7 +73,7 @@ static enum mcg_drop prepare(unsigned link, const struct mcg_packet *header, con
     return MCG_DROP_NO_MODULE;
   if (header->length < (is_udp ? UDP_HEADER : SHORTEST_MESSAGE))
     return MCG_DROP_TRUNCATED;
-  uint8_t type = pbuf_get_at(p, offset);
+  uint8_t type = byte_at(p, offset);
   if (!is_udp && !is_opaque && !mcg_is_claimed(link, type))
     return MCG_DROP_UNHANDLED_TYPE;
   if (header->length > mcg_module_manifest()->inbox_size - sizeof *header)
@@ -195,6 +210,12 @@ __attribute__((noinline)) static int take_ip4(struct pbuf *p, struct netif *neti
     if (!is_service(link, &header, p, header_size))
       return mcg_relay_reply(link, &header, p, header_size);
   }
+  uint8_t type = byte_at(p, header_size);
+  if (header.protocol == MCG_IGMP && (type == IGMPV1_REPORT || type == IGMPV2_REPORT) &&
+      is_for_others(link, &header.destination)) {
+    pbuf_free(p);
+    return 1;
+  }
   enum mcg_drop fault = mcg_check_ip4(p, netif);
   if (!fault && (IPH_OFFSET(ip) & PP_HTONS(IP_OFFMASK | IP_MF)))
     fault = MCG_DROP_FRAGMENT;
@@ -227,10 +248,6 @@ int mcg_ip4_input(struct pbuf *p, struct netif *netif) {
 #if LWIP_IPV6
 
 #define EXTENSION_UNIT 8U
-
-static uint8_t byte_at(const struct pbuf *p, uint32_t offset) {
-  return offset < p->tot_len ? pbuf_get_at(p, (uint16_t)offset) : 0;
-}
 
 static enum mcg_drop read_ip6_options(const struct pbuf *p, uint32_t offset, uint32_t end,
                                       uint32_t *flags) {
@@ -282,7 +299,9 @@ __attribute__((noinline)) static int take_ip6(struct pbuf *p, const struct netif
   header.length = end - offset;
   if (MCG_FORWARDING && next != IP6_NEXTH_ICMP6 && !is_service(link, &header, p, offset))
     return mcg_relay_reply(link, &header, p, offset);
-  receive(link, end > p->tot_len ? MCG_DROP_TRUNCATED : fault, &header, p, (uint16_t)offset);
+  if (next != IP6_NEXTH_ICMP6 || type != ICMP6_TYPE_MLR ||
+      !is_for_others(link, &header.destination))
+    receive(link, end > p->tot_len ? MCG_DROP_TRUNCATED : fault, &header, p, (uint16_t)offset);
   // lwIP needs those as well.
   if (next == IP6_NEXTH_ICMP6 && is_neighbor_discovery(type))
     return 0;

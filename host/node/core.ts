@@ -153,6 +153,7 @@ export class Core {
   private replay(): void {
     this.streams.review(true);
     this.handover.begin();
+    for (const link of this.links) link.subscriptions.clear();
     for (const each of this.interfaces) {
       const status = this.admit(each, each.settings);
       if (status !== "ok" && each.settings.role !== "host")

@@ -106,8 +106,11 @@ export function createImports(effects: Effects): Imports {
       else demand((link.claimsRouting = protocol === ROUTING));
     },
     // Simulated links have no MAC filter to open.
-    subscribe(id, pointer) {
-      demand(isMulticast(addressAt(linkAt(id), pointer)));
+    subscribe(id, pointer, on) {
+      const link = linkAt(id);
+      const group = addressAt(link, pointer);
+      demand(isMulticast(group));
+      link.subscriptions[on ? "add" : "delete"](group.join());
     },
     event(id, index, group, address, value) {
       const link = linkAt(id);

@@ -23,6 +23,7 @@ import { decapsulate } from "./tunnel.js";
 import { readDatagram } from "./udp.js";
 
 const DVMRP = 0x13;
+const OLDER_REPORTS = { ipv4: [0x12, 0x16], ipv6: [131] };
 const MTRACE_PORT = 33435;
 const MTRACE_REPLY = 3;
 
@@ -34,6 +35,7 @@ export class Intake {
 
   receive(link: Link, packet: ReadPacket): void {
     if (this.isForModule(link, packet)) {
+      if (this.isOthersReport(link, packet)) return;
       const verdict = packet.fault ?? this.handOver(link, packet);
       if (verdict !== "none") link.count(verdict);
       this.core.poll();
@@ -62,6 +64,18 @@ export class Intake {
     )
       return false;
     return isMulticast(destination) ? scopeOf(destination) === LINK_SCOPE : this.isOurs(packet);
+  }
+
+  /** All that a host does on hearing an older report is to hold back its own for that group. */
+  private isOthersReport(link: Link, { protocol, payload, destination }: ReadPacket): boolean {
+    return (
+      protocol === controlProtocol(link) &&
+      OLDER_REPORTS[link.ipv6 ? "ipv6" : "ipv4"].includes(payload[0] ?? -1) &&
+      link.parent.settings.role === "host" &&
+      isMulticast(destination) &&
+      !link.subscriptions.has(destination.join()) &&
+      !this.core.requests.has(link, destination)
+    );
   }
 
   private onDatagram(link: Link, packet: ReadPacket, mayForward: boolean): void {

@@ -89,6 +89,8 @@ export class Link {
   readonly id: number;
   /** The types of message that the module wants. */
   readonly claims = new Set<number>();
+  /** The groups that the module itself listens to. */
+  readonly subscriptions = new Set<string>();
   claimsRouting = false;
   udpPort = 0;
   tcpPort = 0;

@@ -28,6 +28,7 @@ const JOINS = Symbol("joins");
 const STATIC_OWNERS: readonly unknown[] = [Symbol("any"), Symbol("chosen")];
 const ALL_NODES = ["224.0.0.1", "ff02::1"].map(parseAddress);
 
+const isAllNodes = (group: Address): boolean => ALL_NODES.some((each) => sameAddress(each, group));
 const keyOf = (link: Link, group: Address): string => `${link.id} ${group.join()}`;
 
 /** What applications ask to receive (RFC 3376 section 2), kept for each module that runs. */
@@ -77,12 +78,17 @@ export class Requests {
     this.setFilter(owner, link, address, isMember && !source ? "exclude" : "include", sources);
   }
 
+  /** Whether anything is asked of the group. */
+  has(link: Link, address: Address): boolean {
+    return this.groups.has(keyOf(link, address)) || isAllNodes(address);
+  }
+
   wants(link: Link, address: Address, source: Address): boolean {
     const filters = this.groups.get(keyOf(link, address))?.filters ?? [];
     const passes = ([owner, { exclude, sources }]: [unknown, Filter]): boolean =>
       !STATIC_OWNERS.includes(owner) &&
       exclude !== sources.some((each) => sameAddress(each, source));
-    return [...filters].some(passes) || ALL_NODES.some((each) => sameAddress(each, address));
+    return [...filters].some(passes) || isAllNodes(address);
   }
 
   replay(emit: (event: RawEvent) => void): void {
