@@ -12,6 +12,15 @@ export const MAX_FILTER_SOURCES = 64;
 /** Bytes in a row of any Table, in this version or a later one. */
 export const LARGEST_ROW = 128;
 
+/** A status and an update's reason name these alike. */
+const MODULE_LIMITS = {
+  "nesting-limit": "The module has more blocks within blocks than MCG_MAX_NESTING",
+  "frame-limit":
+    "One of its functions has more than 128 locals and operands at once, 256 slots or 8 results",
+  "size-limit":
+    "It has more than 65,535 functions, types or table elements, or a function that packs to 2 MiB",
+} as const;
+
 export const enums = {
   Role: {
     host: "Listens and publishes",
@@ -44,6 +53,7 @@ export const enums = {
     "no-memory": "The module does not fit the arena",
     "rules-full": "No room for another rule",
     "routes-full": "No room for another unicast route",
+    ...MODULE_LIMITS,
   },
   Drop: {
     none: "Accepted",
@@ -183,6 +193,7 @@ export const enums = {
     unhealthy: "The application's own check failed",
     unreachable: "It changed the way to the node, and nobody asked for the status during the trial",
     reset: "The device was reset during the trial",
+    ...MODULE_LIMITS,
   },
   Admission: {
     closed: "Nothing is forwarded from the link or to it",

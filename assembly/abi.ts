@@ -44,6 +44,9 @@ export const enum Status {
   NoMemory = 14,
   RulesFull = 15,
   RoutesFull = 16,
+  NestingLimit = 17,
+  FrameLimit = 18,
+  SizeLimit = 19,
 }
 
 export const enum Drop {
@@ -187,6 +190,9 @@ export const enum UpdateReason {
   Unhealthy = 23,
   Unreachable = 24,
   Reset = 25,
+  NestingLimit = 26,
+  FrameLimit = 27,
+  SizeLimit = 28,
 }
 
 export const enum Admission {

@@ -43,6 +43,9 @@ enum mcg_status {
   MCG_ERR_NO_MEMORY = 14, // The module does not fit the arena
   MCG_ERR_RULES_FULL = 15, // No room for another rule
   MCG_ERR_ROUTES_FULL = 16, // No room for another unicast route
+  MCG_ERR_NESTING_LIMIT = 17, // The module has more blocks within blocks than MCG_MAX_NESTING
+  MCG_ERR_FRAME_LIMIT = 18, // One of its functions has more than 128 locals and operands at once, 256 slots or 8 results
+  MCG_ERR_SIZE_LIMIT = 19, // It has more than 65,535 functions, types or table elements, or a function that packs to 2 MiB
 };
 
 enum mcg_drop {
@@ -186,6 +189,9 @@ enum mcg_update_reason {
   MCG_UPDATE_UNHEALTHY = 23, // The application's own check failed
   MCG_UPDATE_UNREACHABLE = 24, // It changed the way to the node, and nobody asked for the status during the trial
   MCG_UPDATE_RESET = 25, // The device was reset during the trial
+  MCG_UPDATE_NESTING_LIMIT = 26, // The module has more blocks within blocks than MCG_MAX_NESTING
+  MCG_UPDATE_FRAME_LIMIT = 27, // One of its functions has more than 128 locals and operands at once, 256 slots or 8 results
+  MCG_UPDATE_SIZE_LIMIT = 28, // It has more than 65,535 functions, types or table elements, or a function that packs to 2 MiB
 };
 
 enum mcg_admission {
@@ -243,8 +249,8 @@ enum mcg_tree_state {
   MCG_TREE_INACTIVE = 4, // HPIM-DM: no neighbour has it
 };
 
-#define MCG_STATUS_COUNT 17
-#define MCG_STATUS_NAMES "ok\0" "invalid\0" "groups-full\0" "sources-full\0" "channels-full\0" "interfaces-full\0" "ssm-needs-source\0" "not-found\0" "unsupported\0" "busy\0" "filter-refused\0" "bad-settings\0" "bad-module\0" "newer-abi\0" "no-memory\0" "rules-full\0" "routes-full\0"
+#define MCG_STATUS_COUNT 20
+#define MCG_STATUS_NAMES "ok\0" "invalid\0" "groups-full\0" "sources-full\0" "channels-full\0" "interfaces-full\0" "ssm-needs-source\0" "not-found\0" "unsupported\0" "busy\0" "filter-refused\0" "bad-settings\0" "bad-module\0" "newer-abi\0" "no-memory\0" "rules-full\0" "routes-full\0" "nesting-limit\0" "frame-limit\0" "size-limit\0"
 
 #define MCG_DROP_COUNT 45
 #define MCG_DROP_NAMES "none\0" "bad-ip-header\0" "bad-checksum\0" "fragment\0" "too-long\0" "truncated\0" "unhandled-type\0" "bad-group\0" "bad-source\0" "bad-option\0" "bad-ttl\0" "no-router-alert\0" "off-link\0" "unspecified-source\0" "bad-destination\0" "unknown-record\0" "ssm-any-source\0" "older-host\0" "groups-full\0" "sources-full\0" "routers-full\0" "publishers-full\0" "notices-full\0" "no-module\0" "busy\0" "send-failed\0" "held\0" "scoped\0" "denied\0" "ttl-expired\0" "too-big\0" "wrong-interface\0" "forward-failed\0" "forwarding-full\0" "upstream-refused\0" "members-full\0" "rate-limited\0" "over-share\0" "malformed\0" "unknown-neighbour\0" "bad-authentication\0" "dvmrp-v3\0" "neighbours-full\0" "trees-full\0" "paths-full\0"
@@ -264,8 +270,8 @@ enum mcg_tree_state {
 #define MCG_UPDATE_PHASE_COUNT 6
 #define MCG_UPDATE_PHASE_NAMES "none\0" "receiving\0" "refused\0" "trial\0" "confirmed\0" "reverted\0"
 
-#define MCG_UPDATE_REASON_COUNT 26
-#define MCG_UPDATE_REASON_NAMES "ok\0" "again\0" "off\0" "in-trial\0" "out-of-order\0" "not-an-image\0" "newer-format\0" "bad-signature\0" "wrong-class\0" "old-counter\0" "newer-abi\0" "too-large\0" "no-memory\0" "truncated\0" "bad-digest\0" "flash-failed\0" "crypto-failed\0" "bad-module\0" "bad-configuration\0" "requests-refused\0" "trapped\0" "out-of-fuel\0" "bad-import\0" "unhealthy\0" "unreachable\0" "reset\0"
+#define MCG_UPDATE_REASON_COUNT 29
+#define MCG_UPDATE_REASON_NAMES "ok\0" "again\0" "off\0" "in-trial\0" "out-of-order\0" "not-an-image\0" "newer-format\0" "bad-signature\0" "wrong-class\0" "old-counter\0" "newer-abi\0" "too-large\0" "no-memory\0" "truncated\0" "bad-digest\0" "flash-failed\0" "crypto-failed\0" "bad-module\0" "bad-configuration\0" "requests-refused\0" "trapped\0" "out-of-fuel\0" "bad-import\0" "unhealthy\0" "unreachable\0" "reset\0" "nesting-limit\0" "frame-limit\0" "size-limit\0"
 
 // In network order. IPv4 is the first word, and the rest are zero.
 struct mcg_address {
