@@ -13,6 +13,7 @@ export const HOSTED_CAPACITIES = [
   "-DMCG_MAX_RULES=256",
   "-DMCG_MAX_ROUTES=256",
   "-DMCG_MAX_CONFIGURED_CHANNELS=1024",
+  "-DMCG_MAX_NESTING=254",
 ];
 
 export const HOSTED_FILES = inProject("boards/common/hosted.c");

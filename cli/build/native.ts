@@ -80,14 +80,22 @@ export function compilerArguments(program: Program, isOurs: boolean): string[] {
   ];
 }
 
-const WASM3 = join(ROOT, "host/core/mcg_wasm3.c");
+const WASM3_USERS = inProject(
+  ...["wasm3", "executor", "executor_rare"].map((name) => `host/core/mcg_${name}.c`),
+);
+const ENGINE_OPTION = /^-DMCG_(AHEAD_OF_TIME|STOCK_|FIXED_MODULE|MAX_NESTING|TAIL_CALLS)/;
 
 /** These are most of a build's time. Without the options that they never read, programs share them. */
 function asShared(program: Program, source: string): Program {
   const flags = program.flags.filter((flag) => !flag.startsWith("-D"));
   const mbedtls = join(dirname(source), "../include");
-  if (source === WASM3)
-    return { ...program, flags, includes: [], systemIncludes: program.systemIncludes.slice(0, 1) };
+  if (WASM3_USERS.includes(source))
+    return {
+      ...program,
+      flags: [...flags, ...program.flags.filter((flag) => ENGINE_OPTION.test(flag))],
+      includes: [],
+      systemIncludes: program.systemIncludes.slice(0, 1),
+    };
   if (!existsSync(join(mbedtls, "psa")))
     return source.startsWith(ROOT)
       ? program

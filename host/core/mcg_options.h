@@ -41,6 +41,38 @@
 #define MCG_AHEAD_OF_TIME 0
 #endif
 
+// 1 leaves wasm3's code as its compiler made it, and has wasm3 dispatch it. That takes about four
+// times the arena, and is slower. docs/engine.md compares the two.
+#ifndef MCG_STOCK_DISPATCH
+#define MCG_STOCK_DISPATCH 1
+#endif
+
+// 1 leaves out wasm3's compiler and the packer, for firmware that runs only the module which
+// `mcgate build` packed for it.
+#ifndef MCG_FIXED_MODULE
+#define MCG_FIXED_MODULE 0
+#endif
+
+// Blocks within blocks in a module that is loaded on the device, up to 254. wasm3's compiler takes
+// C stack for each.
+#ifndef MCG_MAX_NESTING
+#define MCG_MAX_NESTING 24
+#endif
+
+// For MCG_STOCK_DISPATCH: the bytes of C stack past which a module's call traps, and whether the
+// compiler is sure to make a jump of a call at a function's end.
+#ifndef MCG_STOCK_STACK
+#define MCG_STOCK_STACK (__SIZEOF_POINTER__ > 4 ? 256U * 1024 : 6U * 1024)
+#endif
+#ifndef MCG_TAIL_CALLS
+#if (defined(__OPTIMIZE_SIZE__) && defined(__thumb2__)) || \
+    (defined(__clang__) && (defined(__x86_64__) || defined(__aarch64__)))
+#define MCG_TAIL_CALLS 1
+#else
+#define MCG_TAIL_CALLS 0
+#endif
+#endif
+
 // 0 leaves out forwarding, rules and unicast routes, for a node that is no gateway.
 #ifndef MCG_FORWARDING
 #define MCG_FORWARDING 1
@@ -75,6 +107,15 @@
 #if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
 #error "mcgate shares structs with WebAssembly, and so needs a little-endian processor"
 #endif
+
+#if MCG_FIXED_MODULE && MCG_STOCK_DISPATCH
+#error "MCG_STOCK_DISPATCH compiles the module on the device, so it cannot go with MCG_FIXED_MODULE"
+#endif
+
+// Whether modules run packed; whether wasm3's compiler is there; whether the packer is.
+#define MCG_PACKED (!MCG_AHEAD_OF_TIME && !MCG_STOCK_DISPATCH)
+#define MCG_COMPILES (!MCG_AHEAD_OF_TIME && !MCG_FIXED_MODULE)
+#define MCG_PACKS (MCG_PACKED && MCG_COMPILES)
 
 #define MCG_MAX_LINKS (2 * MCG_MAX_INTERFACES)
 
