@@ -10,6 +10,7 @@ import { assemblyImports, assemblyTypes } from "./assembly.js";
 import { cAbi, cRecords, cTypes } from "./c.js";
 import { abiReference, configurationReference, jsonSchema, topologyReference } from "./markdown.js";
 import { NOTICE } from "./names.js";
+import { cPackedFormat } from "./packed.js";
 
 type Generator = (current: string) => string;
 
@@ -25,6 +26,7 @@ const FILES: Record<string, Generator> = {
   "host/core/mcgate_types.h": cTypes,
   "host/core/mcg_abi.h": cAbi,
   "host/core/mcg_records.h": cRecords,
+  "host/core/mcg_packed_format.h": cPackedFormat,
   "docs/abi.md": pageEndingWith(abiReference),
   "docs/configuration.md": pageEndingWith(configurationReference),
   "docs/simulation.md": pageEndingWith(topologyReference),
