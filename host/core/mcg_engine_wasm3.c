@@ -91,7 +91,6 @@ static void instantiate(void) {
 
 enum mcg_status mcg_engine_load(const uint8_t *module, size_t size,
                                 const struct mcg_manifest *manifest) {
-  mcg_arena_forget_peak();
   loading.bytes = module;
   loading.size = size;
   loading.manifest = manifest;

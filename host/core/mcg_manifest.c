@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+#include "mcg_options.h"
+#include "mcg_packed.h"
+
 #define CUSTOM_SECTION 0
 // Fields that a later ABI adds are zero for the modules of earlier ones.
 #define SHORTEST_MANIFEST (offsetof(struct mcg_manifest, stack) + sizeof(uint32_t))
@@ -35,6 +38,11 @@ static enum mcg_status check(const struct mcg_manifest *manifest) {
 
 enum mcg_status mcg_manifest_read(const uint8_t *module, size_t size,
                                   struct mcg_manifest *manifest) {
+  const struct mcg_packed *packed = MCG_PACKED && module ? mcg_as_packed(module, size) : NULL;
+  if (packed) {
+    *manifest = packed->manifest;
+    return check(manifest);
+  }
   if (!module || size < sizeof preamble || memcmp(module, preamble, sizeof preamble) != 0)
     return MCG_ERR_BAD_MODULE;
   const uint8_t *end = module + size;

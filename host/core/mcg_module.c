@@ -6,6 +6,7 @@
 #include "mcg_engine.h"
 #include "mcg_handover.h"
 #include "mcg_interfaces.h"
+#include "mcg_loader.h"
 #include "mcg_manifest.h"
 #include "mcg_port.h"
 #include "mcg_requests.h"
@@ -29,7 +30,7 @@ static struct module {
   unsigned strikes;
 } module;
 
-static bool busy;
+static bool busy, is_held;
 
 const struct mcg_manifest *mcg_module_manifest(void) {
   return module.memory ? &module.manifest : NULL;
@@ -145,10 +146,16 @@ enum mcg_status mcg_module_replace(const uint8_t *bytes, size_t size) {
   return status;
 }
 
+void mcg_module_hold(bool holds) {
+  is_held = holds;
+  if (holds)
+    module.memory = NULL;
+}
+
 // Returns the milliseconds until there is more to do, or -1.
 static int32_t step(void) {
   // These bytes have loaded before, so only a trap can fail the start, and that sets the pause.
-  if (module.bytes && !module.memory && time_to_restart() == 0)
+  if (module.bytes && !module.memory && !is_held && time_to_restart() == 0)
     start();
   mcg_interfaces_update();
   mcg_channels_update();
@@ -156,6 +163,8 @@ static int32_t step(void) {
   int32_t delay;
   if (mcg_module_call(MCG_EXPORT_POLL, 0, 0, LONGEST_SLEEP, &delay))
     return mcg_handover_update() || mcg_interfaces_changed() ? 0 : delay;
+  if (is_held)
+    return mcg_loader_delay();
   return module.bytes ? (int32_t)time_to_restart() : -1;
 }
 
@@ -171,8 +180,9 @@ void mcg_leave(void) {
   // Once only: the timer takes over from here, so that no module can hold up the stack.
   if (delay == 0)
     delay = step();
-  mcg_port_wake_after(delay == 0 ? 1 : delay);
+  mcg_port_wake_after(delay == 0 && !is_held ? 1 : delay);
   busy = false;
+  mcg_loader_notify();
   mcg_channels_notify();
 }
 
@@ -183,4 +193,12 @@ void mcg_leave_unchanged(void) {
 void mcg_module_wake(void) {
   if (mcg_enter())
     mcg_leave();
+}
+
+void mcg_module_time_out(void) {
+  if (!mcg_enter())
+    return;
+  if (is_held)
+    mcg_loader_step();
+  mcg_leave();
 }

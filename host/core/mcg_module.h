@@ -15,9 +15,14 @@ void mcg_leave_unchanged(void);
 
 // Runs what is due, unless a call that will do so is under way.
 void mcg_module_wake(void);
+// The same for the timer. Only that packs a module, as it has the most stack to spare.
+void mcg_module_time_out(void);
 
-// Replaces the module. If the new one cannot start, the old one comes back. NULL stops it.
+// For mcg_loader.c. Replaces the module with one that the engine can run. If that cannot start, the
+// old one comes back. NULL stops it.
 enum mcg_status mcg_module_replace(const uint8_t *bytes, size_t size);
+// Ends the instance, and starts none while the arena is needed for packing.
+void mcg_module_hold(bool holds);
 
 // NULL while no module runs.
 const struct mcg_manifest *mcg_module_manifest(void);

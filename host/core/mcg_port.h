@@ -10,7 +10,7 @@ enum mcg_protocol { MCG_IGMP = 2, MCG_TCP = 6, MCG_UDP = 17, MCG_ICMPV6 = 58, MC
 uint32_t mcg_port_now(void);
 uint32_t mcg_port_random(void);
 
-// Arms the one timer to call mcg_module_wake, in place of any earlier setting. -1 stops it.
+// Arms the one timer to call mcg_module_time_out, in place of any earlier setting. -1 stops it.
 void mcg_port_wake_after(int32_t milliseconds);
 
 // Adds the IP header and the payload's checksum. False if the packet could not be sent.

@@ -5,6 +5,7 @@
 #include "mcg_arena.h"
 #include "mcg_channels.h"
 #include "mcg_interfaces.h"
+#include "mcg_loader.h"
 #include "mcg_module.h"
 #include "mcg_port.h"
 #include "mcg_requests.h"
@@ -52,19 +53,33 @@ enum mcg_status mcg_start(const struct mcg_options *options) {
     return MCG_ERR_INVALID;
   if (!mcg_enter())
     return MCG_ERR_BUSY;
-  mcg_module_replace(NULL, 0);
+  mcg_loader_finish((struct mcg_bytes){0}, NULL);
   current = *options;
   mcg_last_stamp = LWIP_MAX(mcg_last_stamp, current.least_stamp);
   mcg_arena_use(current.arena, current.arena_size);
   mcg_netifs_watch();
-  return leave_with(mcg_module_replace(current.module, current.module_size));
+  return leave_with(
+      mcg_loader_finish((struct mcg_bytes){current.module, current.module_size}, NULL));
+}
+
+enum mcg_status mcg_load_as(const struct mcg_load *load) {
+  LWIP_ASSERT_CORE_LOCKED();
+  if (!load->module.start || !current.module)
+    return MCG_ERR_INVALID;
+  if (!mcg_enter())
+    return MCG_ERR_BUSY;
+  return leave_with(load->done ? mcg_loader_begin(load)
+                               : mcg_loader_finish(load->module, load->store));
 }
 
 enum mcg_status mcg_load(const void *module, size_t size) {
-  LWIP_ASSERT_CORE_LOCKED();
-  if (!module || !current.module)
-    return MCG_ERR_INVALID;
-  return mcg_enter() ? leave_with(mcg_module_replace(module, size)) : MCG_ERR_BUSY;
+  return mcg_load_as(&(struct mcg_load){.module = {module, size}});
+}
+
+enum mcg_status mcg_load_in_steps(const void *module, size_t size, mcg_loaded_fn done,
+                                  void *context) {
+  return done ? mcg_load_as(&(struct mcg_load){{module, size}, NULL, done, context})
+              : MCG_ERR_INVALID;
 }
 
 enum mcg_status mcg_stop(void) {
@@ -72,7 +87,7 @@ enum mcg_status mcg_stop(void) {
   if (!mcg_enter())
     return MCG_ERR_BUSY;
   current = (struct mcg_options){0};
-  return leave_with(mcg_module_replace(NULL, 0));
+  return leave_with(mcg_loader_finish((struct mcg_bytes){0}, NULL));
 }
 
 enum mcg_status mcg_configure(struct netif *netif, const struct mcg_settings *settings,

@@ -60,6 +60,10 @@ enum mcg_status mcg_netif_enter(struct netif *netif, bool ipv6, unsigned *link);
 // being removed.
 enum mcg_status mcg_netif_enter_to(bool adds, struct netif *netif, bool ipv6, unsigned *link);
 
+// mcg_load_in_steps if it has a `done`, and else mcg_load.
+struct mcg_load;
+enum mcg_status mcg_load_as(const struct mcg_load *load);
+
 // What mcg_start was given.
 const struct mcg_options *mcg_started_with(void);
 

@@ -30,7 +30,7 @@ uint32_t mcg_port_random(void) {
 static void on_timeout(void *unused) {
   (void)unused;
   armed = false;
-  mcg_module_wake();
+  mcg_module_time_out();
 }
 
 #if !NO_SYS && LWIP_TCPIP_CORE_LOCKING

@@ -35,7 +35,8 @@ typedef void (*mcg_event_fn)(void *context, const struct mcg_event *event);
 
 // Later releases add fields at the end, for which zero keeps today's behaviour.
 struct mcg_options {
-  // The bytes of a .wasm file, which must stay in place. Flash will do.
+  // `mcg_module` from `mcgate build`, which runs where it is, or the bytes of a .wasm file, which
+  // are packed into the arena. Either must stay in place. Flash will do.
   const void *module;
   size_t module_size;
   // All the memory that wasm3 and the module get. A module that is compiled ahead of time needs
@@ -53,7 +54,15 @@ struct mcg_options {
 enum mcg_status mcg_start(const struct mcg_options *options);
 
 // Replaces the module; joins and registrations carry over. On failure the old module runs on.
+// It returns when that is done, and a .wasm file takes millions of instructions to pack.
 enum mcg_status mcg_load(const void *module, size_t size);
+
+// The same in short steps from lwIP's timer, between which datagrams are delivered and forwarded.
+// After MCG_OK, `done` is called once with the outcome, maybe before this returns. That is
+// MCG_ERR_BUSY if mcg_load, mcg_start or mcg_stop came first.
+typedef void (*mcg_loaded_fn)(void *context, enum mcg_status status);
+enum mcg_status mcg_load_in_steps(const void *module, size_t size, mcg_loaded_fn done,
+                                  void *context);
 
 // Ends the module and frees the arena for other use. Joined groups are still delivered, and
 // nothing is forwarded.
@@ -158,7 +167,7 @@ struct mcg_traffic mcg_forwarded(const struct netif *netif);
 // Counts since the interface was added, for both families. They wrap.
 uint32_t mcg_drops(const struct netif *netif, enum mcg_drop reason);
 
-// Bytes of the arena that the running module needs.
+// Bytes of the arena that the running module needs, or needed to be packed if that was more.
 size_t mcg_arena_needed(void);
 
 // A row of a router's table: a group's own, with an unspecified source, and then its sources'.
