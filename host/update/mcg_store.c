@@ -22,9 +22,9 @@ static bool is_sound(const struct mcg_state *state) {
          memcmp(check, state->check, sizeof check) == 0;
 }
 
-static bool is_erased(uint32_t offset) {
-  for (size_t i = 0; i < sizeof mcg_state; i++) {
-    if (flash.bytes[offset + i] != 0xff)
+bool mcg_store_is_erased(const uint8_t *place, size_t size) {
+  for (size_t i = 0; i < size; i++) {
+    if (place[i] != 0xff)
       return false;
   }
   return true;
@@ -62,16 +62,33 @@ bool mcg_store_open(const struct mcg_flash *given) {
   return true;
 }
 
+static uint32_t offset_of(const uint8_t *place) {
+  return (uint32_t)(place - flash.bytes);
+}
+
+const uint8_t *mcg_store_next_sector(const uint8_t *place) {
+  uint32_t within = offset_of(place) % flash.sector_size;
+  return within == 0 ? place : place + (flash.sector_size - within);
+}
+
+bool mcg_store_reach(const uint8_t *place) {
+  return offset_of(place) % flash.sector_size != 0 || flash.erase(flash.context, offset_of(place));
+}
+
+bool mcg_store_write(const uint8_t *place, const void *unit) {
+  return flash.write(flash.context, offset_of(place), unit) &&
+         memcmp(place, unit, MCG_FLASH_UNIT) == 0;
+}
+
 static bool write_unit(uint32_t offset, const void *unit) {
-  return (offset % flash.sector_size != 0 || flash.erase(flash.context, offset)) &&
-         flash.write(flash.context, offset, unit) &&
-         memcmp(flash.bytes + offset, unit, MCG_FLASH_UNIT) == 0;
+  return mcg_store_reach(flash.bytes + offset) && mcg_store_write(flash.bytes + offset, unit);
 }
 
 // Past all that was written, whole or torn. A full sector gives way to the other, which is erased.
 static uint32_t next_place(void) {
   uint32_t end = log_start + flash.sector_size, place = end;
-  while (place > log_start && is_erased(place - (uint32_t)sizeof mcg_state))
+  while (place > log_start &&
+         mcg_store_is_erased(flash.bytes + place - sizeof mcg_state, sizeof mcg_state))
     place -= (uint32_t)sizeof mcg_state;
   return place == end ? flash.sector_size - log_start : place;
 }

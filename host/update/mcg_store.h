@@ -45,4 +45,12 @@ const struct mcg_image *mcg_spare_image(enum mcg_image_kind kind);
 // Units go in order from offset 0, and each sector is erased as it is reached.
 bool mcg_spare_write(enum mcg_image_kind kind, uint32_t offset, const void *unit);
 
+// The same in parts, for a place that is given by where it can be read.
+bool mcg_store_is_erased(const uint8_t *place, size_t size);
+// The first start of a sector from here on.
+const uint8_t *mcg_store_next_sector(const uint8_t *place);
+// Erases the sector that begins here, if one does.
+bool mcg_store_reach(const uint8_t *place);
+bool mcg_store_write(const uint8_t *place, const void *unit);
+
 #endif

@@ -8,8 +8,10 @@
 #include "lwip/sys.h"
 #include "psa/crypto.h"
 
+#include "mcg_cache.h"
 #include "mcg_journal.h"
 #include "mcg_module.h"
+#include "mcg_packed.h"
 #include "mcg_port.h"
 #include "mcg_routing.h"
 
@@ -33,10 +35,22 @@ static unsigned fallbacks;
 
 static struct {
   const struct mcg_image *previous;
-  enum mcg_update_reason failure;
+  enum mcg_update_reason failure, reverted_for;
   uint32_t end;
+  unsigned refusals_before;
   bool has_begun, needs_contact;
 } trial;
+
+// What to do once an image runs, or has failed to.
+typedef void (*sequel_fn)(enum mcg_image_kind kind, enum mcg_update_reason reason);
+
+// The sequel is NULL unless a module is being loaded.
+static struct {
+  const struct mcg_image *image;
+  sequel_fn sequel;
+} loading;
+// mcg_update_start returns with the confirmed images in force, so it loads without a pause.
+static bool is_starting;
 
 // Of the running module: the requests that it refused at its start, and its last trap.
 static unsigned refusals, refusals_so_far;
@@ -53,17 +67,57 @@ static void tell(enum mcg_event_kind kind, uint32_t value) {
   mcg_port_event(MCG_NO_LINK, kind, NULL, NULL, value);
 }
 
-static enum mcg_update_reason run_module(const struct mcg_image *image) {
+static enum mcg_update_reason reason_for(enum mcg_status status) {
+  switch (status) {
+  case MCG_OK:
+    return MCG_UPDATE_OK;
+  case MCG_ERR_NO_MEMORY:
+    return MCG_UPDATE_NO_MEMORY;
+  case MCG_ERR_NEWER_ABI:
+    return MCG_UPDATE_NEWER_ABI;
+  case MCG_ERR_NESTING_LIMIT:
+    return MCG_UPDATE_NESTING_LIMIT;
+  case MCG_ERR_FRAME_LIMIT:
+    return MCG_UPDATE_FRAME_LIMIT;
+  case MCG_ERR_SIZE_LIMIT:
+    return MCG_UPDATE_SIZE_LIMIT;
+  default:
+    return last_trap ? last_trap : MCG_UPDATE_BAD_MODULE;
+  }
+}
+
+static void on_loaded(void *unused, enum mcg_status status) {
+  (void)unused;
+  sequel_fn sequel = loading.sequel;
+  loading.sequel = NULL;
+  if (status == MCG_OK)
+    running[MCG_IMAGE_MODULE] = loading.image;
+  sequel(MCG_IMAGE_MODULE, reason_for(status));
+  if (mcg_offer.phase == MCG_PHASE_TRIAL && !trial.has_begun)
+    wake_after(0);
+}
+
+static struct mcg_load load_for(const struct mcg_image *image) {
   const struct mcg_options *built_in = mcg_started_with();
+  return image ? mcg_cached_load(image)
+               : (struct mcg_load){.module = {built_in->module, built_in->module_size}};
+}
+
+static void run_module(const struct mcg_image *image, sequel_fn sequel) {
   last_trap = MCG_UPDATE_OK;
   refusals_so_far = 0;
-  enum mcg_status status =
-      image ? mcg_load(image + 1, image->size) : mcg_load(built_in->module, built_in->module_size);
-  if (status == MCG_OK)
-    return MCG_UPDATE_OK;
-  if (status == MCG_ERR_NO_MEMORY || status == MCG_ERR_NEWER_ABI)
-    return status == MCG_ERR_NO_MEMORY ? MCG_UPDATE_NO_MEMORY : MCG_UPDATE_NEWER_ABI;
-  return last_trap ? last_trap : MCG_UPDATE_BAD_MODULE;
+  loading.image = image;
+  loading.sequel = sequel;
+  // What is signed must be WebAssembly. A module that came packed would go unchecked.
+  if (image && mcg_as_packed((const uint8_t *)(image + 1), image->size)) {
+    on_loaded(NULL, MCG_ERR_BAD_MODULE);
+    return;
+  }
+  struct mcg_load load = load_for(image);
+  load.done = is_starting ? NULL : on_loaded;
+  enum mcg_status status = mcg_load_as(&load);
+  if (status != MCG_OK || !load.done)
+    on_loaded(NULL, status);
 }
 
 static struct mcg_configuration records_of(const struct mcg_image *image) {
@@ -89,13 +143,20 @@ static enum mcg_update_reason run_configuration(const struct mcg_image *image) {
   return MCG_UPDATE_OK;
 }
 
-// On failure, what ran before runs on.
-static enum mcg_update_reason run(enum mcg_image_kind kind, const struct mcg_image *image) {
-  enum mcg_update_reason reason =
-      kind == MCG_IMAGE_MODULE ? run_module(image) : run_configuration(image);
+// On failure, what ran before runs on. The sequel may come later, as a module takes steps to pack.
+static void run(enum mcg_image_kind kind, const struct mcg_image *image, sequel_fn sequel) {
+  if (kind == MCG_IMAGE_MODULE) {
+    run_module(image, sequel);
+    return;
+  }
+  enum mcg_update_reason reason = run_configuration(image);
   if (!reason)
     running[kind] = image;
-  return reason;
+  sequel(kind, reason);
+}
+
+static void carry_on(enum mcg_image_kind kind, enum mcg_update_reason reason) {
+  (void)kind, (void)reason;
 }
 
 static void schedule_retry(void) {
@@ -103,23 +164,35 @@ static void schedule_retry(void) {
     wake_after(FIRST_PAUSE << LWIP_MIN(fallbacks - 1, MOST_DOUBLINGS));
 }
 
+static void after_falling_back(enum mcg_image_kind kind, enum mcg_update_reason unused) {
+  (void)unused;
+  tell(MCG_EVENT_FELL_BACK, faults[kind]);
+  schedule_retry();
+}
+
 static void fall_back(enum mcg_image_kind kind, enum mcg_update_reason reason) {
   faults[kind] = reason;
   fallbacks += kind == MCG_IMAGE_MODULE;
   if (running[kind])
-    run(kind, NULL);
-  tell(MCG_EVENT_FELL_BACK, reason);
-  schedule_retry();
+    run(kind, NULL, after_falling_back);
+  else
+    after_falling_back(kind, reason);
+}
+
+static void after_running_confirmed(enum mcg_image_kind kind, enum mcg_update_reason reason) {
+  faults[kind] = MCG_UPDATE_OK;
+  if (reason)
+    fall_back(kind, reason);
 }
 
 static void run_confirmed(enum mcg_image_kind kind) {
   if (mcg_state.confirmed[kind].counter == 0)
     return;
   const struct mcg_image *image = mcg_store_confirmed(kind);
-  enum mcg_update_reason reason = image ? run(kind, image) : MCG_UPDATE_BAD_DIGEST;
-  faults[kind] = MCG_UPDATE_OK;
-  if (reason)
-    fall_back(kind, reason);
+  if (image)
+    run(kind, image, after_running_confirmed);
+  else
+    fall_back(kind, MCG_UPDATE_BAD_DIGEST);
 }
 
 static struct mcg_state with_outcome(enum mcg_update_phase phase, enum mcg_update_reason reason) {
@@ -131,12 +204,11 @@ static struct mcg_state with_outcome(enum mcg_update_phase phase, enum mcg_updat
   return next;
 }
 
-static void revert(enum mcg_update_reason reason) {
-  enum mcg_image_kind kind = mcg_offer.kind;
+static void after_reverting(enum mcg_image_kind kind, enum mcg_update_reason failure) {
+  enum mcg_update_reason reason = trial.reverted_for;
   mcg_offer.phase = MCG_PHASE_REVERTED;
   mcg_offer.reason = reason;
-  // The spare slot is about to be reused, so nothing may go on running from it.
-  if (running[kind] != trial.previous && run(kind, trial.previous))
+  if (failure)
     fall_back(kind, reason);
   // If this is lost, the state says that a reset reverted it.
   mcg_store_commit(with_outcome(MCG_PHASE_REVERTED, reason));
@@ -144,19 +216,20 @@ static void revert(enum mcg_update_reason reason) {
   schedule_retry();
 }
 
-static void begin_trial(void) {
+// The trial lasts until nothing runs from the spare slot, which the next upload will erase.
+static void revert(enum mcg_update_reason reason) {
   enum mcg_image_kind kind = mcg_offer.kind;
-  const struct mcg_image *image = mcg_spare_image(kind);
-  unsigned refusals_before = refusals;
-  trial.has_begun = true;
-  trial.needs_contact = kind == MCG_IMAGE_CONFIGURATION && mcg_management.netif &&
-                        mcg_configuration_moves_us(records_of(trial.previous), records_of(image));
-  enum mcg_update_reason reason =
-      mcg_store_commit(with_outcome(MCG_PHASE_REVERTED, MCG_UPDATE_RESET))
-          ? run(kind, image)
-          : MCG_UPDATE_FLASH_FAILED;
+  trial.reverted_for = reason;
+  if (running[kind] != trial.previous)
+    run(kind, trial.previous, after_reverting);
+  else
+    after_reverting(kind, MCG_UPDATE_OK);
+}
+
+static void after_starting_trial(enum mcg_image_kind kind, enum mcg_update_reason reason) {
+  (void)kind;
   if (!reason)
-    reason = refusals > refusals_before ? MCG_UPDATE_REQUESTS_REFUSED : trial.failure;
+    reason = refusals > trial.refusals_before ? MCG_UPDATE_REQUESTS_REFUSED : trial.failure;
   if (reason) {
     revert(reason);
     return;
@@ -164,6 +237,20 @@ static void begin_trial(void) {
   trial.end = sys_now() + mcg_management.trial;
   wake_after(mcg_management.trial);
   tell(MCG_EVENT_UPDATE_ON_TRIAL, mcg_offer.counter);
+}
+
+static void begin_trial(void) {
+  enum mcg_image_kind kind = mcg_offer.kind;
+  const struct mcg_image *image = mcg_spare_image(kind);
+  trial.has_begun = true;
+  trial.previous = running[kind];
+  trial.refusals_before = refusals;
+  trial.needs_contact = kind == MCG_IMAGE_CONFIGURATION && mcg_management.netif &&
+                        mcg_configuration_moves_us(records_of(trial.previous), records_of(image));
+  if (mcg_store_commit(with_outcome(MCG_PHASE_REVERTED, MCG_UPDATE_RESET)))
+    run(kind, image, after_starting_trial);
+  else
+    revert(MCG_UPDATE_FLASH_FAILED);
 }
 
 static enum mcg_update_reason confirm(void) {
@@ -195,6 +282,8 @@ static bool keeps_trapping(void) {
 
 static void on_timeout(void *unused) {
   (void)unused;
+  if (loading.sequel)
+    return;
   if (mcg_offer.phase == MCG_PHASE_TRIAL && !trial.has_begun) {
     begin_trial();
   } else if (mcg_offer.phase == MCG_PHASE_TRIAL) {
@@ -210,7 +299,6 @@ static void on_timeout(void *unused) {
 
 void mcg_trial_request(void) {
   mcg_offer.phase = MCG_PHASE_TRIAL;
-  trial.previous = running[mcg_offer.kind];
   trial.failure = MCG_UPDATE_OK;
   trial.has_begun = false;
   // Whoever brought the image gets an answer before the addresses can change.
@@ -258,7 +346,7 @@ static void resume_stamps(void) {
   mcg_keep_stamp = keep_stamp;
   // Those that the module has had so far may have been used before.
   if (were_given)
-    run_module(NULL);
+    run_module(NULL, carry_on);
 }
 
 enum mcg_status mcg_update_start(const struct mcg_update_options *options) {
@@ -286,17 +374,20 @@ enum mcg_status mcg_update_start(const struct mcg_update_options *options) {
     mcg_offer.phase = MCG_PHASE_REVERTED;
   mcg_observer = &observer;
   mcg_configuration_remember();
+  is_starting = true;
   resume_stamps();
   run_confirmed(MCG_IMAGE_MODULE);
   run_confirmed(MCG_IMAGE_CONFIGURATION);
+  is_starting = false;
   return MCG_OK;
 }
 
 void mcg_update_state(struct mcg_update_state *state) {
   *state = mcg_offer;
   if (state->phase == MCG_PHASE_TRIAL)
-    state->trial_left = trial.has_begun ? (uint32_t)LWIP_MAX((int32_t)(trial.end - sys_now()), 0)
-                                        : mcg_management.trial;
+    state->trial_left = trial.has_begun && !loading.sequel
+                            ? (uint32_t)LWIP_MAX((int32_t)(trial.end - sys_now()), 0)
+                            : mcg_management.trial;
   for (unsigned kind = 0; kind < MCG_IMAGE_KIND_COUNT; kind++) {
     state->confirmed[kind].counter = mcg_state.confirmed[kind].counter;
     memcpy(state->confirmed[kind].id, mcg_state.confirmed[kind].id, MCG_IMAGE_ID_SIZE);

@@ -6,8 +6,9 @@
 
 #include "mcg_port.h"
 
-// wasm3's code takes about four times the module's size. Half of that surely does not fit.
-#define LEAST_EXPANSION 2U
+// Unpacked, wasm3's code takes about four times the module's size. Half of that surely does not
+// fit.
+#define LEAST_EXPANSION (MCG_PACKED ? 0U : 2U)
 
 static struct {
   enum { CLOSED, HEADER, PAYLOAD } stage;
@@ -52,6 +53,8 @@ static enum mcg_update_reason judge(const struct mcg_image *header) {
     return MCG_UPDATE_NEWER_ABI;
   if (header->size > mcg_slot_size((enum mcg_image_kind)header->kind) - sizeof *header)
     return MCG_UPDATE_TOO_LARGE;
+  if (MCG_FIXED_MODULE && header->kind == MCG_IMAGE_MODULE)
+    return MCG_UPDATE_BAD_MODULE;
   uint64_t least = header->memory + (uint64_t)LEAST_EXPANSION * header->size;
   return header->kind == MCG_IMAGE_MODULE && least > mcg_started_with()->arena_size
              ? MCG_UPDATE_NO_MEMORY
