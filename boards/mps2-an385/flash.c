@@ -7,6 +7,8 @@
 #include "hardware.h"
 
 #define SECTOR_SIZE 2048U
+// The size fixes the layout, so a file from a board with less flash keeps its own.
+#define SMALL_STORAGE_SIZE (80 * 1024)
 
 enum semihosting { OPEN = 0x01, WRITE = 0x05, READ = 0x06, SEEK = 0x0a, LENGTH = 0x0c };
 enum { MODE_UPDATE = 3, MODE_CREATE = 7 };
@@ -49,6 +51,8 @@ const char *board_open_flash(const char *path, struct mcg_flash *flash) {
   if (file < 0)
     file = call_host(OPEN, (uintptr_t)path, MODE_CREATE, strlen(path));
   int32_t length = file < 0 ? -1 : call_host(LENGTH, (uintptr_t)file, 0, 0);
+  if (length == SMALL_STORAGE_SIZE)
+    flash->size = size = SMALL_STORAGE_SIZE;
   if (length == 0)
     memset(storage_start, 0xff, size);
   else if (length != (int32_t)size)

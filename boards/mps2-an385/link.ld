@@ -1,10 +1,10 @@
 /* QEMU's board has megabytes. These are the limits of a real part. */
-STORAGE_SIZE = DEFINED(STORAGE_SIZE) ? STORAGE_SIZE : 80K; /* module slots of 34K */
+STORAGE_SIZE = DEFINED(STORAGE_SIZE) ? STORAGE_SIZE : 256K; /* module slots of 122K */
 STACK_SIZE = DEFINED(STACK_SIZE) ? STACK_SIZE : 5K;
 RAM_SIZE = DEFINED(RAM_SIZE) ? RAM_SIZE : 192K;
 
 MEMORY {
-  FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 256K - STORAGE_SIZE
+  FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 512K - STORAGE_SIZE
   RAM (rw) : ORIGIN = 0x20000000, LENGTH = RAM_SIZE
 }
 
@@ -39,7 +39,7 @@ SECTIONS {
     bss_end = .;
   } > RAM
 
-  /* The rest is wasm3's. */
+  /* The rest is the arena. */
   arena_start = bss_end;
   arena_end = ORIGIN(RAM) + LENGTH(RAM);
 

@@ -1,8 +1,9 @@
 // Firmware for the Cortex-M3 board, and what runs it in QEMU.
 
 import { join } from "node:path";
-import { embedded } from "./embed.js";
+import { cachedFile, embedded } from "./embed.js";
 import { type Program, buildProgram, cFiles, inProject } from "./native.js";
+import { builtInModule, packIfPossible } from "./pack.js";
 import { ROOT } from "./paths.js";
 import { managedStack } from "./stack.js";
 import { requireTools } from "./tools.js";
@@ -13,14 +14,7 @@ const CPU = ["-mcpu=cortex-m3", "-mthumb"];
 
 export const MPS2_LINKS = 4;
 
-/** They leave the gateway module its room in 192 KiB. */
-const CAPACITIES = {
-  CONSOLE_CONFIGURATION_SIZE: 3072,
-  MCG_MAX_GROUPS: 24,
-  MCG_MAX_SOURCES: 16,
-  MCG_MAX_FLOWS: 112,
-  MCG_MAX_CONFIGURED_CHANNELS: 8,
-};
+const CAPACITIES = ["-DCONSOLE_CONFIGURATION_SIZE=3072"];
 
 /** What any program for the board is compiled and linked with. */
 export const CORTEX_M3 = {
@@ -42,13 +36,14 @@ export async function firmwareProgram(
     ...base,
     ...CORTEX_M3,
     title: "the mps2-an385 firmware",
-    flags: [
-      ...CORTEX_M3.flags,
-      ...Object.entries(CAPACITIES).map(([name, value]) => `-D${name}=${value}`),
-    ],
+    flags: [...CORTEX_M3.flags, ...CAPACITIES],
     includes: [FOLDER, ...base.includes],
     ours: [...base.ours, ...cFiles(FOLDER)],
-    theirs: [...base.theirs, embedded("mcg_module", module), embedded("built_in_records", records)],
+    theirs: [
+      ...base.theirs,
+      cachedFile("mcg_module.c", builtInModule(module, await packIfPossible(module))),
+      embedded("built_in_records", records),
+    ],
   };
 }
 

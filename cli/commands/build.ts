@@ -4,8 +4,8 @@ import { compileModule } from "../../host/node/instance.js";
 import { BOARDS } from "../board/boards.js";
 import type { BoardName } from "../board/names.js";
 import { aheadOfTime } from "../build/aot.js";
-import { asC } from "../build/embed.js";
 import { namedModule, profileModule } from "../build/modules.js";
+import { builtInModule, packIfPossible } from "../build/pack.js";
 import {
   CAPACITY_LIMITS,
   type Capacities,
@@ -57,13 +57,14 @@ export async function build(options: BuildOptions): Promise<void> {
     const path = save(join(options.out, "modules", `${profile}.wasm`), (file) => {
       writeFileSync(file, bytes);
     });
-    const code = options.aot ? await aheadOfTime(bytes) : asC("mcg_module", bytes);
+    const packed = options.aot ? undefined : await packIfPossible(bytes);
+    const code = options.aot ? await aheadOfTime(bytes) : builtInModule(bytes, packed);
     save(path.replace(/wasm$/, options.aot ? "aot.c" : "c"), (file) => {
       writeFileSync(file, code);
     });
-    rows.push([path, bytes.length, compileModule(bytes).manifest.memory]);
+    rows.push([path, bytes.length, packed?.length ?? "", compileModule(bytes).manifest.memory]);
   }
-  console.log(columns([["Module", "Bytes", "Linear memory"], ...rows]));
+  console.log(columns([["Module", "Bytes", "Packed", "Linear memory"], ...rows]));
 
   if (!options.board) return;
   for (const [name, built] of Object.entries(

@@ -44,7 +44,7 @@
 // 1 leaves wasm3's code as its compiler made it, and has wasm3 dispatch it. That takes about four
 // times the arena, and is slower. docs/engine.md compares the two.
 #ifndef MCG_STOCK_DISPATCH
-#define MCG_STOCK_DISPATCH 1
+#define MCG_STOCK_DISPATCH 0
 #endif
 
 // 1 leaves out wasm3's compiler and the packer, for firmware that runs only the module which

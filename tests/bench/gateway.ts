@@ -96,7 +96,7 @@ export async function update({ program, module }) {
     script.report("signature");
   }
   script.report("digest");
-  script.advance(1);
+  script.advance(1000);
   script.report("swap");
   const { signature, digest, swap } = await script.run(program);
   assert.equal(parse(digest.sent.at(-1).frame.subarray(42)).code, "2.04");

@@ -8,6 +8,7 @@ import { execFile } from "node:child_process";
 import { qemuCommand } from "../../cli/build/mps2.js";
 import { DEFAULT_SETTINGS, encodeSettings } from "../../host/node/settings.js";
 import { INTERFACES, Names } from "../support/addresses.js";
+import { packed } from "../support/packer.js";
 import { readPacket, writePacket } from "../support/packets.js";
 import { scratchFolder } from "../support/waiting.js";
 
@@ -87,7 +88,9 @@ export class Script {
     );
   }
 
-  load = (data) => this.step("module", { data });
+  /** As a built-in module is: packed, outside the arena. */
+  load = (module) => this.loadWasm(packed(module));
+  loadWasm = (data) => this.step("module", { data });
   join = (group, where = "a") => this.step("join", { where, data: this.names.bytes(group) });
   filter = (text, where = "a") =>
     this.step("filter", { where, data: this.#ipAddresses(text, where) });

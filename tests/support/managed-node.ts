@@ -12,6 +12,7 @@ import { LWIP } from "./engines.js";
 import { RELEASE } from "./images.js";
 import { MODULES } from "./modules.js";
 import { Names } from "./addresses.js";
+import { packed } from "./packer.js";
 import { writePacket } from "./packets.js";
 
 export const TRIAL = 30_000;
@@ -51,6 +52,7 @@ export class ManagedNode {
 
   constructor({
     module = MODULES.listener,
+    isPacked = true,
     values = BASE,
     flash,
     arena = 1 << 19,
@@ -65,7 +67,7 @@ export class ManagedNode {
     });
     this.board.names = Object.keys(config.interface);
     if (flash) this.board.command({ kind: "flash", data: flash });
-    for (const [, record] of startUpSteps(config, module))
+    for (const [, record] of startUpSteps(config, isPacked ? packed(module) : module))
       this.board.command(record.kind === "module" ? { ...record, value: arena } : record);
   }
 
@@ -81,8 +83,22 @@ export class ManagedNode {
     ];
   }
 
+  /** Until the module that was uploaded has been packed, and runs or not. Returns how long that took. */
+  waitForPacking(eachMillisecond = () => undefined) {
+    const [start, seen] = [this.now, this.events.length];
+    const hasEnded = () => this.events.slice(seen).some(({ event }) => event.startsWith("update"));
+    for (this.wait(0); !hasEnded(); this.wait(1)) {
+      assert.ok(this.now - start < 1000, "the packing does not end");
+      eachMillisecond();
+    }
+    return this.now - start;
+  }
+
   install(image) {
+    const seen = this.events.length;
     assert.equal(this.upload(image), "ok");
+    if (!this.events.slice(seen).some(({ event }) => event.startsWith("update")))
+      this.waitForPacking();
     this.wait(TRIAL);
   }
 

@@ -7,10 +7,10 @@ import { HOSTED_FILES, desktopProgram } from "../../cli/build/desktop.js";
 import { profileModule } from "../../cli/build/modules.js";
 import { firmwareProgram, switchProgram } from "../../cli/build/mps2.js";
 import { type Program, cFiles, inProject } from "../../cli/build/native.js";
+import { packerProgram } from "../../cli/build/pack.js";
 import { ROOT } from "../../cli/build/paths.js";
 import { type LwipVersion, managedStack, stack, withNativeModules } from "../../cli/build/stack.js";
 
-// wasm3 needs its tail calls, and so optimisation.
 const SANITIZED = {
   compiler: "cc",
   flags: ["-O2", "-g1", "-fsanitize=address"],
@@ -152,6 +152,7 @@ export const PROGRAMS = {
   "threaded-2.1.3": () => threaded("2.1.3", false),
   "harness-native": nativeHarness,
   "harness-ipv4": harnessWithoutIpv6,
+  packer: packerProgram,
   stm32: stm32Model,
   fuzzer,
   desktop,

@@ -19,9 +19,10 @@ function withConfirmed(t, options) {
   return node;
 }
 
-it("an image runs at once, and is confirmed when its trial ends and not before", (t) => {
+it("an image runs as soon as it is packed, and is confirmed when its trial ends and not before", (t) => {
   const node = managed(t, { engine: LWIP[0] });
   assert.equal(node.upload(moduleImage(MODULES.gateway, 7)), "ok");
+  node.waitForPacking();
   node.wait(TRIAL - 1);
   assert.deepEqual(node.updates(), ["update-on-trial 7"]);
   assert.deepEqual([node.running, node.get().module.counter], ["trial 64", 0]);
@@ -131,8 +132,9 @@ describe("a signed module that fails its trial is reverted, and the counter stay
   }
 
   it("it does not fit", (t) => {
-    const node = withConfirmed(t, { arena: 100_000 });
+    const node = withConfirmed(t, { arena: 36_000 });
     node.upload(moduleImage(MODULES.gateway, 9));
+    node.waitForPacking();
     assertReverted(t, node, "no-memory");
   });
 
