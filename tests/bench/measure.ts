@@ -3,10 +3,12 @@
 import { profileModule } from "../../cli/build/modules.js";
 import { buildProgram, inParallel } from "../../cli/build/native.js";
 import { PROFILES } from "../../cli/build/profiles.js";
+import { packed } from "../support/packer.js";
 import { PROGRAMS } from "../support/programs.js";
 import { footprint, sizesOf } from "./footprint.js";
 import { flood, forwarding, querier, update } from "./gateway.js";
 import { cycle, datagrams, hearing, joining } from "./listener.js";
+import { intoArena, intoFlash } from "./packing.js";
 import { BUILDS } from "./programs.js";
 import { ROUTED, routed } from "./routing.js";
 
@@ -84,18 +86,22 @@ async function memory(figures, jobs) {
     flash: sizesOf(program).flash - bare.flash + extra,
     static: sizesOf(program).ram - bare.ram,
   });
-  const [program, hostOnly, withoutTailCalls] = [
+  const [program, hostOnly, withoutTailCalls, managed] = [
     await built("usual"),
     await built("hostOnly"),
     await built("withoutTailCalls"),
+    await built("updater"),
   ];
   for (const profile of PROFILES) {
     const module = await profileModule(profile);
     const isHost = ["listener", "sensor"].includes(profile);
     note(profile, {
       module: module.length,
-      ...overBare(isHost ? hostOnly : program, module.length),
+      packed: packed(module).length,
+      ...overBare(isHost ? hostOnly : program, packed(module).length),
     });
+    jobs.push(async () => note(profile, await intoArena({ program, module })));
+    jobs.push(async () => note(profile, await intoFlash({ program: managed, module })));
     jobs.push(async () => note(profile, await footprint({ program, module })));
     jobs.push(async () =>
       note(profile, {
@@ -106,12 +112,14 @@ async function memory(figures, jobs) {
   note("gateway-ipv4", {
     static: sizesOf(await built("usualIpv4")).ram - sizesOf(await built("bareIpv4")).ram,
   });
+  const listener = await profileModule("listener");
+  note("listener-fixed", { flash: overBare(await built("fixed"), packed(listener).length).flash });
   note("listener-aot", overBare(await built("leastNative")));
   note("stock", overBare(await built("leastStock")));
   const firmware = sizesOf(await buildProgram(await PROGRAMS.firmware()));
   note("firmware", { flash: firmware.flash, static: firmware.ram });
 
-  const updater = { program: await built("updater"), module: await profileModule("gateway") };
+  const updater = { program: managed, module: await profileModule("gateway") };
   jobs.push(async () => {
     for (const [step, { longest, stack }] of Object.entries(await update(updater)))
       note(`update-${step}`, { longest, stack });

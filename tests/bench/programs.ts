@@ -89,6 +89,7 @@ export const BUILDS = {
     aotProgram(await profileModule("listener", { capacities: { groups: 264 } }), [MANY_GROUPS]),
   usual: () => mcgateProgram(),
   hostOnly: () => mcgateProgram(AS_HOST),
+  fixed: () => mcgateProgram([...AS_HOST, "-DMCG_FIXED_MODULE=1"]),
   withoutTailCalls: () => mcgateProgram(["-fno-optimize-sibling-calls"]),
   updater: () => updaterProgram(),
   bare: () => stockProgram(1, ["-DBENCH_BARE"]),
