@@ -61,7 +61,7 @@ export class Table<T> {
     const task = changetype<Task | null>(this.bucket(address).add(this.pool, address));
     if (task) {
       task.link = link;
-      task.kind = u16(this.kind);
+      task.kind = u8(this.kind);
     }
     return changetype<T | null>(task);
   }

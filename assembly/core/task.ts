@@ -32,7 +32,7 @@ export class Task extends Entry {
   deadline: Time;
   /** Its place in the queue; zero while it sleeps. */
   position: u16;
-  kind: u16;
+  kind: u8;
 
   wakeAt(deadline: Time): void {
     reschedule(this, deadline);
@@ -43,8 +43,9 @@ export class Task extends Entry {
     if (this.position == 0 || isBefore(deadline, this.deadline)) this.wakeAt(deadline);
   }
 
+  /** A task that is waiting for its turn keeps its place. */
   wake(): void {
-    this.wakeAt(now);
+    this.wakeBy(now);
   }
 }
 
@@ -123,7 +124,7 @@ export class PerLink<T> {
     const start = changetype<usize>(this) + offsetof<PerLink<T>>();
     const task = changetype<Task>(start + owner.id * strideOf<T>());
     task.link = owner;
-    task.kind = u16(this.kind);
+    task.kind = u8(this.kind);
     return changetype<T>(task);
   }
 }

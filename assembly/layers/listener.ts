@@ -3,6 +3,7 @@
 import { Drop, Filter, LinkConfig, Status } from "../abi";
 import { Address } from "../core/address";
 import { setClock } from "../core/clock";
+import { Effort, hasEffortLeft, liftEffortLimit, renewEffort, spend } from "../core/effort";
 import { link, linkAt } from "../core/link";
 import { inside, memoryUsed } from "../core/memory";
 import { seedRandom } from "../core/random";
@@ -34,6 +35,8 @@ export function listen(time: u32, linkId: u32, change: i32): Status {
 }
 
 export function configureListener(announce: bool): void {
+  // Every task must see this change before the next, and a closing link has one poll for its goodbyes.
+  if (link.isUp) liftEffortLimit();
   memory.copy(changetype<usize>(link), changetype<usize>(inbox), offsetof<LinkConfig>());
   listeners.current.configure(announce);
 }
@@ -58,15 +61,25 @@ export function runListenerTask(task: Task): void {
   else changetype<Listener>(task).poll();
 }
 
-/** The next task to run, with its link selected; null once all is done and sent. */
+/** Successive groups of one link do. */
+function sharesReport(task: Task | null): bool {
+  return task != null && task.link == link && task.kind == Kind.Group && hasEffortLeft();
+}
+
+/** The next task to run, with its link selected; null once all that this poll can do is done and sent. */
 export function nextTask(): Task | null {
   let task = dueTask();
-  // Successive groups of one link share a report. Sending may wake more tasks, through the echo.
-  if (!task || task.link != link || task.kind != Kind.Group) {
+  // Sending may wake more tasks, through the echo.
+  if (outbox.length != 0 && !sharesReport(task)) {
     outbox.flush();
     task = dueTask();
   }
-  if (task) task.link.select();
+  if (!task || !hasEffortLeft()) {
+    renewEffort();
+    return null;
+  }
+  spend(ROUTING && task.kind == Kind.Tree ? Effort.Task + Effort.Tree : Effort.Task);
+  task.link.select();
   return task;
 }
 

@@ -36,7 +36,7 @@ export const memberPool = Pool.of<Member>(MAX_MEMBERS);
 
 /** One task ages all members, so that a report moves nothing in the queue. */
 const ageing = carve<Task>(offsetof<Task>());
-ageing.kind = u16(Kind.Members);
+ageing.kind = u8(Kind.Members);
 reserveTasks(1);
 
 function bucketOf(audience: Audience, host: Address): List<Member> {

@@ -1,6 +1,7 @@
 import { Drop, EventKind, MAX_FILTER_SOURCES } from "../abi";
 import { Address } from "../core/address";
 import { STOPPED, Time, after, earlier, isDue, now, remaining, unlessDue } from "../core/clock";
+import { Effort, hasEffortLeft, spend } from "../core/effort";
 import { Version, link } from "../core/link";
 import { List, Pool, listAt } from "../core/list";
 import { inside } from "../core/memory";
@@ -41,6 +42,10 @@ export function followWith(follower: Follower): void {
 export function membershipFor(group: Address, creates: bool): Membership | null {
   if (isDenied(group, null)) return null;
   let membership = memberships.find(group);
+  if (membership && membership.owesUpdate) {
+    membership.update();
+    membership = memberships.find(group);
+  }
   if (membership || !creates) return membership;
   if (!hasShare(changetype<usize>(memberships.pool), MAX_GROUPS)) return null;
   if (!group.isLinkScope || linkScopeRoom > 0) membership = memberships.add(group);
@@ -62,6 +67,8 @@ function isDenied(group: Address, source: Address | null): bool {
 /** A router's state for one group on one link (RFC 3376 section 6.2). */
 @unmanaged
 export class Membership extends Task {
+  /** A record has been applied, and there was no time to draw the consequences. */
+  owesUpdate: bool;
   private firstSource: SourceRecord | null;
   /** Runs exactly while the filter mode is EXCLUDE. */
   groupTimer: Time;
@@ -170,7 +177,9 @@ export class Membership extends Task {
     } else if (exclude && type == RecordType.ToInclude) {
       this.queryGroup();
     }
-    this.update();
+    this.owesUpdate = !hasEffortLeft();
+    if (this.owesUpdate) this.wake();
+    else this.update();
   }
 
   private addSource(address: Address): SourceRecord | null {
@@ -258,7 +267,7 @@ export class Membership extends Task {
   poll(): void {
     this.wakeAt(STOPPED);
     // Once begun, the queries go on even if the election is lost (RFC 2236 section 3).
-    if (isDue(this.queryTimer)) this.sendQueries();
+    if (isDue(this.queryTimer) && !this.owesUpdate) this.sendQueries();
     this.update();
   }
 
@@ -298,7 +307,8 @@ export class Membership extends Task {
   }
 
   /** Applies expired timers (RFC 3376 sections 6.3 and 6.5), and announces what has changed. */
-  private update(): void {
+  update(): void {
+    this.owesUpdate = false;
     this.groupTimer = survive(this.groupTimer);
     this.v1HostTimer = unlessDue(this.v1HostTimer);
     this.v2HostTimer = unlessDue(this.v2HostTimer);
@@ -341,6 +351,7 @@ export class Membership extends Task {
   }
 
   private followAnySource(standing: Standing): void {
+    spend(Effort.Change);
     this.followed = u8(follow(this, null, this.followed, standing));
   }
 
@@ -349,6 +360,7 @@ export class Membership extends Task {
     source.standing = u8(standing);
     if (standing != before) this.tell(source, before, standing);
     if (standing != before || standing != i32(source.followed)) {
+      spend(Effort.Change);
       source.followed = u8(follow(this, source.address, source.followed, standing));
     }
   }
