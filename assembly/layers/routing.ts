@@ -9,7 +9,7 @@ import { Membership } from "../querier/membership";
 import { Standing } from "../querier/source-record";
 import { ROUTING_PROTOCOL, takeSettings } from "../routing/links";
 import { writeNeighbourRow } from "../routing/neighbour";
-import { wakeGroup, wakeTrees, writeTreeRow } from "../routing/tree";
+import { wakeChannel, wakeTrees, writeTreeRow } from "../routing/tree";
 import { Message, inbox } from "../wire/message";
 import { Trace, UDP } from "../wire/mtrace";
 import { configureRouter, hearOurselves, list as listAsRouter, receiveAsRouter } from "./router";
@@ -47,11 +47,11 @@ export function hearOurReports(message: Message): void {
 /** The memberships' follower where datagrams make the trees. */
 export function followDensely(
   membership: Membership,
-  _source: Address | null,
+  source: Address | null,
   _followed: Standing,
   standing: Standing,
 ): Standing {
-  wakeGroup(membership.address);
+  wakeChannel(membership.address, source);
   return standing;
 }
 

@@ -13,7 +13,7 @@ import { Standing } from "../querier/source-record";
 import { interfaceIndex, linkBit, selectFirst, selectNext } from "../routing/links";
 import { Metric } from "../routing/metric";
 import { neighboursHere } from "../routing/neighbour";
-import { Tree, createTrees, wakeGroup } from "../routing/tree";
+import { Tree, createTrees, wakeChannel } from "../routing/tree";
 import { Branch } from "./branch";
 import { Joiner, expireJoiners, joinerPool } from "./census";
 import { sendJoins, sendPrune } from "./joins";
@@ -234,7 +234,7 @@ export function followSparsely(
     standing == Standing.Included &&
     !link.check(group, source) &&
     !Tree.findOrAdd(group, source);
-  wakeGroup(group);
+  wakeChannel(group, source);
   return isRefused ? Standing.None : standing;
 }
 

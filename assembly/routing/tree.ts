@@ -34,9 +34,13 @@ export class Tree extends Task {
   lost: u32;
 
   static find(group: Address, source: Address): Tree | null {
-    let tree = Tree.nextOfGroup(group, null);
-    while (tree && !tree.source.equals(source)) tree = Tree.nextOfGroup(group, tree);
-    return tree;
+    const bucket = table.bucket(group);
+    const key = source.lastWord;
+    for (let tree = bucket.first; tree; tree = bucket.after(tree)) {
+      if (tree.source.lastWord == key && tree.isOf(group) && tree.source.equals(source))
+        return tree;
+    }
+    return null;
   }
 
   /** Null, and counted, if there is no room. */
@@ -49,9 +53,8 @@ export class Tree extends Task {
 
   /** These two walk the current family's trees, starting from null. */
   static nextOfGroup(group: Address, tree: Tree | null): Tree | null {
-    const bucket = table.bucket(group);
-    tree = tree ? bucket.after(tree) : bucket.first;
-    while (tree && !(tree.link.isSameFamily(link) && tree.equals(group))) tree = bucket.after(tree);
+    tree = tree ? changetype<Tree | null>(tree.next) : table.bucket(group).first;
+    while (tree && !tree.isOf(group)) tree = changetype<Tree | null>(tree.next);
     return tree;
   }
 
@@ -59,6 +62,10 @@ export class Tree extends Task {
     do tree = table.afterOnAnyLink(tree);
     while (tree && !tree.link.isSameFamily(link));
     return tree;
+  }
+
+  private isOf(group: Address): bool {
+    return this.link.isSameFamily(link) && this.equals(group);
   }
 
   get source(): Address {
@@ -109,6 +116,13 @@ export function wakeTrees(): void {
 export function wakeGroup(group: Address): void {
   for (let tree = Tree.nextOfGroup(group, null); tree; tree = Tree.nextOfGroup(group, tree))
     tree.wake();
+}
+
+/** With no source, all the trees of the group. */
+export function wakeChannel(group: Address, source: Address | null): void {
+  if (!source) return wakeGroup(group);
+  const tree = Tree.find(group, source);
+  if (tree) tree.wake();
 }
 
 export function writeTreeRow(row: TreeRow, cursor: u32): u32 {
