@@ -1,10 +1,12 @@
 // No call or timer concerns both families, so the family is ambient. `Link.select` sets it.
 export let ipv6: bool = false;
 export let addressSize: u32 = 4;
+let lastWordOffset: usize = 0;
 
 export function selectFamily(isIpv6: bool): void {
   ipv6 = isIpv6;
   addressSize = isIpv6 ? 16 : 4;
+  lastWordOffset = addressSize - sizeof<u32>();
 }
 
 /** The last byte of 224.0.0.x and of ff02::x, which is the same in both families. */
@@ -37,7 +39,7 @@ export class Address {
 
   /** The four bytes that tell groups apart best. */
   get lastWord(): u32 {
-    return ipv6 ? this.tail : this.head;
+    return load<u32>(changetype<usize>(this) + lastWordOffset);
   }
 
   /** The next in a packed list. */
@@ -60,11 +62,15 @@ export class Address {
   }
 
   set(other: Address): void {
-    memory.copy(changetype<usize>(this), changetype<usize>(other), addressSize);
+    this.head = other.head;
+    if (!ipv6) return;
+    this.second = other.second;
+    this.third = other.third;
+    this.tail = other.tail;
   }
 
   get isUnspecified(): bool {
-    return this.equals(UNSPECIFIED);
+    return this.head == 0 && this.equals(UNSPECIFIED);
   }
 
   get isMulticast(): bool {
@@ -92,7 +98,7 @@ export class Address {
   }
 
   is(group: WellKnown): bool {
-    return this.equals(wellKnown(group));
+    return this.lastWord >> 24 == group && this.equals(wellKnown(group));
   }
 
   private get scope(): u32 {

@@ -30,9 +30,14 @@ export class List<T> {
   }
 
   find(address: Address): T | null {
+    // One word rules most entries out, without a call.
+    const key = address.lastWord;
     let entry = changetype<Entry>(this).next;
-    while (entry && !entry.equals(address)) entry = entry.next;
-    return changetype<T | null>(entry);
+    while (entry) {
+      if (entry.lastWord == key && entry.equals(address)) return changetype<T>(entry);
+      entry = entry.next;
+    }
+    return null;
   }
 
   /** A zeroed entry at the end, or null if the pool is empty. */

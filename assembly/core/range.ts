@@ -10,7 +10,7 @@ export class Prefix {
   length: u32;
 
   covers(group: Address): bool {
-    return this.length != 0 && clz(bswap(this.bits ^ group.head)) >= this.length;
+    return clz(bswap(this.bits ^ group.head)) >= this.length;
   }
 }
 
@@ -28,7 +28,8 @@ export class Range {
   contains(group: Address): bool {
     if (ipv6) return group.isIpv6Ssm;
     for (let index: u32 = 0; index < MAX_SSM_PREFIXES; index++) {
-      if (this.at(index).covers(group)) return !group.isLinkScope;
+      const prefix = this.at(index);
+      if (prefix.length != 0 && prefix.covers(group)) return !group.isLinkScope;
     }
     return false;
   }

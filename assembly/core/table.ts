@@ -50,10 +50,11 @@ export class Table<T> {
 
   find(address: Address): T | null {
     let task = changetype<Task | null>(this.bucket(address).first);
-    while (task && !(task.link == link && task.address.equals(address))) {
+    while (task) {
+      if (task.link == link && task.address.equals(address)) return changetype<T>(task);
       task = changetype<Task | null>(task.next);
     }
-    return changetype<T | null>(task);
+    return null;
   }
 
   /** Null if the table is full. */

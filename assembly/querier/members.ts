@@ -44,11 +44,12 @@ function bucketOf(audience: Audience, host: Address): List<Member> {
 }
 
 function find(audience: Audience, host: Address): Member | null {
+  if (audience.size == 0) return null;
   const bucket = bucketOf(audience, host);
-  let member = bucket.first;
-  while (member && !(member.audience == audience && member.equals(host)))
-    member = bucket.after(member);
-  return member;
+  for (let member = bucket.first; member; member = bucket.after(member)) {
+    if (member.audience == audience && member.equals(host)) return member;
+  }
+  return null;
 }
 
 function remove(member: Member): void {

@@ -310,11 +310,7 @@ export class Membership extends Task {
   update(): void {
     this.owesUpdate = false;
     this.groupTimer = survive(this.groupTimer);
-    this.v1HostTimer = unlessDue(this.v1HostTimer);
-    this.v2HostTimer = unlessDue(this.v2HostTimer);
-    this.untrackedTimer = unlessDue(this.untrackedTimer);
-    let next = earlier(earlier(this.groupTimer, this.queryTimer), this.untrackedTimer);
-    next = earlier(next, earlier(this.v1HostTimer, this.v2HostTimer));
+    let next = earlier(earlier(this.groupTimer, this.queryTimer), this.ageHostTimers());
 
     // Additions come before removals, so that whoever follows the events never sees a gap.
     const wasExclude = this.exclude;
@@ -348,6 +344,15 @@ export class Membership extends Task {
       if (this.address.isLinkScope) linkScopeRoom++;
       memberships.remove(this);
     }
+  }
+
+  /** Returns the first that still runs. Most groups have none. */
+  private ageHostTimers(): Time {
+    if ((this.v1HostTimer | this.v2HostTimer | this.untrackedTimer) == STOPPED) return STOPPED;
+    this.v1HostTimer = unlessDue(this.v1HostTimer);
+    this.v2HostTimer = unlessDue(this.v2HostTimer);
+    this.untrackedTimer = unlessDue(this.untrackedTimer);
+    return earlier(earlier(this.v1HostTimer, this.v2HostTimer), this.untrackedTimer);
   }
 
   private followAnySource(standing: Standing): void {

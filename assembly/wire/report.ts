@@ -96,11 +96,14 @@ export class Report extends Message {
     if (this.length < RECORDS) return Drop.Truncated;
     let room = this.length - RECORDS;
     let record = this.firstRecord;
-    for (let left = this.recordCount; left > 0; left--, record = record.following) {
-      if (room < recordSize(0) || room < record.size) return Drop.Truncated;
+    for (let left = this.recordCount; left > 0; left--) {
+      if (room < recordSize(0)) return Drop.Truncated;
+      const size = record.size;
+      if (room < size) return Drop.Truncated;
       const fault = record.check();
       if (fault) return fault;
-      room -= record.size;
+      room -= size;
+      record = inside<GroupRecord, GroupRecord>(record, size);
     }
     return checkReporter(this);
   }
