@@ -84,10 +84,10 @@ const links = carve<Link>(MAX_LINKS * strideOf<Link>());
 export let link: Link = links;
 
 export function linkAt(id: u32): Link {
-  const found = inside<Link, Link>(links, id * strideOf<Link>());
-  found.id = id;
-  return found;
+  return inside<Link, Link>(links, id * strideOf<Link>());
 }
+
+for (let id: u32 = 0; id < MAX_LINKS; id++) linkAt(id).id = id;
 
 let upstreamForIpv4: Link | null = null;
 let upstreamForIpv6: Link | null = null;

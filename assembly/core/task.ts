@@ -1,7 +1,7 @@
-import { STOPPED, Time, isBefore, isDue, now, remaining } from "./clock";
-import { Link, MAX_LINKS, link } from "./link";
+import { STOPPED, Time, isBefore, now, remaining } from "./clock";
+import { Link, MAX_LINKS, link, linkAt } from "./link";
 import { Entry } from "./list";
-import { carve, strideOf } from "./memory";
+import { carve, inside, strideOf } from "./memory";
 
 /** Tells the profile whose `poll` to call. */
 export const enum Kind {
@@ -82,21 +82,31 @@ function reschedule(task: Task, deadline: Time): void {
     task = taskAt(queued + 1);
     deadline = task.deadline;
   }
-  for (; hole > 1 && isBefore(deadline, taskAt(hole >> 1).deadline); hole >>= 1) {
-    place(taskAt(hole >> 1), hole);
+  for (; hole > 1; hole >>= 1) {
+    const parent = taskAt(hole >> 1);
+    if (!isBefore(deadline, parent.deadline)) break;
+    place(parent, hole);
   }
-  for (let child = hole << 1; child <= queued; child <<= 1) {
-    if (child < queued && isBefore(taskAt(child + 1).deadline, taskAt(child).deadline)) child++;
-    if (!isBefore(taskAt(child).deadline, deadline)) break;
-    place(taskAt(child), hole);
-    hole = child;
+  const last = queued;
+  for (let position = hole << 1; position <= last; position <<= 1) {
+    let child = taskAt(position);
+    if (position < last) {
+      const sibling = taskAt(position + 1);
+      if (isBefore(sibling.deadline, child.deadline)) {
+        child = sibling;
+        position++;
+      }
+    }
+    if (!isBefore(child.deadline, deadline)) break;
+    place(child, hole);
+    hole = position;
   }
   place(task, hole);
 }
 
 /** It stays first in the queue until it asks for its next wake-up. */
 export function dueTask(): Task | null {
-  return queued != 0 && isDue(taskAt(1).deadline) ? taskAt(1) : null;
+  return queued != 0 && !isBefore(now, taskAt(1).deadline) ? taskAt(1) : null;
 }
 
 /** Milliseconds until the next wake-up, or -1 for none. */
@@ -107,11 +117,13 @@ export function timeToNextTask(): i32 {
 /** One task for each link. */
 @unmanaged
 export class PerLink<T> {
-  private kind: Kind;
-
   static of<T>(kind: Kind): PerLink<T> {
-    const tasks = carve<PerLink<T>>(offsetof<PerLink<T>>() + MAX_LINKS * strideOf<T>());
-    tasks.kind = kind;
+    const tasks = carve<PerLink<T>>(MAX_LINKS * strideOf<T>());
+    for (let id: u32 = 0; id < MAX_LINKS; id++) {
+      const task = changetype<Task>(tasks.on(linkAt(id)));
+      task.link = linkAt(id);
+      task.kind = u8(kind);
+    }
     reserveTasks(MAX_LINKS);
     return tasks;
   }
@@ -121,10 +133,6 @@ export class PerLink<T> {
   }
 
   on(owner: Link): T {
-    const start = changetype<usize>(this) + offsetof<PerLink<T>>();
-    const task = changetype<Task>(start + owner.id * strideOf<T>());
-    task.link = owner;
-    task.kind = u8(this.kind);
-    return changetype<T>(task);
+    return inside<T, PerLink<T>>(this, owner.id * strideOf<T>());
   }
 }
