@@ -74,6 +74,8 @@ function place(task: Task, position: u32): void {
 function reschedule(task: Task, deadline: Time): void {
   let hole: u32 = task.position;
   if (deadline != STOPPED) {
+    // Half a millisecond puts memberships first, so that all that they change is reported together.
+    if (task.kind == Kind.Membership) deadline--;
     task.deadline = deadline;
     if (hole == 0) hole = ++queued;
   } else {
@@ -111,7 +113,7 @@ export function dueTask(): Task | null {
 
 /** Milliseconds until the next wake-up, or -1 for none. */
 export function timeToNextTask(): i32 {
-  return queued != 0 ? remaining(taskAt(1).deadline) : -1;
+  return queued != 0 ? remaining(taskAt(1).deadline | 1) : -1;
 }
 
 /** One task for each link. */
