@@ -1,16 +1,14 @@
 // The stack stands still while the module runs, so a burst of work is spread over several calls.
 // What does not fit stays due, and `poll` asks to be called again at once.
 
-/** What a step costs, in units of about 500 interpreted operations. */
-export const enum Effort {
-  Task = 1,
-  /** One group in an MSNIP report. */
-  Record = 1,
-  /** A membership's change, with all that follows from it at once. */
-  Change = 2,
-  /** On top of its task: a tree looks at every link. */
-  Tree = 2,
-}
+// What each step costs, in units of about 500 interpreted operations.
+export const TASK_EFFORT: i32 = 1;
+/** A tree looks at every link. */
+export const TREE_EFFORT: i32 = 3;
+/** One group in an MSNIP report. */
+export const VERDICT_EFFORT: i32 = 1;
+/** A membership's change, with all that follows from it at once. */
+export const CHANGE_EFFORT: i32 = 2;
 
 /**
  * For one `poll` and the calls since the last. It grows with the tables, so that no timer is more
@@ -20,7 +18,7 @@ const ALLOWANCE: i32 = (max(MAX_GROUPS, 64) * 5) / 8;
 
 let left: i32 = ALLOWANCE;
 
-export function spend(effort: Effort): void {
+export function spend(effort: i32): void {
   left -= effort;
 }
 

@@ -3,7 +3,14 @@
 import { Drop, Filter, LinkConfig, Status } from "../abi";
 import { Address } from "../core/address";
 import { setClock } from "../core/clock";
-import { Effort, hasEffortLeft, liftEffortLimit, renewEffort, spend } from "../core/effort";
+import {
+  TASK_EFFORT,
+  TREE_EFFORT,
+  hasEffortLeft,
+  liftEffortLimit,
+  renewEffort,
+  spend,
+} from "../core/effort";
 import { link, linkAt } from "../core/link";
 import { inside, memoryUsed } from "../core/memory";
 import { seedRandom } from "../core/random";
@@ -78,7 +85,7 @@ export function nextTask(): Task | null {
     renewEffort();
     return null;
   }
-  spend(ROUTING && task.kind == Kind.Tree ? Effort.Task + Effort.Tree : Effort.Task);
+  spend(ROUTING && task.kind == Kind.Tree ? TREE_EFFORT : TASK_EFFORT);
   task.link.select();
   return task;
 }

@@ -1,7 +1,7 @@
 import { Drop, EventKind, MAX_FILTER_SOURCES } from "../abi";
 import { Address } from "../core/address";
 import { STOPPED, Time, after, earlier, isDue, now, remaining, unlessDue } from "../core/clock";
-import { Effort, hasEffortLeft, spend } from "../core/effort";
+import { CHANGE_EFFORT, hasEffortLeft, spend } from "../core/effort";
 import { Version, link } from "../core/link";
 import { List, Pool, listAt } from "../core/list";
 import { inside } from "../core/memory";
@@ -356,7 +356,7 @@ export class Membership extends Task {
   }
 
   private followAnySource(standing: Standing): void {
-    spend(Effort.Change);
+    spend(CHANGE_EFFORT);
     this.followed = u8(follow(this, null, this.followed, standing));
   }
 
@@ -365,7 +365,7 @@ export class Membership extends Task {
     source.standing = u8(standing);
     if (standing != before) this.tell(source, before, standing);
     if (standing != before || standing != i32(source.followed)) {
-      spend(Effort.Change);
+      spend(CHANGE_EFFORT);
       source.followed = u8(follow(this, source.address, source.followed, standing));
     }
   }
