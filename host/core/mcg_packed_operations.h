@@ -36,14 +36,15 @@
   MCG_BINARY(X, unsigned##_Divide) MCG_BINARY(X, unsigned##_Remainder) \
   MCG_COMMUTATIVE(X, unsigned##_And) MCG_COMMUTATIVE(X, unsigned##_Or) \
   MCG_COMMUTATIVE(X, unsigned##_Xor) \
-  MCG_BINARY(X, unsigned##_ShiftLeft) MCG_BINARY(X, unsigned##_ShiftRight) \
+  MCG_BINARY(X, unsigned##_ShiftLeft) \
+  MCG_BINARY(X, signed##_ShiftRight) MCG_BINARY(X, unsigned##_ShiftRight) \
+  MCG_BINARY(X, unsigned##_Rotl) MCG_BINARY(X, unsigned##_Rotr) \
   X(SetRegister_##signed, "s") X(SetSlot_##signed, "d") X(PreserveSetSlot_##signed, "dd") \
   X(Select_##signed##_rss, "ss") X(Select_##signed##_srs, "ss") \
   X(Select_##signed##_ssr, "ss") X(Select_##signed##_sss, "sss")
 
 #define MCG_UNUSUAL_ARITHMETIC(X, signed, unsigned) \
   MCG_BINARY(X, signed##_Divide) MCG_BINARY(X, signed##_Remainder) \
-  MCG_BINARY(X, signed##_ShiftRight) MCG_BINARY(X, unsigned##_Rotl) MCG_BINARY(X, unsigned##_Rotr) \
   MCG_UNARY(X, unsigned##_Clz) MCG_UNARY(X, unsigned##_Ctz) MCG_UNARY(X, unsigned##_Popcnt) \
   MCG_UNARY(X, signed##_Extend8_s) MCG_UNARY(X, signed##_Extend16_s)
 
@@ -89,15 +90,73 @@
   X(MemGrow) \
   X(Rare)         /* operation (1), and its operands */
 
+// The lists below hold what the profiles run most. They change speed and size, and never a result.
+
 // A common operation in another form, which is used where the operands fit it. The first that fits
 // is taken. Its name is the operation's and the form's, as in `i32_Add_ss_ks`.
+#define MCG_WITH_CONSTANT(X, name) X(name##_ss, ks) X(name##_sr, k)
+#define MCG_COMMUTATIVE_WITH_CONSTANT(X, name) X(name##_ss, ks) X(name##_rs, k)
 #define MCG_VARIANTS(X) \
-  X(Const32, nd)
+  X(Const32, nd) X(SetGlobal_s32, gk) \
+  MCG_COMMUTATIVE_WITH_CONSTANT(X, i32_Equal) MCG_COMMUTATIVE_WITH_CONSTANT(X, i32_NotEqual) \
+  MCG_COMMUTATIVE_WITH_CONSTANT(X, i32_Add) MCG_COMMUTATIVE_WITH_CONSTANT(X, i32_Multiply) \
+  MCG_COMMUTATIVE_WITH_CONSTANT(X, u32_And) MCG_COMMUTATIVE_WITH_CONSTANT(X, u32_Or) \
+  MCG_WITH_CONSTANT(X, i32_Subtract) \
+  MCG_WITH_CONSTANT(X, u32_ShiftLeft) MCG_WITH_CONSTANT(X, u32_ShiftRight) \
+  MCG_WITH_CONSTANT(X, u32_LessThan) MCG_WITH_CONSTANT(X, u32_GreaterThan) \
+  MCG_WITH_CONSTANT(X, i32_LessThan) MCG_WITH_CONSTANT(X, i32_GreaterThanOrEqual) \
+  X(i32_Load_i32_s, kn) X(i32_Store_i32_rs, kn) X(i32_Store_i32_sr, kn) \
+  X(i32_Store_i32_ss, ksn) X(i32_Store_i32_ss, skn) X(i32_Store_u8_ss, ksn) \
+  X(Select_i32_rss, kk) X(Select_i32_rss, ks) X(Select_i32_rss, sk) \
+  X(Select_i32_ssr, sk) X(Select_i32_sss, skk)
 
-// Two instructions under one byte, with the operands of both. The first may itself be fused, and
-// never jumps. The name is both of theirs, as in `i32_Add_ss_then_SetSlot_i32`.
+// Two instructions under one byte, with the operands of both. The first may be a fusion from
+// further up, and never jumps. The name is both of theirs, as in `i32_Add_ss_then_SetSlot_i32`.
+#define MCG_KEPT(X, name) X(name, SetSlot_i32)
+#define MCG_TESTED(X, name) X(name, If_r) X(name, BranchIf_r)
 #define MCG_FUSIONS(X) \
-  X(Pay, Branch)
+  MCG_KEPT(X, i32_Load_i32_s) MCG_KEPT(X, i32_Load_i32_r) MCG_KEPT(X, i32_Load_i32_s_kn) \
+  MCG_KEPT(X, i32_Load_u8_s) MCG_KEPT(X, i32_Load_u16_s) \
+  MCG_KEPT(X, i32_Add_ss) MCG_KEPT(X, i32_Add_ss_ks) \
+  MCG_KEPT(X, i32_Add_rs) MCG_KEPT(X, i32_Add_rs_k) \
+  MCG_KEPT(X, i32_Subtract_ss_ks) MCG_KEPT(X, u32_ShiftLeft_ss_ks) \
+  MCG_KEPT(X, Select_i32_rss) MCG_KEPT(X, Select_i32_rss_sk) \
+  MCG_KEPT(X, GetGlobal_s32) MCG_KEPT(X, SetSlot_i32) \
+  /* Fields, and rows of tables */ \
+  X(GetGlobal_s32, i32_Load_i32_s) X(SetSlot_i32, i32_Load_i32_s) X(SetSlot_i32, i32_Load_i32_r) \
+  X(SetSlot_i32, i32_Load_u8_s) X(i32_Load_i32_s_then_SetSlot_i32, i32_Load_i32_s) \
+  X(i32_Load_i32_s, i32_Store_i32_rs) X(i32_Load_i32_s, u32_And_rs_k) \
+  X(i32_Load_i32_s, i32_Equal_rs_k) X(i32_Load_u8_s, i32_Equal_rs_k) \
+  X(u32_ShiftLeft_ss_ks, i32_Add_rs_k) X(u32_ShiftLeft_sr_k, i32_Add_rs_k) \
+  X(i32_Multiply_rs_k, i32_Add_rs_k) \
+  /* Globals, and times */ \
+  X(GetGlobal_s32, i32_Add_ss) X(GetGlobal_s32, i32_Add_ss_ks) \
+  X(GetGlobal_s32, i32_EqualToZero_s) X(GetGlobal_s32, If_s) X(GetGlobal_s32, CopySlot_32) \
+  X(GetGlobal_s32, Select_i32_sss_skk) X(GetGlobal_s32_then_SetSlot_i32, Select_i32_sss_skk) \
+  X(GetGlobal_s32_then_SetSlot_i32, i32_Subtract_ss) X(SetSlot_i32, i32_Subtract_ss) \
+  X(i32_Subtract_rs, i32_LessThan_sr_k) \
+  /* Conditions */ \
+  MCG_TESTED(X, i32_EqualToZero_r) MCG_TESTED(X, i32_EqualToZero_s) \
+  MCG_TESTED(X, i32_Equal_rs) MCG_TESTED(X, i32_Equal_rs_k) \
+  MCG_TESTED(X, i32_Equal_ss) MCG_TESTED(X, i32_Equal_ss_ks) \
+  MCG_TESTED(X, i32_NotEqual_rs) MCG_TESTED(X, i32_NotEqual_rs_k) \
+  MCG_TESTED(X, u32_LessThan_rs) MCG_TESTED(X, u32_LessThan_ss) \
+  MCG_TESTED(X, u32_LessThanOrEqual_ss) MCG_TESTED(X, u32_GreaterThan_ss_ks) \
+  MCG_TESTED(X, i32_LessThan_sr_k) MCG_TESTED(X, i32_GreaterThanOrEqual_sr_k) \
+  MCG_TESTED(X, u32_And_rs) MCG_TESTED(X, u32_Or_rs) \
+  MCG_TESTED(X, i32_Load_i32_s) MCG_TESTED(X, SetSlot_i32) \
+  MCG_TESTED(X, GetGlobal_s32_then_i32_EqualToZero_s) \
+  MCG_TESTED(X, i32_Load_i32_s_then_i32_Equal_rs_k) \
+  MCG_TESTED(X, i32_Load_u8_s_then_i32_Equal_rs_k) \
+  X(CopySlot_32, If_s) \
+  /* Arguments, results and loops */ \
+  X(CopySlot_32, CopySlot_32) X(SetSlot_i32, CopySlot_32) X(Const32_nd, CopySlot_32) \
+  X(SetSlot_i32, Const32_nd) X(Const32_nd, Const32_nd) \
+  X(CopySlot_32, Call) X(CopySlot_32_then_CopySlot_32, Call) X(Const32_nd, Call) \
+  X(SetSlot_i32, Call) X(i32_Load_i32_s_then_SetSlot_i32, Call) \
+  X(CopySlot_32, Return) X(SetSlot_i32, Return) X(Const32_nd, Return) \
+  X(Const32_nd, Branch) X(Pay, Branch) X(CopySlot_32, Pay) X(CopySlot_32_then_Pay, Branch) \
+  X(i32_Load_i32_s_then_SetSlot_i32, Pay) X(i32_Load_i32_s_then_SetSlot_i32_then_Pay, Branch)
 
 #define MCG_COMMON_OPCODE(name, form) MCG_OP_##name,
 #define MCG_VARIANT_OPCODE(name, form) MCG_OP_##name##_##form,
