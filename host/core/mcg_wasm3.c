@@ -36,6 +36,8 @@
 #include "mcg_wasm3_dispatch.h"
 #endif
 
+#include "mcg_wasm3_watch.h"
+
 #include "m3_compile.c"
 #undef Read_opcode
 

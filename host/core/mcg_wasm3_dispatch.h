@@ -2,7 +2,6 @@
 #ifndef MCG_WASM3_DISPATCH_H
 #define MCG_WASM3_DISPATCH_H
 
-#include "mcg_attempt.h"
 #include "mcg_wasm3_options.h"
 
 #if MCG_TAIL_CALLS
@@ -42,9 +41,5 @@ static m3ret_t call_within_stack(d_m3OpSig) {
 #define m3_Yield() \
   NULL; \
   return call_within_stack(d_m3OpAllArgs)
-
-// Its compiler reads each opcode with this, and takes stack for each block within a block.
-#define Read_opcode(...) \
-  (mcg_require(o->block.depth <= MCG_MAX_NESTING, MCG_ERR_NESTING_LIMIT), Read_opcode(__VA_ARGS__))
 
 #endif
