@@ -15,7 +15,6 @@ export const PACKER_FILES = inCore(
   ...["arena", "assembler", "attempt", "linkage", "manifest", "names", "operations"],
   ...["pack_function", "packer", "sections", "validator"],
 );
-export const WASM3_FILES = inCore("wasm3");
 
 export async function packerProgram(): Promise<Program> {
   return {
@@ -27,7 +26,7 @@ export async function packerProgram(): Promise<Program> {
     includes: inProject("host/core"),
     systemIncludes: [await sourceFolder("wasm3")],
     ours: [...PACKER_FILES, ...inProject("host/tool/mcg_pack.c")],
-    theirs: WASM3_FILES,
+    theirs: inCore("wasm3"),
   };
 }
 

@@ -7,7 +7,7 @@ import { HOSTED_FILES, desktopProgram } from "../../cli/build/desktop.js";
 import { profileModule } from "../../cli/build/modules.js";
 import { firmwareProgram, switchProgram } from "../../cli/build/mps2.js";
 import { type Program, cFiles, inProject } from "../../cli/build/native.js";
-import { packerProgram } from "../../cli/build/pack.js";
+import { PACKER_FILES, packerProgram } from "../../cli/build/pack.js";
 import { ROOT } from "../../cli/build/paths.js";
 import { type LwipVersion, managedStack, stack, withNativeModules } from "../../cli/build/stack.js";
 
@@ -145,6 +145,35 @@ async function desktop(): Promise<Program> {
   };
 }
 
+const RUNNER = join(ROOT, "tests/engine/runner");
+
+/** Either engine without the rest of the host, around the runner. `machine` supplies what that needs. */
+export async function engineAlone(
+  machine: string,
+): Promise<Pick<Program, "includes" | "systemIncludes" | "ours" | "theirs">> {
+  const engines = ["engine_packed", "engine_wasm3", "executor", "executor_rare"];
+  const { includes, systemIncludes, theirs } = await packerProgram();
+  return {
+    includes: [RUNNER, ...includes],
+    systemIncludes,
+    ours: [
+      ...PACKER_FILES,
+      ...inProject(...engines.map((name) => `host/core/mcg_${name}.c`), machine),
+      join(RUNNER, "runner.c"),
+    ],
+    theirs,
+  };
+}
+
+async function runner(flags: string[]): Promise<Program> {
+  return {
+    ...SANITIZED,
+    ...(await engineAlone("tests/engine/runner/hosted.c")),
+    title: "the engine's runner",
+    flags: [...SANITIZED.flags, "-DMCG_MAX_NESTING=254", ...flags],
+  };
+}
+
 export const PROGRAMS = {
   "harness-2.2.1": () => harness("2.2.1"),
   "harness-2.1.3": () => harness("2.1.3"),
@@ -153,6 +182,8 @@ export const PROGRAMS = {
   "harness-native": nativeHarness,
   "harness-ipv4": harnessWithoutIpv6,
   packer: packerProgram,
+  "runner-packed": () => runner([]),
+  "runner-stock": () => runner(["-DMCG_STOCK_DISPATCH=1", "-DMCG_STOCK_STACK=4000000"]),
   stm32: stm32Model,
   fuzzer,
   desktop,
