@@ -2,19 +2,12 @@
 
 import assert from "node:assert/strict";
 import { before, describe, it } from "node:test";
-import { parse } from "coap-packet";
-import { PROCESSORS, boardOn } from "./processors.js";
-import { GROUPS, NEXT_CAPACITIES, STREAM, story } from "./story.js";
+import { ENGINES, PROCESSORS, boardOn } from "./processors.js";
+import { GROUPS, NEXT_CAPACITIES, STREAM, answersIn, sentOn, statusIn, story } from "./story.js";
 
-const sentOn = (link, ...parts) =>
-  parts.flatMap(({ sent }) => sent.filter(({ where }) => where === link).map(({ read }) => read()));
 const textsOn = (link, part) => sentOn(link, part).map(({ text }) => text);
 const recordsOn = (link, part) => sentOn(link, part).flatMap(({ records }) => records ?? []);
 const dataOn = (link, part) => textsOn(link, part).filter((text) => text.startsWith("data"));
-const answersIn = (...parts) =>
-  sentOn("a", ...parts)
-    .filter(({ text }) => text === "data HOST")
-    .map(({ payload }) => parse(payload));
 const count = (items, wanted) => items.filter((item) => item === wanted).length;
 
 function assertWorks(parts, when) {
@@ -38,13 +31,13 @@ const framesOf = (parts) =>
     frames.map(({ where, frame }) => `${label}, on ${where}: ${frame.toString("hex")}`),
   );
 
-for (const ipv6 of [false, true]) {
-  const { script, streamed, blocks } = story(ipv6);
-  const reference = await script.run(await boardOn("m3"));
+async function describeProcessors(engine, ipv6) {
+  const { script, streamed, blocks } = story(ipv6, engine);
+  const reference = await script.run(await boardOn("m3", engine));
   for (const name of Object.keys(PROCESSORS)) {
-    describe(`a gateway on ${name}, over IPv${script.family}`, () => {
+    describe(`a gateway on ${name}, ${engine}, over IPv${script.family}`, () => {
       let parts;
-      before(async () => (parts = await script.run(await boardOn(name))));
+      before(async () => (parts = await script.run(await boardOn(name, engine))));
 
       it("queries, joins, answers and forwards", () => {
         assert.ok(textsOn("b", parts.start).includes("query"));
@@ -59,7 +52,7 @@ for (const ipv6 of [false, true]) {
       it("takes a signed update, and forwards every datagram meanwhile", () => {
         const codes = answersIn(parts.signature, parts.upload, parts.swap).map(({ code }) => code);
         assert.deepEqual(codes, [...Array(blocks - 1).fill("2.31"), "2.04"]);
-        const { module } = JSON.parse(answersIn(parts.status)[0].payload);
+        const { module } = statusIn(parts);
         assert.deepEqual(
           [module.running, module.capacity.groups],
           ["confirmed", NEXT_CAPACITIES.groups],
@@ -84,3 +77,6 @@ for (const ipv6 of [false, true]) {
     });
   }
 }
+
+for (const engine of Object.keys(ENGINES))
+  for (const ipv6 of [false, true]) await describeProcessors(engine, ipv6);

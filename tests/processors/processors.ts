@@ -13,6 +13,7 @@ const MIB = 1 << 20;
 /** The board's memory is laid out in board/link.ld. The script comes after it. */
 const SCRIPT_OFFSET = 16 * MIB;
 
+export const ENGINES = { packed: [], stock: ["-DMCG_STOCK_DISPATCH=1"] };
 export const RV32IMC = ["-march=rv32imc", "-mabi=ilp32"];
 
 const cortex = (cpu, machine) => ({
@@ -73,12 +74,12 @@ export async function programFor(toolchain, flags = []) {
 }
 
 /** Returns what `Script.run` takes. */
-export async function boardOn(name, flags = []) {
+export async function boardOn(name, engine) {
   const { toolchain, files, linkFlags, code, ram, emulator } = PROCESSORS[name];
   const script = `0x${(ram + SCRIPT_OFFSET).toString(16)}`;
   // At its usual address, the objects are those of the benchmark.
   const moved = ram === PROCESSORS.m3.ram ? [] : [`-DBENCH_SCRIPT=${script}`];
-  const program = await programFor(await toolchain(), [...moved, ...flags]);
+  const program = await programFor(await toolchain(), [...moved, ...ENGINES[engine]]);
   const linked = await buildProgram({
     ...program,
     title: `the board for ${name}`,

@@ -2,7 +2,7 @@
 // datagrams flow, and works again. Link a is upstream, and b downstream.
 
 import { createPublicKey } from "node:crypto";
-import { generate } from "coap-packet";
+import { generate, parse } from "coap-packet";
 import { profileModule } from "../../cli/build/modules.js";
 import { pointOf } from "../../cli/update/keys.js";
 import { writeIp } from "../../host/node/ip.js";
@@ -58,7 +58,7 @@ function work(script, when) {
 }
 
 /** `streamed` has the payload of each datagram of the stream. */
-export function story(ipv6) {
+export function story(ipv6, engine, next = NEXT) {
   const [script, streamed] = [new Script(ipv6), []];
   const stream = (count, gap) => {
     for (let left = count; left > 0; left--) {
@@ -70,7 +70,8 @@ export function story(ipv6) {
   };
   const send = (data) => script.step("inject", { data });
 
-  script.load(BUILT_IN);
+  if (engine === "packed") script.load(BUILT_IN);
+  else script.loadWasm(BUILT_IN);
   script.report("load");
   for (const [where, role] of Object.entries({ a: "upstream", b: "downstream" })) {
     script.addInterface(where);
@@ -83,10 +84,10 @@ export function story(ipv6) {
   script.report("start");
   work(script, "before");
 
-  send(uploadPackets(script.names, moduleImage(NEXT, 1, { key: FORGER.key }))[0]);
+  send(uploadPackets(script.names, moduleImage(next, 1, { key: FORGER.key }))[0]);
   stream(50, 20);
   script.report("forged");
-  const [first, ...rest] = uploadPackets(script.names, moduleImage(NEXT, 1), 1);
+  const [first, ...rest] = uploadPackets(script.names, moduleImage(next, 1), 1);
   send(first);
   stream(50, 20);
   script.report("signature");
@@ -112,3 +113,14 @@ export function story(ipv6) {
   work(script, "after");
   return { script, streamed, blocks: 1 + rest.length };
 }
+
+export const sentOn = (link, ...parts) =>
+  parts.flatMap(({ sent }) => sent.filter(({ where }) => where === link).map(({ read }) => read()));
+
+export const answersIn = (...parts) =>
+  sentOn("a", ...parts)
+    .filter(({ text }) => text === "data HOST")
+    .map(({ payload }) => parse(payload));
+
+/** What the gateway said once the trial was over. */
+export const statusIn = (parts) => JSON.parse(answersIn(parts.status)[0].payload);

@@ -1,7 +1,7 @@
 /* QEMU puts every section in its place, in memory that is zero. The sizes are no real part's. */
 MEMORY {
   CODE (rx) : ORIGIN = CODE_START, LENGTH = 1M
-  RAM (rw) : ORIGIN = RAM_START, LENGTH = 2M
+  RAM (rw) : ORIGIN = RAM_START, LENGTH = 1M
 }
 
 ENTRY(reset)
@@ -29,8 +29,9 @@ SECTIONS {
     storage_end = .;
   } > RAM
 
-  arena_start = storage_end;
-  arena_end = ORIGIN(RAM) + LENGTH(RAM);
+  /* The status page gives its size, which must be the same on every processor. */
+  arena_start = ORIGIN(RAM) + LENGTH(RAM);
+  arena_end = arena_start + 1M;
 
   /DISCARD/ : { *(.ARM.exidx* .eh_frame) }
 }
