@@ -26,7 +26,7 @@ const HARNESSES = ["harness-2.2.1", "harness-2.1.3", "harness-native", "harness-
 const SUITES = {
   unit: {},
   manual: { tools: [...EMULATOR, "cmake", "git", "ip", "coap-client-notls"], root: true },
-  bench: { tools: EMULATOR },
+  bench: { tools: OTHER_PROCESSORS },
   processors: { tools: OTHER_PROCESSORS },
   fuzz: { tools: [...NATIVE, "clang"] },
   update: { tools: [...NATIVE, "openssl"], programs: HARNESSES },

@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { it } from "node:test";
 import { ROOT } from "../../cli/build/paths.js";
 import { PROFILES } from "../../cli/build/profiles.js";
+import { PROCESSORS } from "../processors/processors.js";
 import { withTables } from "../support/doc-tables.js";
 import { measure } from "./measure.js";
 import { pagesOf } from "./page.js";
@@ -43,6 +44,10 @@ it("the ESP32's stack check and default arenas are above what is measured", () =
     )[1];
     assert.ok(figures[`arena-${profile}`].mcgate <= arena * 1024, profile);
   }
-  for (const [name, { mcgate }] of Object.entries(figures))
-    if (name.startsWith("stack-")) assert.ok(mcgate <= limit("STACK_WITH_TAIL_CALLS"), name);
+  for (const [name, { mcgate }] of Object.entries(figures)) {
+    // The header doubles its limit for another processor's frames, which these figures have already.
+    const factor = name.split("-")[1] in PROCESSORS ? 2 : 1;
+    if (name.startsWith("stack-"))
+      assert.ok(mcgate <= factor * limit("STACK_WITH_TAIL_CALLS"), name);
+  }
 });

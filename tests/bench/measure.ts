@@ -3,6 +3,8 @@
 import { profileModule } from "../../cli/build/modules.js";
 import { buildProgram, inParallel } from "../../cli/build/native.js";
 import { PROFILES } from "../../cli/build/profiles.js";
+import { PROCESSORS } from "../processors/processors.js";
+import { stackPeaks } from "../processors/stack.js";
 import { packed } from "../support/packer.js";
 import { PROGRAMS } from "../support/programs.js";
 import { footprint, sizesOf } from "./footprint.js";
@@ -133,6 +135,11 @@ export async function measure() {
     await asGateway(figures, jobs, ipv6);
   }
   await memory(figures, jobs);
+  for (const processor of Object.keys(PROCESSORS))
+    jobs.push(async () => {
+      for (const [name, mcgate] of Object.entries(await stackPeaks(processor)))
+        figures[`stack-${processor}-${name}`] = { mcgate };
+    });
   for (const [name, options] of Object.entries(ROUTED))
     for (const [key, mcgate] of Object.entries(routed(options)))
       figures[`routing-${key}-${name}`] = { mcgate };

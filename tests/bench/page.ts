@@ -43,6 +43,15 @@ const ARENA_TARGETS = { listener: 10, sensor: 14, gateway: 44, pim: 76, hpim: 76
 /** Half of the 23,124 bytes that such a gateway takes with tables laid out for both families. */
 const IPV4_STATIC_TARGET = 11.29;
 const FLAT_STACK_TARGET = 3;
+const PACKING_STACK_TARGET = 4.5;
+const PROCESSORS = { xtensa: "Xtensa", rv32: "RV32IMC", m0: "Cortex-M0", m3: "Cortex-M3" };
+const STACK_TARGETS = {
+  ...Object.fromEntries(PROFILES.map((name) => [name, FLAT_STACK_TARGET])),
+  signature: FLAT_STACK_TARGET,
+  packing: PACKING_STACK_TARGET,
+  deepest: PACKING_STACK_TARGET,
+  "stock-gateway": undefined,
+};
 
 const number = (value) => value.toLocaleString("en");
 const kib = (bytes) => (bytes / KIB).toFixed(1);
@@ -130,6 +139,16 @@ function tablesOf(figures) {
         "",
         "",
       ],
+    ],
+    stack: [
+      ["Bytes", ...Object.values(PROCESSORS), "Target"],
+      ...Object.entries(STACK_TARGETS).map(([name, target]) => {
+        const peaks = Object.keys(PROCESSORS).map((each) => ours(`stack-${each}-${name}`));
+        const verdict = target
+          ? judged(number(target * KIB), Math.max(...peaks) <= target * KIB)
+          : "";
+        return [`\`${name}\``, ...peaks.map(number), verdict];
+      }),
     ],
     stalls: [
       ["Thousands of instructions (target)", "Loading", "Longest call"],
