@@ -26,8 +26,9 @@ export function hasEffortLeft(): bool {
   return left > 0;
 }
 
-export function renewEffort(): void {
-  left = ALLOWANCE;
+/** The host polls twice in a row, so while work is left the second pays for the first one's excess. */
+export function renewEffort(isWorkLeft: bool): void {
+  left = isWorkLeft ? left + ALLOWANCE : ALLOWANCE;
 }
 
 /** For work that could not be done later. It holds until the next `poll` ends. */

@@ -82,7 +82,7 @@ export function nextTask(): Task | null {
     task = dueTask();
   }
   if (!task || !hasEffortLeft()) {
-    renewEffort();
+    renewEffort(task != null);
     return null;
   }
   spend(ROUTING && task.kind == Kind.Tree ? TREE_EFFORT : TASK_EFFORT);
