@@ -15,6 +15,22 @@ export const sourcePool = Pool.of<Source>(MAX_SOURCES);
 /** Apart from the requests' sources, so that queries cannot crowd those out (RFC 3376 section 9.1). */
 const queriedPool = Pool.of<Source>(16);
 
+/** Since the last search, a group or a source has been kept only to repeat that it was left. */
+let hasLeftovers: bool = false;
+
+/** Makes what room it can for a new request. False if there is none to be made. */
+export function releaseLeftovers(): bool {
+  if (!hasLeftovers) return false;
+  const asking = link;
+  for (let group = groups.afterOnAnyLink(null); group; group = groups.afterOnAnyLink(group)) {
+    group.link.select();
+    group.release();
+  }
+  asking.select();
+  hasLeftovers = false;
+  return true;
+}
+
 /**
  * This node's membership of one group on one link (RFC 3376 section 3.2).
  *
@@ -133,11 +149,14 @@ export class Group extends Task {
   private settle(): void {
     for (let source = this.sources.first; source;) {
       const next = this.sources.after(source);
-      if (!source.isRequested && source.retransmissions == 0)
-        this.sources.remove(sourcePool, source);
+      if (!source.isRequested) {
+        if (source.retransmissions == 0) this.sources.remove(sourcePool, source);
+        else hasLeftovers = true;
+      }
       source = next;
     }
     if (this.member || this.changeTimer != STOPPED) {
+      if (!this.member) hasLeftovers = true;
       this.wakeAt(earlier(this.changeTimer, this.responseTimer));
     } else {
       this.queried.clear(queriedPool);
@@ -192,7 +211,7 @@ export class Group extends Task {
 
   /** Gives up repeating what has been left, and reported once, to make room for a new request. */
   release(): void {
-    if (isDue(this.deadline) && this.position != 0) return;
+    if (this.changeTimer == STOPPED || (isDue(this.deadline) && this.position != 0)) return;
     for (let source = this.sources.first; source; source = this.sources.after(source)) {
       if (!source.isRequested) source.retransmissions = 0;
     }

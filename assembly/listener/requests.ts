@@ -1,7 +1,7 @@
 import { Status } from "../abi";
 import { Address } from "../core/address";
-import { MAX_LINKS, link, linkAt } from "../core/link";
-import { groups, sourcePool } from "./group";
+import { link } from "../core/link";
+import { groups, releaseLeftovers, sourcePool } from "./group";
 
 /**
  * Adds (1) or withdraws (-1) what one socket, or one of the module's own protocols, asks of a group
@@ -18,8 +18,8 @@ export function request(
   if (change > 0) {
     // RFC 4604 section 2.1
     if (exclude && link.ssmRange.contains(address)) return Status.SsmNeedsSource;
-    if (checkRoom(address, sources, count)) releaseLeftovers();
-    const status = checkRoom(address, sources, count);
+    let status = checkRoom(address, sources, count);
+    if (status && releaseLeftovers()) status = checkRoom(address, sources, count);
     if (status) return status;
   }
   tally(address, exclude, sources, count, change);
@@ -34,15 +34,6 @@ function checkRoom(address: Address, source: Address, count: u32): Status {
     if (!group || !group.sources.find(source)) room--;
   }
   return room < 0 ? Status.SourcesFull : Status.Ok;
-}
-
-function releaseLeftovers(): void {
-  const asking = link;
-  for (let id: u32 = 0; id < MAX_LINKS; id++) {
-    linkAt(id).select();
-    for (let group = groups.after(null); group; group = groups.after(group)) group.release();
-  }
-  asking.select();
 }
 
 function tally(address: Address, exclude: bool, named: Address, count: u32, change: i32): void {
