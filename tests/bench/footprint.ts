@@ -41,7 +41,9 @@ function fillAsRouter(script, { groups }) {
   inject("interest");
   const records = Array.from({ length: groups }, (_, at) => `ALLOW SSM${at + 1} SENSOR S1`);
   // As many records as a packet holds.
-  for (let at = 0; at < groups; at += 27) inject(`report ${records.slice(at, at + 27).join(", ")}`);
+  const most = script.names.ipv6 ? 27 : 91;
+  for (let at = 0; at < groups; at += most)
+    inject(`report ${records.slice(at, at + most).join(", ")}`);
   inject("interest");
   // The dense profiles make their trees from datagrams.
   for (let group = 1; group <= groups; group++)
