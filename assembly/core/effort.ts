@@ -5,8 +5,8 @@
 export const TASK_EFFORT: i32 = 1;
 /** A tree looks at every link. */
 export const TREE_EFFORT: i32 = 3;
-/** One group in an MSNIP report. */
-export const VERDICT_EFFORT: i32 = 1;
+/** A verdict that we write, or a group record whose consequences are put off. */
+export const RECORD_EFFORT: i32 = 1;
 /** A membership's change, with all that follows from it at once. */
 export const CHANGE_EFFORT: i32 = 2;
 
@@ -26,9 +26,12 @@ export function hasEffortLeft(): bool {
   return left > 0;
 }
 
-/** The host polls twice in a row, so while work is left the second pays for the first one's excess. */
+/**
+ * The host polls twice in a row, so while work is left the second pays for the first one's excess.
+ * It always gets a part, or a flood of reports could starve the timers.
+ */
 export function renewEffort(isWorkLeft: bool): void {
-  left = isWorkLeft ? left + ALLOWANCE : ALLOWANCE;
+  left = isWorkLeft ? max(left + ALLOWANCE, ALLOWANCE / 4) : ALLOWANCE;
 }
 
 /** For work that could not be done later. It holds until the next `poll` ends. */

@@ -1,7 +1,7 @@
 import { Drop, Role } from "../abi";
 import { Address } from "../core/address";
 import { STOPPED, Time, after, earlier, isDue, now, remaining } from "../core/clock";
-import { VERDICT_EFFORT, spend } from "../core/effort";
+import { RECORD_EFFORT, spend } from "../core/effort";
 import { Link, MAX_LINKS, link, linkAt, upstreamLink } from "../core/link";
 import { Entry, List, Pool, listAt } from "../core/list";
 import { Table } from "../core/table";
@@ -150,7 +150,7 @@ export class Interest extends Task {
   }
 
   private write(verdict: Verdict, group: Address): void {
-    spend(VERDICT_EFFORT);
+    spend(RECORD_EFFORT);
     while (!this.isReporting || !ReceiverReport.add(verdict, group)) this.beginReport();
   }
 }

@@ -1,7 +1,7 @@
 import { Drop, EventKind, MAX_FILTER_SOURCES } from "../abi";
 import { Address } from "../core/address";
 import { STOPPED, Time, after, earlier, isDue, now, remaining, unlessDue } from "../core/clock";
-import { CHANGE_EFFORT, hasEffortLeft, spend } from "../core/effort";
+import { CHANGE_EFFORT, RECORD_EFFORT, hasEffortLeft, spend } from "../core/effort";
 import { Version, link } from "../core/link";
 import { List, Pool, listAt } from "../core/list";
 import { inside } from "../core/memory";
@@ -177,9 +177,14 @@ export class Membership extends Task {
     } else if (exclude && type == RecordType.ToInclude) {
       this.queryGroup();
     }
-    this.owesUpdate = !hasEffortLeft();
-    if (this.owesUpdate) this.wake();
-    else this.update();
+    if (hasEffortLeft()) this.update();
+    else this.putOffUpdate();
+  }
+
+  private putOffUpdate(): void {
+    spend(RECORD_EFFORT);
+    this.owesUpdate = true;
+    this.wake();
   }
 
   private addSource(address: Address): SourceRecord | null {

@@ -68,3 +68,16 @@ timeline("RFC 4286 section 5: a link that closes in a burst still says goodbye",
   t.node.setEnabled("b", false);
   assert.ok(t.texts().includes("b: termination"));
 });
+
+timeline(
+  "reports that leave the timer no turn do not hold back a query",
+  { watch: /b: query$/, settings: { fast_leave: true } },
+  (t) => {
+    t.expect("b: query");
+    // RFC 3376 section 8.6: the second comes after a quarter of the query interval.
+    t.skip(31_250 - 2);
+    for (let round = 0; round < 2 * MOMENT; round++, t.now++)
+      report(t, round % 2 ? "BLOCK" : "ALLOW", "S1 S2");
+    assert.deepEqual(t.texts(), ["b: query"]);
+  },
+);
