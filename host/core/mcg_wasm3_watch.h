@@ -22,12 +22,20 @@ static void count_both_halves(M3Compilation *compilation) {
   }
 }
 
-static void before_opcode(M3Compilation *compilation) {
+__attribute__((noinline)) static void before_opcode(M3Compilation *compilation) {
   // It takes C stack for each block within a block.
   mcg_require(compilation->block.depth <= MCG_MAX_NESTING, MCG_ERR_NESTING_LIMIT);
   if (compilation->function && !compilation->block.isPolymorphic)
     count_both_halves(compilation);
 }
+
+// The compiler recurses through these. Inlined, a block costs one frame of C stack and not four.
+#ifdef __OPTIMIZE__
+#define ONE_FRAME inline __attribute__((always_inline)) M3Result
+ONE_FRAME CompileBlock(IM3Compilation o, IM3FuncType type, m3opcode_t opcode);
+ONE_FRAME CompileBlockStatements(IM3Compilation o);
+static ONE_FRAME CompileElseBlock(IM3Compilation o, pc_t *start, IM3FuncType type);
+#endif
 
 #define Read_opcode(...) (before_opcode(o), Read_opcode(__VA_ARGS__))
 
