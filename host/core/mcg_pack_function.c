@@ -174,7 +174,7 @@ static void pack_constant(struct mcg_assembler *out, uint32_t value, uint32_t sl
 static union word *pack_wide_constant(struct packer *packer, union word *operands) {
   uint32_t halves[2];
   memcpy(halves, operands, sizeof halves);
-  union word *slot = operands + sizeof halves / sizeof *operands;
+  union word *slot = operands + sizeof(uint64_t) / sizeof(union word);
   pack_constant(&packer->out, halves[0], slot->number);
   pack_constant(&packer->out, halves[1], slot->number + 1);
   return slot + 1;

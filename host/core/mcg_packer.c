@@ -49,7 +49,7 @@ static void append(const void *bytes, size_t size) {
 }
 
 static void align(void) {
-  append(&(uint32_t){0}, -packer.size % sizeof(uint32_t));
+  append(&(uint32_t){0}, (0U - packer.size) % 4);
 }
 
 static struct mcg_packed_table append_table(const void *rows, uint32_t count, size_t row_size) {

@@ -89,7 +89,7 @@ struct mcg_load mcg_cached_load(const struct mcg_image *image) {
   const uint8_t *end = (const uint8_t *)image + mcg_slot_size(MCG_IMAGE_MODULE);
   // The rest of the image's last sector is erased with the upload, and can be written once. It may
   // be most of the slot. After that, a cache begins with the next sector.
-  const uint8_t *near = load.module.start + image->size + -image->size % MCG_FLASH_UNIT;
+  const uint8_t *near = load.module.start + image->size + (0U - image->size) % MCG_FLASH_UNIT;
   const uint8_t *far = mcg_store_next_sector(near);
 
   const uint8_t *sealed = is_sealed(image, near, end) ? near : far;
