@@ -3,7 +3,7 @@
 import { type Branch, functionsIn, indirectTargets, is, walk } from "./wasm3/tree.js";
 
 /** Sizes are counts of instructions, which take about two bytes each. */
-const SMALL = 20;
+const SMALL = 18;
 /** A device compiles one function at a time, so the largest sets its scratch and its longest step. */
 const LARGEST = 800;
 
