@@ -9,7 +9,7 @@ import { meterLoops } from "./meter.js";
 import { ROOT } from "./paths.js";
 import { type Capacities, PROFILES, type Profile } from "./profiles.js";
 import { lowerBranches } from "./wasm3/branches.js";
-import { stackSize } from "./wasm3/cost.js";
+import { stackSize } from "./wasm3/stack-size.js";
 import { type Branch, functionsIn, is, parseTree, printTree, walk } from "./wasm3/tree.js";
 
 const PAGE = 65536;

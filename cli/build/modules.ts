@@ -20,7 +20,7 @@ const INGREDIENTS = [
   "cli/build/inlining.ts",
   "cli/build/meter.ts",
   "cli/build/binaryen.ts",
-  ...["branches", "cost", "tree"].map((name) => `cli/build/wasm3/${name}.ts`),
+  ...["branches", "stack-size", "tree"].map((name) => `cli/build/wasm3/${name}.ts`),
 ];
 
 function fingerprint(profile: Profile, { capacities, entry }: ModuleOptions): string {

@@ -10,7 +10,7 @@ import {
 import type { Manifest } from "../../host/node/structs.js";
 import { FEATURES } from "../build/binaryen.js";
 import { FUEL_EXPORT, backEdges, paymentFrom } from "../build/meter.js";
-import { Recursion, stackSize } from "../build/wasm3/cost.js";
+import { Recursion, stackSize } from "../build/wasm3/stack-size.js";
 import {
   type Branch,
   type Tree,
