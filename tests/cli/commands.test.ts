@@ -13,6 +13,7 @@ import {
   succeeds,
   tshark,
 } from "../support/command.js";
+import { packed } from "../support/packer.js";
 
 describe("usage", () => {
   it("every command has help with an example", () => {
@@ -37,7 +38,7 @@ describe("build", () => {
     const output = succeeds(["build", "--profile", "listener", "--interfaces", "3", "-o", "out"]);
     const bytes = readFileSync(join(folder, "out/modules/listener.wasm"));
     const { memory, interfaces } = compileModule(bytes).manifest;
-    assert.match(output, new RegExp(`listener.wasm +${bytes.length} +${memory}`));
+    assert.match(output, new RegExp(`listener.wasm +${bytes.length} +${packed(bytes).length} +${memory}`));
     assert.equal(interfaces, 3);
   });
 });
