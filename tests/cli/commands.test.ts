@@ -38,7 +38,10 @@ describe("build", () => {
     const output = succeeds(["build", "--profile", "listener", "--interfaces", "3", "-o", "out"]);
     const bytes = readFileSync(join(folder, "out/modules/listener.wasm"));
     const { memory, interfaces } = compileModule(bytes).manifest;
-    assert.match(output, new RegExp(`listener.wasm +${bytes.length} +${packed(bytes).length} +${memory}`));
+    assert.match(
+      output,
+      new RegExp(`listener.wasm +${bytes.length} +${packed(bytes).length} +${memory}`),
+    );
     assert.equal(interfaces, 3);
   });
 });
