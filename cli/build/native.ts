@@ -38,6 +38,7 @@ const WARNINGS = [
   "-Wshadow",
   "-Wconversion",
   "-Wstrict-prototypes",
+  "-Wundef",
   "-Wvla",
   "-Werror",
 ];

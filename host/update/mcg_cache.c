@@ -1,5 +1,6 @@
 #include "mcg_cache.h"
 
+#include "mcg_options.h"
 #include "mcg_packed.h"
 
 #if MCG_PACKS
