@@ -37,17 +37,31 @@ union mcg_operand {
   uint64_t *global;
 };
 
+// Through these a compiler reads any address inline. For memcpy it may call the library.
+typedef uint16_t __attribute__((aligned(1), may_alias)) mcg_loose_16;
+typedef uint32_t __attribute__((aligned(1), may_alias)) mcg_loose_32;
+typedef uint64_t __attribute__((aligned(1), may_alias)) mcg_loose_64;
+
 #if defined(__ARM_FEATURE_UNALIGNED) || defined(__x86_64__) || defined(__i386__)
-#define mcg_copy_value __builtin_memcpy
+#define MCG_IS_WORTH_TESTING_ALIGNMENT 0
 #else
 // A module's words are nearly always aligned, but the compiler cannot know that.
+#define MCG_IS_WORTH_TESTING_ALIGNMENT 1
+#endif
+
+// For wasm3's loads and stores.
 MCG_OPERATION void mcg_copy_value(void *to, const void *from, size_t size) {
-  if (size == sizeof(mcg_word) && M3_LIKELY(((uintptr_t)to | (uintptr_t)from) % size == 0))
+  if (size == 1)
+    *(uint8_t *)to = *(const uint8_t *)from;
+  else if (size == 2)
+    *(mcg_loose_16 *)to = *(const mcg_loose_16 *)from;
+  else if (size == 8)
+    *(mcg_loose_64 *)to = *(const mcg_loose_64 *)from;
+  else if (MCG_IS_WORTH_TESTING_ALIGNMENT && M3_LIKELY(((uintptr_t)to | (uintptr_t)from) % 4 == 0))
     *(mcg_word *)to = *(const mcg_word *)from;
   else
-    __builtin_memcpy(to, from, size);
+    *(mcg_loose_32 *)to = *(const mcg_loose_32 *)from;
 }
-#endif
 
 #undef d_m3OpSig
 #undef d_m3Op
@@ -91,17 +105,11 @@ MCG_OPERATION void mcg_copy_value(void *to, const void *from, size_t size) {
 
 // Operands are little-endian and unaligned.
 MCG_OPERATION uint32_t mcg_fetch(struct mcg_machine *machine, unsigned size) {
-  uint16_t half;
-  uint32_t word;
+  const uint8_t *operand = machine->pc;
   machine->pc += size;
   if (size == 1)
-    return machine->pc[-1];
-  if (size == sizeof half) {
-    __builtin_memcpy(&half, machine->pc - size, sizeof half);
-    return half;
-  }
-  __builtin_memcpy(&word, machine->pc - size, sizeof word);
-  return word;
+    return *operand;
+  return size == 2 ? *(const mcg_loose_16 *)operand : *(const mcg_loose_32 *)operand;
 }
 
 #endif
