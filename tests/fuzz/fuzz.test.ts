@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
-import { EVENT_KINDS } from "../../host/node/structs.js";
+import { EVENT_KINDS, STATUSES } from "../../host/node/structs.js";
 import { scratchFolder } from "../support/waiting.js";
 import { TARGETS, buildFuzzer, fuzz } from "./fuzzer.js";
 
@@ -20,6 +20,7 @@ const REACHED = {
   coap: ["update-confirmed"],
   storage: ["update-confirmed"],
   imports: ["source-unblocked"],
+  packer: ["ok", "bad-module", "nesting-limit", "frame-limit"],
 };
 const fuzzer = await buildFuzzer();
 
@@ -31,9 +32,10 @@ describe("libFuzzer finds nothing", { concurrency: 2 }, () => {
         `-runs=${RUNS}`,
       ]);
       assert.ok(runs >= RUNS);
-      const events = BigInt(/^events: (\d+)$/m.exec(report)[1]);
-      for (const event of REACHED[target])
-        assert.ok((events >> BigInt(EVENT_KINDS.indexOf(event))) & 1n, `no input led to ${event}`);
+      const [, kind, bits] = /^(events|statuses): (\d+)$/m.exec(report);
+      const names = kind === "events" ? EVENT_KINDS : STATUSES;
+      for (const name of REACHED[target])
+        assert.ok((BigInt(bits) >> BigInt(names.indexOf(name))) & 1n, `no input led to ${name}`);
     });
   }
 });

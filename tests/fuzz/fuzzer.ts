@@ -9,10 +9,11 @@ import { asC, cachedFile } from "../../cli/build/embed.js";
 import { buildProgram } from "../../cli/build/native.js";
 import { MODULES } from "../support/modules.js";
 import { PROGRAMS } from "../support/programs.js";
+import { buildPackerFuzzer } from "./packer.js";
 import { FUZZED, record } from "./recording.js";
 import { seedsOf } from "./seeds.js";
 
-export const TARGETS = ["module", "bindings", "coap", "storage", "imports"];
+export const TARGETS = ["module", "bindings", "coap", "storage", "imports", "packer"];
 
 /** The module checks its own bounds, so it needs only the coverage, and builds much sooner. */
 async function moduleFile(name) {
@@ -51,6 +52,7 @@ const size_t *const fuzz_set_up_sizes[] = {${each("&set_up_@_size")}};`,
 
 const mark = (name) => cachedFile(`${name}.c`, `unsigned long ${name}_data = 1, ${name}_bss;\n`);
 
+/** For each target, its program and its seeds. */
 export async function buildFuzzer() {
   const recordings = {};
   for (const name of FUZZED) recordings[name] = await record(name);
@@ -72,15 +74,19 @@ export async function buildFuzzer() {
       ...base.ours.filter(isLasting),
     ],
   });
-  return { program, seeds: seedsOf(recordings) };
+  const seeds = Object.entries(seedsOf(recordings));
+  return {
+    ...Object.fromEntries(seeds.map(([target, each]) => [target, { program, seeds: each }])),
+    packer: await buildPackerFuzzer(),
+  };
 }
 
 /** `folder` keeps the corpus and any finding. Rejects with the report of one. */
-export function fuzz({ program, seeds }, target, folder, options) {
+export function fuzz(fuzzer, target, folder, options) {
+  const { program, seeds } = fuzzer[target];
   const corpus = join(folder, target);
   mkdirSync(corpus, { recursive: true });
-  for (const [index, seed] of seeds[target].entries())
-    writeFileSync(join(corpus, `seed-${index}`), seed);
+  for (const [index, seed] of seeds.entries()) writeFileSync(join(corpus, `seed-${index}`), seed);
   const env = { ...process.env, MCGATE_FUZZ_TARGET: target, ASAN_OPTIONS: "detect_leaks=0" };
   const args = [
     corpus,

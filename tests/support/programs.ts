@@ -145,21 +145,18 @@ async function desktop(): Promise<Program> {
   };
 }
 
-const RUNNER = join(ROOT, "tests/engine/runner");
-
-/** Either engine without the rest of the host, around the runner. `machine` supplies what that needs. */
+/** Either engine without the rest of the host, around these files. */
 export async function engineAlone(
-  machine: string,
+  ...files: string[]
 ): Promise<Pick<Program, "includes" | "systemIncludes" | "ours" | "theirs">> {
   const engines = ["engine_packed", "engine_wasm3", "executor", "executor_rare"];
   const { includes, systemIncludes, theirs } = await packerProgram();
   return {
-    includes: [RUNNER, ...includes],
+    includes,
     systemIncludes,
     ours: [
       ...PACKER_FILES,
-      ...inProject(...engines.map((name) => `host/core/mcg_${name}.c`), machine),
-      join(RUNNER, "runner.c"),
+      ...inProject(...engines.map((name) => `host/core/mcg_${name}.c`), ...files),
     ],
     theirs,
   };
@@ -168,9 +165,30 @@ export async function engineAlone(
 async function runner(flags: string[]): Promise<Program> {
   return {
     ...SANITIZED,
-    ...(await engineAlone("tests/engine/runner/hosted.c")),
+    ...(await engineAlone("tests/engine/runner/runner.c", "tests/engine/runner/hosted.c")),
     title: "the engine's runner",
     flags: [...SANITIZED.flags, "-DMCG_MAX_NESTING=254", ...flags],
+  };
+}
+
+/** wasm3's compiler is checked for indices past its arrays too, which lie inside the arena. */
+async function packerFuzzer(): Promise<Program> {
+  const base = await engineAlone("tests/fuzz/packer/main.c");
+  // Clang takes minutes to check its one function for undefined behaviour. The runners do that.
+  const isExecutor = (file: string): boolean => file.endsWith("mcg_executor.c");
+  return {
+    ...SANITIZED,
+    ...base,
+    ours: base.ours.filter((file) => !isExecutor(file)),
+    theirs: [...base.theirs, ...base.ours.filter(isExecutor)],
+    title: "the packer's fuzzer",
+    compiler: "clang",
+    flags: [
+      "-O1",
+      "-gline-tables-only",
+      "-fsanitize=address,array-bounds,fuzzer",
+      "-fno-sanitize-recover=all",
+    ],
   };
 }
 
@@ -186,6 +204,7 @@ export const PROGRAMS = {
   "runner-stock": () => runner(["-DMCG_STOCK_DISPATCH=1", "-DMCG_STOCK_STACK=4000000"]),
   stm32: stm32Model,
   fuzzer,
+  "packer-fuzzer": packerFuzzer,
   desktop,
   firmware: async () => firmwareProgram(await profileModule("gateway")),
   filters: async () => ({
