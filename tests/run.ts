@@ -28,6 +28,7 @@ const SUITES = {
   manual: { tools: [...EMULATOR, "cmake", "git", "ip", "coap-client-notls"], root: true },
   bench: { tools: OTHER_PROCESSORS },
   processors: { tools: OTHER_PROCESSORS },
+  engine: { tools: NATIVE, programs: ["runner-packed", "runner-stock"] },
   fuzz: { tools: [...NATIVE, "clang"] },
   update: { tools: [...NATIVE, "openssl"], programs: HARNESSES },
   endurance: { tools: NATIVE, programs: HARNESSES },

@@ -12,14 +12,19 @@ const PAY = `(func $pay (if (i32.eqz (global.get $fuel)) (then (unreachable)))
   (global.set $fuel (i32.sub (global.get $fuel) (i32.const 1))))`;
 const STIR = "(local.set $b (i32.add (i32.rotl (local.get $b) (local.get $c)) (local.get $a)))";
 
-/** `depth` blocks within each other, of one kind. An `else` takes wasm3 the most stack. */
-export const nested = (depth, kind = "else") =>
-  moduleOf(
-    times(
-      depth,
-      () => ({ else: "local.get $a if nop else", if: "local.get $b if" })[kind] ?? kind,
-    ) + ` ${STIR} ${times(depth, () => "end")} local.get $b`,
-  );
+/** local.get $a; if; nop; else. An `else` takes wasm3 the most stack. */
+const INTO_ELSE = Buffer.from("200004400105", "hex");
+const [NOP, END] = [0x01, 0x0b];
+
+/** `depth` blocks within each other. They take the place of nops, as wabt cannot read so many. */
+export function nested(depth) {
+  const opening = depth * INTO_ELSE.length;
+  const module = moduleOf(`${"nop ".repeat(opening + depth)} ${STIR} (local.get $b)`);
+  const start = module.indexOf(Buffer.alloc(opening + depth, NOP));
+  return module
+    .fill(INTO_ELSE, start, start + opening)
+    .fill(END, start + opening, start + opening + depth);
+}
 
 /** A function of about this many kilobytes with no branch in it. */
 export const straight = (kilobytes) =>

@@ -3,6 +3,11 @@
 #include "hardware.h"
 #include "runner.h"
 
+// QEMU loads the jobs here.
+#ifndef BENCH_SCRIPT
+#define BENCH_SCRIPT 0x21000000
+#endif
+
 void runner_write(uint32_t word) {
   uart_write(&word, sizeof word);
 }
