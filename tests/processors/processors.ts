@@ -5,6 +5,7 @@ import { CORTEX_M3 } from "../../cli/build/mps2.js";
 import { buildProgram } from "../../cli/build/native.js";
 import { ROOT } from "../../cli/build/paths.js";
 import { BUILDS } from "../bench/programs.js";
+import { engineAlone } from "../support/programs.js";
 import { GCC_13 } from "./toolchains.js";
 import { xtensaGcc } from "./xtensa.js";
 
@@ -73,13 +74,13 @@ export async function programFor(toolchain, flags = []) {
   };
 }
 
-/** Returns what `Script.run` takes. */
-export async function boardOn(name, engine) {
+/** Returns the emulator's command for an input file. `adapt` may change the program first. */
+export async function boardOn(name, engine, adapt = (program) => program) {
   const { toolchain, files, linkFlags, code, ram, emulator } = PROCESSORS[name];
   const script = `0x${(ram + SCRIPT_OFFSET).toString(16)}`;
   // At its usual address, the objects are those of the benchmark.
   const moved = ram === PROCESSORS.m3.ram ? [] : [`-DBENCH_SCRIPT=${script}`];
-  const program = await programFor(await toolchain(), [...moved, ...ENGINES[engine]]);
+  const program = adapt(await programFor(await toolchain(), [...moved, ...ENGINES[engine]]));
   const linked = await buildProgram({
     ...program,
     title: `the board for ${name}`,
@@ -96,4 +97,13 @@ export async function boardOn(name, engine) {
     ...["-nodefaults", "-display", "none", "-semihosting"],
     ...["-device", `loader,file=${path},addr=${script},force-raw=on`],
   ];
+}
+
+/** The same with the engine alone. Its objects are those of the board. */
+export async function runnerOn(name, engine) {
+  const { ours, theirs } = await engineAlone(
+    "tests/engine/runner/runner.c",
+    "tests/engine/runner/board.c",
+  );
+  return boardOn(name, engine, (board) => ({ ...board, ours, theirs }));
 }
