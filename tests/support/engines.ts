@@ -30,5 +30,8 @@ export const LWIP = [...NEWER, ...OLDER];
 export const ENGINES = [
   ...(isChosen("node") ? [NODE] : []),
   ...NEWER,
-  ...(await onLwip("ahead of time, lwIP 2.1.3", "native")),
+  ...(await onLwip("ahead of time, lwIP 2.1.3", "native")).map((engine) => ({
+    ...engine,
+    isAheadOfTime: true,
+  })),
 ];

@@ -50,11 +50,12 @@ export class ManagedNode {
   sent = [];
   #messageId = 0;
 
+  /** `cut` makes the power fail as it starts. The error then has the `flash`. */
   constructor({
     module = MODULES.listener,
-    isPacked = true,
     values = BASE,
     flash,
+    cut = 0,
     arena = 1 << 19,
     engine = LWIP.at(-1),
   } = {}) {
@@ -66,9 +67,14 @@ export class ManagedNode {
       onSend: (name, packet) => this.sent.push({ name, ...readIp(Buffer.from(packet)) }),
     });
     this.board.names = Object.keys(config.interface);
-    if (flash) this.board.command({ kind: "flash", data: flash });
-    for (const [, record] of startUpSteps(config, isPacked ? packed(module) : module))
-      this.board.command(record.kind === "module" ? { ...record, value: arena } : record);
+    if (flash) this.board.command({ kind: "flash", data: flash, value: cut });
+    try {
+      for (const [, record] of startUpSteps(config, engine.isAheadOfTime ? module : packed(module)))
+        this.board.command(record.kind === "module" ? { ...record, value: arena } : record);
+    } catch (error) {
+      this.close();
+      throw Object.assign(error, { flash: this.board.flashAtCut });
+    }
   }
 
   wait(time) {
