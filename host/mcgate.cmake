@@ -19,10 +19,13 @@ endfunction()
 #   PROFILE name     the module; gateway by default
 #   CAPACITIES ...   options for `mcgate build`, such as --groups 16
 #   AHEAD_OF_TIME    compiles the module to C, and leaves wasm3 out
+#   FIXED_MODULE     leaves wasm3's compiler out, so that only the built-in module can run
+#   STOCK_DISPATCH   runs wasm3's code as wasm3 itself does, and not packed
 #   UPDATER          adds the updater, which needs the PSA Crypto API
 #   WRAP             has the linker divert lwIP's calls, where its files cannot be left out
 function(mcgate_add target)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "AHEAD_OF_TIME;UPDATER;WRAP" "PROFILE" "CAPACITIES")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "AHEAD_OF_TIME;FIXED_MODULE;STOCK_DISPATCH;UPDATER;WRAP"
+                        "PROFILE" "CAPACITIES")
   if(arg_UNPARSED_ARGUMENTS)
     message(FATAL_ERROR "mcgate_add does not know ${arg_UNPARSED_ARGUMENTS}")
   endif()
@@ -55,7 +58,14 @@ function(mcgate_add target)
     set(generated "${out}/modules/${arg_PROFILE}.c")
     target_include_directories(${target} SYSTEM PRIVATE "${wasm3}")
   endif()
-  # Their warnings are not ours, and wasm3 needs its tail calls even in a debug build.
+  foreach(option FIXED_MODULE STOCK_DISPATCH)
+    if(arg_${option})
+      target_compile_definitions(${target} PUBLIC MCG_${option}=1)
+    endif()
+  endforeach()
+  # The interpreter is optimised even in a debug build. Warnings in others' code are not ours.
+  set_source_files_properties("${host}/core/mcg_executor.c" "${host}/core/mcg_executor_rare.c"
+                              TARGET_DIRECTORY ${target} PROPERTIES COMPILE_OPTIONS "-Os")
   set_source_files_properties("${generated}" "${host}/core/mcg_wasm3.c" TARGET_DIRECTORY ${target}
                               PROPERTIES COMPILE_OPTIONS "-w;-Os")
   if(arg_PROFILE MATCHES "^(listener|sensor)$" AND NOT arg_UPDATER)

@@ -34,6 +34,9 @@ export type Packer = (module: Uint8Array) => Buffer;
 
 export async function openPacker(): Promise<Packer> {
   const program = await buildProgram(await packerProgram());
+  // Where `cc` is a cross compiler, the program is built and does not run.
+  if (spawnSync(program, { input: "" }).status !== REFUSED)
+    throw new Failure("the packer does not run on this machine");
   return (input) => {
     const { status, stdout, stderr, error } = spawnSync(program, { input, maxBuffer: 1 << 28 });
     if (status === REFUSED) throw new InputError(`the module cannot be packed: ${String(stderr)}`);

@@ -6,7 +6,6 @@ import { join } from "node:path";
 import { it } from "node:test";
 import { ROOT } from "../../cli/build/paths.js";
 import { PROFILES } from "../../cli/build/profiles.js";
-import { PROCESSORS } from "../processors/processors.js";
 import { withTables } from "../support/doc-tables.js";
 import { measure } from "./measure.js";
 import { pagesOf } from "./page.js";
@@ -37,17 +36,18 @@ it("the ESP32's stack check and default arenas are above what is measured", () =
   const header = read("boards/esp32/mcgate/mcg_esp32_stack.h");
   const limit = (name) => Number(new RegExp(`#define MCG_${name} (\\d+)`).exec(header)[1]);
   for (const profile of PROFILES) {
-    const kind = ["listener", "sensor"].includes(profile) ? profile.toUpperCase() : "ROUTER";
-    assert.ok(figures[`flat-stack-${profile}`].mcgate <= limit(`FLAT_STACK_${kind}`), profile);
     const arena = new RegExp(`default (\\d+) if MCGATE_${profile.toUpperCase()}`).exec(
       read("boards/esp32/mcgate/Kconfig"),
     )[1];
-    assert.ok(figures[`arena-${profile}`].mcgate <= arena * 1024, profile);
+    assert.ok(figures[`arena-with-image-${profile}`].mcgate <= arena * 1024, profile);
   }
   for (const [name, { mcgate }] of Object.entries(figures)) {
-    // The header doubles its limit for another processor's frames, which these figures have already.
-    const factor = name.split("-")[1] in PROCESSORS ? 2 : 1;
     if (name.startsWith("stack-"))
-      assert.ok(mcgate <= factor * limit("STACK_WITH_TAIL_CALLS"), name);
+      assert.ok(
+        mcgate <= limit(/stock/.test(name) ? "STOCK_DISPATCH_STACK" : "PACKED_STACK"),
+        name,
+      );
   }
+  const example = /STACK_SIZE=(\d+)/.exec(read("boards/esp32/example/sdkconfig.defaults"))[1];
+  assert.ok(example >= limit("PACKED_STACK") + limit("ESP_MARGIN"), "the example's stack");
 });

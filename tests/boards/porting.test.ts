@@ -6,26 +6,56 @@ import { readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { it } from "node:test";
 import { compilerArguments, inParallel, inProject } from "../../cli/build/native.js";
+import { profileModule } from "../../cli/build/modules.js";
 import { ROOT } from "../../cli/build/paths.js";
 import { managedStack } from "../../cli/build/stack.js";
 import { execute } from "../../cli/build/tools.js";
 import { file, folder } from "../support/command.js";
+import { packed } from "../support/packer.js";
 
 const base = await managedStack();
 const PROJECT = join(ROOT, "boards/cmake/example");
 
-for (const [how, options] of [
-  ["in place of lwIP's files", "PROFILE;listener"],
-  ["through --wrap, ahead of time", "PROFILE;listener;WRAP;AHEAD_OF_TIME"],
+const PACKED_LISTENER = packed(await profileModule("listener"));
+const [EXECUTOR, COMPILER, PACKER] = ["mcg_execute", "CompileFunction", "mcg_packer_step"];
+
+for (const [how, options, parts, env = []] of [
+  ["in place of lwIP's files", "PROFILE;listener", [EXECUTOR, COMPILER, PACKER, "packed"]],
+  ["through --wrap, ahead of time", "PROFILE;listener;WRAP;AHEAD_OF_TIME", []],
+  ["without a compiler", "PROFILE;listener;FIXED_MODULE", [EXECUTOR, "packed"]],
+  ["with stock dispatch", "PROFILE;listener;STOCK_DISPATCH", [COMPILER]],
+  [
+    "where the build machine has no compiler of its own",
+    "PROFILE;listener",
+    [EXECUTOR, COMPILER, PACKER],
+    ["CC_FOR_BUILD=false"],
+  ],
 ]) {
   it(`a CMake project with IPv4 alone gets mcgate ${how}`, async () => {
-    const out = join(folder, `${options.length}`);
-    await execute("cmake", ["-S", PROJECT, "-B", out, `-DMCGATE_OPTIONS=${options}`]);
+    const out = join(folder, how.replace(/\W/g, "-"));
+    await execute("env", [
+      ...env,
+      "cmake",
+      "-S",
+      PROJECT,
+      "-B",
+      out,
+      `-DMCGATE_OPTIONS=${options}`,
+    ]);
     await execute("cmake", ["--build", out, "--parallel", "2"]);
     // An IGMPv3 report of one record. Stock lwIP would send 32 bytes to the group.
     assert.equal(
       execFileSync(join(out, "listener"), { encoding: "utf8" }),
       "mcgate: ok\n40 bytes to 224.0.0.22\n",
+    );
+    const symbols = (await execute("nm", ["-j", join(out, "listener")])).split("\n");
+    const isPacked = readFileSync(join(out, "listener")).includes(PACKED_LISTENER);
+    assert.deepEqual(
+      [
+        ...[EXECUTOR, COMPILER, PACKER].filter((name) => symbols.includes(name)),
+        ...(isPacked ? ["packed"] : []),
+      ],
+      parts,
     );
   });
 }

@@ -11,8 +11,8 @@
 #include "mcgate.h"
 #include "mcgate_module.h"
 
-// Twice what a 32-bit processor needs, as this one's pointers may be twice as long.
-static uint64_t arena[80 * 1024 / 8];
+// A packed module needs 10 KiB. This is enough for every way of building, with 64-bit pointers.
+static uint64_t arena[96 * 1024 / 8];
 
 u32_t sys_now(void) {
   struct timespec now;

@@ -5,7 +5,8 @@
 
 // Call after MX_LWIP_Init, with &gnetif. Under an RTOS, hold lwIP's core lock.
 enum mcg_status multicast_start(struct netif *netif) {
-  static uint64_t arena[40 * 1024 / 8];
+  // 10 KiB is enough if the build could pack the module.
+  static uint64_t arena[24 * 1024 / 8];
 #ifdef STM32H7
   static struct mcg_mac_filter filter = {.hardware = &mcg_stm32h7_mac, .context = ETH};
 #else
