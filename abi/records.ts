@@ -89,4 +89,5 @@ export const consoleRecords = {
     "Replaces the flash with the data, or with none asks for a `flash`. `value` arms a power cut",
   upload: "Gives the updater the image in the data, in pieces of `value` bytes",
   "remove-device": "Undoes a `device`",
+  "module-in-steps": "Loads the module in the data in steps. One comes back with the Status",
 } as const;

@@ -80,6 +80,7 @@ enum mcg_console {
   MCG_CONSOLE_FLASH = 291, // Replaces the flash with the data, or with none asks for a `flash`. `value` arms a power cut
   MCG_CONSOLE_UPLOAD = 292, // Gives the updater the image in the data, in pieces of `value` bytes
   MCG_CONSOLE_REMOVE_DEVICE = 293, // Undoes a `device`
+  MCG_CONSOLE_MODULE_IN_STEPS = 294, // Loads the module in the data in steps. One comes back with the Status
 };
 
 #endif

@@ -3,6 +3,7 @@
 #include "board.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "lwip/sys.h"
 #include "lwip/timeouts.h"
@@ -60,12 +61,29 @@ static void write_deadline(void) {
   console_write((struct mcg_record){.kind = MCG_CONSOLE_DEADLINE, .value = left}, NULL);
 }
 
+static void on_loaded(void *unused, enum mcg_status status) {
+  (void)unused;
+  console_write((struct mcg_record){.kind = MCG_CONSOLE_MODULE_IN_STEPS, .value = status}, NULL);
+}
+
+// Any of them may come back as the old module, so all are kept.
+static enum mcg_status load_in_steps(const struct mcg_record *record) {
+  static void *kept[4];
+  static size_t count;
+  if (count == sizeof kept / sizeof *kept || !(kept[count] = malloc(record->size)))
+    return MCG_ERR_NO_MEMORY;
+  return mcg_load_in_steps(memcpy(kept[count++], mcg_record_data(record), record->size),
+                           record->size, on_loaded, NULL);
+}
+
 enum mcg_status board_command(const struct mcg_record *record) {
   const uint32_t usage[] = {(uint32_t)mcg_arena_needed(), wake_ups, blocks,
                             driver_faults.failing_allocation};
   switch (record->kind) {
   case MCG_CONSOLE_MODULE:
     return hosted_run(record);
+  case MCG_CONSOLE_MODULE_IN_STEPS:
+    return load_in_steps(record);
   case MCG_CONSOLE_INJECT:
     driver_inject(record);
     return MCG_OK;

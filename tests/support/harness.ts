@@ -45,6 +45,8 @@ const scratch = Buffer.alloc(1 << 16);
 export class HarnessNode {
   /** What the driver's filter was asked: "+G", "-G", "+all", "-all", and "sent" for each frame. */
   driverCalls = [];
+  /** How each load in steps has ended. */
+  loads = [];
   /** Frames are cut into pieces of this size, as a driver with small buffers would. */
   piece = 7;
   deadline;
@@ -145,6 +147,7 @@ export class HarnessNode {
       this.driverCalls.push(
         `${value ? "+" : "-"}${isUnspecified(group) ? "all" : formatAddress(group)}`,
       );
+    else if (kind === "module-in-steps") this.loads.push(STATUSES[value]);
     else if (kind === "deadline")
       this.deadline = value === 0xffffffff ? undefined : this.time + value;
     else return kind === "clock";
@@ -193,6 +196,7 @@ export class HarnessNode {
     return 2 * (1 + this.#owners.indexOf(owner));
   }
 
+  loadInSteps = (module) => this.command({ kind: "module-in-steps", data: module });
   load = (module) => this.command({ kind: "module", data: module, value: this.options.arena });
   configure = (name, changes) => this.command(this.#settingsRecord(name, changes));
   setCarrier = (name, up) => this.command({ kind: "carrier", link: this.#link(name), value: +up });
