@@ -4,8 +4,11 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, it } from "node:test";
+import { gunzipSync } from "node:zlib";
 import { channelRecord, undoRecord } from "../../cli/board/messages.js";
 import { emulatorCommand } from "../../cli/build/mps2.js";
+import { PROFILES } from "../../cli/build/profiles.js";
+import { DEFAULT_SETTINGS, encodeSettings } from "../../host/node/settings.js";
 import { file, folder, freePorts, running, succeeds } from "../support/command.js";
 import { Namespace } from "../support/namespaces.js";
 import { MPS2, RealNode } from "../support/real-node.js";
@@ -47,6 +50,44 @@ describe("the Cortex-M3 firmware", { concurrency: 2 }, () => {
     assert.deepEqual([await framesPassed("G2"), await framesPassed("G3")], [20, 0]);
     await node.ask(undoRecord(join));
     assert.equal(await framesPassed("G2"), 0);
+  });
+
+  for (const module of PROFILES) {
+    it(`runs ${module}, which joins and answers a query`, async (t) => {
+      const link = await UdpLink.open(t);
+      const node = await RealNode.start(t, MPS2, undefined, {
+        module,
+        interface: {
+          lan: { link: link.name, ipv4: "192.0.2.100/24", ipv6: false, join: "239.1.0.1" },
+        },
+      });
+      // An IGMPv3 record of MODE_IS_EXCLUDE, which only answers have.
+      const answer = Buffer.of(2, 0, 0, 0, 239, 1, 0, 1);
+      const frames = [];
+      link.socket.on("message", (frame) => frames.push(frame));
+      link.send("query", { time: 100 });
+      await until("the answer", () => frames.some((frame) => frame.includes(answer)));
+      assert.deepEqual(node.matching({ event: "module-trapped" }), []);
+    });
+  }
+
+  it("opens the flash file of release 472a8ca's board, and keeps its layout", async (t) => {
+    const link = await UdpLink.open(t);
+    const fixture = (name) => join(import.meta.dirname, "format-1", name);
+    const storage = file("released.bin", gunzipSync(readFileSync(fixture("flash.bin.gz"))));
+    const node = await RealNode.start(t, MPS2, undefined, {
+      module: "listener",
+      interface: { lan: { link: link.name, ipv4: "192.0.2.2/24", ipv6: false } },
+      management: { interface: "lan", public_key: fixture("release.pub"), storage },
+    });
+    assert.deepEqual(node.matching({ event: "fell-back" }), []);
+    // The confirmed module is a `gateway`, and takes a role that the built-in one lacks.
+    await node.ask({
+      kind: "settings",
+      link: 0,
+      data: encodeSettings({ ...DEFAULT_SETTINGS, role: "querier" }),
+    });
+    assert.equal(readFileSync(storage).length, 80 * 1024);
   });
 
   it("as mcgate build makes it, stands alone: it gets an address by DHCP and serves its status", async (t) => {

@@ -25,3 +25,22 @@ it("an update under a numbered stream loses nothing, and outlasts a reset by the
     "confirmed",
   );
 });
+
+it("`gateway` becomes `pim` under a numbered stream, loses nothing, and runs it from flash", async (t) => {
+  const { node, operator, assertNothingLost } = await underStream(
+    t,
+    MPS2,
+    {
+      trial: "3s",
+      storage: file("routing.bin", ""),
+    },
+    { group: "232.1.1.1", source: "192.0.2.9" },
+  );
+  const { status, stdout } = await pushIn(operator, moduleImage(MODULES.pim, 1), "192.0.2.2");
+  assert.equal(status, 0, stdout);
+  await assertNothingLost();
+  const { module } = JSON.parse((await mcgateIn(operator, "status", "192.0.2.2", "--json")).stdout);
+  assert.deepEqual([module.running, module.profile], ["confirmed", "pim"]);
+  const { arena } = await node.usage();
+  assert.ok(arena <= 76 * 1024, `${arena}`);
+});
