@@ -94,10 +94,18 @@ function tablesOf(figures) {
       ["`flood-second`", ...both("flood-second"), ""],
     ],
     memory: [
-      ["KiB (target)", "Module", "Flash", "Arena", "Static RAM", "Stack", "Without tail calls"],
+      [
+        "KiB (target)",
+        "Packed module",
+        "Flash",
+        "Arena",
+        "Static RAM",
+        "Stack",
+        "Without tail calls",
+      ],
       ...PROFILES.map((name) => [
         `\`${name}\``,
-        kib(ours(`module-${name}`)),
+        kib(ours(`packed-${name}`)),
         kib(ours(`flash-${name}`)),
         withinTarget(ours(`arena-${name}`), ARENA_TARGETS[name]),
         ...["static", "stack"].map((key) => kib(ours(`${key}-${name}`))),
@@ -109,6 +117,15 @@ function tablesOf(figures) {
         "",
         "",
         withinTarget(ours("static-gateway-ipv4"), IPV4_STATIC_TARGET),
+        "",
+        "",
+      ],
+      [
+        "`listener`, with `MCG_FIXED_MODULE`",
+        "",
+        kib(ours("flash-listener-fixed")),
+        "",
+        "",
         "",
         "",
       ],
@@ -133,12 +150,32 @@ function tablesOf(figures) {
       [
         "The whole mps2-an385 firmware",
         "",
-        withinTarget(ours("flash-firmware"), 176),
+        withinTarget(ours("flash-firmware"), 256),
         "the rest",
         kib(ours("static-firmware")),
         "",
         "",
       ],
+    ],
+    packing: [
+      [
+        "Profile",
+        ".wasm, KiB",
+        "Arena, into flash",
+        "Arena, into the arena",
+        "Instructions",
+        "Longest step",
+      ],
+      ...PROFILES.map((name) => [
+        `\`${name}\``,
+        kib(ours(`module-${name}`)),
+        withinTarget(ours(`arena-update-${name}`), ARENA_TARGETS[name]),
+        withinTarget(
+          ours(`arena-with-image-${name}`),
+          Number(kib((ARENA_TARGETS[name] + 4) * KIB + ours(`packed-${name}`))),
+        ),
+        ...["pack", "longest-packing"].map((key) => `${thousands(`${key}-${name}`)} k`),
+      ]),
     ],
     stack: [
       ["Bytes", ...Object.values(PROCESSORS), "Target"],
@@ -159,7 +196,7 @@ function tablesOf(figures) {
       ...Object.entries({
         signature: "a step of the signature check",
         digest: "the digest",
-        swap: "the swap",
+        swap: "a step of packing, or the swap",
       }).map(([step, text]) => [
         `Update of \`gateway\`: ${text}`,
         "",
