@@ -96,15 +96,20 @@ static void begin(struct mcg_bytes module, const struct mcg_packed_store *store)
 #endif
 }
 
+static enum mcg_status take_all_steps(void) {
+  while (loader.stage != IDLE)
+    mcg_loader_step();
+  return loader.status;
+}
+
 enum mcg_status mcg_loader_finish(struct mcg_bytes module, const struct mcg_packed_store *store) {
   enum mcg_status status = check(module);
   if (status != MCG_OK)
     return status;
+  enum mcg_status earlier = take_all_steps();
   begin(module, store);
-  while (loader.stage != IDLE)
-    mcg_loader_step();
-  status = loader.status;
-  loader.status = MCG_ERR_BUSY;
+  status = take_all_steps();
+  loader.status = earlier;
   return status;
 }
 

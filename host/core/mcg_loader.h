@@ -17,7 +17,7 @@ struct mcg_load {
 // These two are for a caller that has entered the core. If the new module cannot start, the old one
 // comes back.
 
-// Takes every step at once. A load that is under way is given up, and ends with MCG_ERR_BUSY.
+// Takes every step at once. A load that is under way is finished first.
 enum mcg_status mcg_loader_finish(struct mcg_bytes module, const struct mcg_packed_store *store);
 // Takes the first, and leaves the others to the timer. MCG_ERR_BUSY while another is under way.
 enum mcg_status mcg_loader_begin(const struct mcg_load *load);

@@ -58,8 +58,8 @@ enum mcg_status mcg_start(const struct mcg_options *options);
 enum mcg_status mcg_load(const void *module, size_t size);
 
 // The same in short steps from lwIP's timer, between which datagrams are delivered and forwarded.
-// After MCG_OK, `done` is called once with the outcome, maybe before this returns. That is
-// MCG_ERR_BUSY if mcg_load, mcg_start or mcg_stop came first.
+// After MCG_OK, `done` is called once with the outcome, maybe before this returns. Until then
+// another such call gives MCG_ERR_BUSY, and mcg_load, mcg_start and mcg_stop finish this one first.
 typedef void (*mcg_loaded_fn)(void *context, enum mcg_status status);
 enum mcg_status mcg_load_in_steps(const void *module, size_t size, mcg_loaded_fn done,
                                   void *context);

@@ -284,7 +284,10 @@ static void on_timeout(void *unused) {
   (void)unused;
   if (loading.sequel)
     return;
-  if (mcg_offer.phase == MCG_PHASE_TRIAL && !trial.has_begun) {
+  // The application is loading a module of its own, and the loader takes one at a time.
+  if (mcg_loader_delay() >= 0) {
+    wake_after(1);
+  } else if (mcg_offer.phase == MCG_PHASE_TRIAL && !trial.has_begun) {
     begin_trial();
   } else if (mcg_offer.phase == MCG_PHASE_TRIAL) {
     enum mcg_update_reason reason = confirm();

@@ -2,7 +2,8 @@
 
 import assert from "node:assert/strict";
 import { it } from "node:test";
-import { changed, managed } from "../support/managed-node.js";
+import { moduleImage } from "../support/images.js";
+import { TRIAL, changed, managed } from "../support/managed-node.js";
 import { MODULES } from "../support/modules.js";
 import { MISDEEDS, tinyModule } from "../support/tiny-modules.js";
 
@@ -48,13 +49,13 @@ it("a wrong file is refused at once, and so is a second load", (t) => {
   assert.deepEqual([node.board.loads, profileOf(node)], [["ok"], "gateway"]);
 });
 
-it("mcg_load takes over from it", (t) => {
+it("mcg_load finishes it first", (t) => {
   const node = managed(t);
   node.board.loadInSteps(MODULES.gateway);
   node.wait(3);
   node.board.load(MODULES.sensor);
   node.wait(1000);
-  assert.deepEqual([node.board.loads, profileOf(node)], [["busy"], "sensor"]);
+  assert.deepEqual([node.board.loads, profileOf(node)], [["ok"], "sensor"]);
 });
 
 it("when it fails, the old module is packed again and runs before the caller hears of it", (t) => {
@@ -63,4 +64,36 @@ it("when it fails, the old module is packed again and runs before the caller hea
   node.board.loadInSteps(tinyModule({ onStart: MISDEEDS.trapped }));
   assert.ok(stepsUntilLoaded(node) > 10, "that takes steps too");
   assert.deepEqual([node.board.loads, profileOf(node)], [["bad-module"], "gateway"]);
+});
+
+it("an update waits for it, and is then taken", (t) => {
+  const node = managed(t);
+  node.board.loadInSteps(MODULES.gateway);
+  node.install(moduleImage(MODULES.sensor, 1));
+  assert.deepEqual([node.board.loads, node.updates().at(-1)], [["ok"], "update-confirmed 1"]);
+  assert.equal(profileOf(node), "sensor");
+});
+
+it("a failed trial waits for it too, and leaves nothing running from the spare slot", (t) => {
+  const node = managed(t);
+  node.upload(moduleImage(MODULES.sensor, 1));
+  node.waitForPacking();
+  node.board.misbehave("lan", { isUnhealthy: 1 });
+  node.wait(TRIAL - 2);
+  node.board.loadInSteps(MODULES.gateway);
+  node.wait(1000);
+  assert.deepEqual([node.updates().at(-1), node.running], ["update-reverted unhealthy", "built-in 32"]);
+});
+
+it("mcg_load in the middle of a revert is kept, and the confirmed image gets no blame", (t) => {
+  const node = managed(t);
+  node.install(moduleImage(MODULES.gateway, 1));
+  node.upload(moduleImage(tinyModule({ onPacket: MISDEEDS.trapped }), 2));
+  node.wait(0);
+  node.inject("query");
+  node.wait(3);
+  node.board.load(MODULES.sensor);
+  node.wait(1000);
+  assert.equal(node.updates().at(-1), "update-reverted trapped");
+  assert.deepEqual([profileOf(node), node.get().module.fault], ["sensor", undefined]);
 });
