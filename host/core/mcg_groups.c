@@ -8,7 +8,7 @@ struct mcg_group mcg_groups[MCG_GROUP_SLOTS];
 mcg_ref mcg_group_buckets[1 << MCG_GROUP_BITS];
 struct mcg_source mcg_sources[MCG_MAX_SOURCES];
 
-const char mcg_static_owners[2];
+const char mcg_silent_owners[MCG_SILENT_OWNERS];
 
 static unsigned requested_groups;
 
@@ -23,7 +23,7 @@ bool mcg_group_wants(const struct mcg_group *group, const struct mcg_address *so
   // Owners in EXCLUDE mode, less those that exclude this source.
   int willing = mcg_group_wants_all(group);
   MCG_EACH_SOURCE(each, group) {
-    if (each->owner == &mcg_static_owners[0] || each->owner == &mcg_static_owners[1])
+    if ((uintptr_t)each->owner - (uintptr_t)mcg_silent_owners < MCG_SILENT_OWNERS)
       continue;
     if (mcg_is_unspecified(MCG_WIDEN(each->address)))
       willing++;

@@ -64,9 +64,10 @@ static inline bool mcg_group_wants_all(const struct mcg_group *group) {
   return group->joins != 0 || group->permanent;
 }
 
-// The owners of static memberships, from any source and from chosen ones. Nothing is delivered for
-// them.
-extern const char mcg_static_owners[2];
+// Owners for whom nothing is delivered, each from any source or from chosen ones: of static
+// memberships, and of what was left while a module was packed.
+enum { MCG_STATIC_ANY, MCG_STATIC_CHOSEN, MCG_LEFT_ANY, MCG_LEFT_CHOSEN, MCG_SILENT_OWNERS };
+extern const char mcg_silent_owners[MCG_SILENT_OWNERS];
 
 // RFC 3376 section 3.2
 bool mcg_group_wants(const struct mcg_group *group, const struct mcg_address *source);

@@ -152,6 +152,10 @@ void mcg_module_hold(bool holds) {
     module.memory = NULL;
 }
 
+bool mcg_module_is_held(void) {
+  return is_held;
+}
+
 // Returns the milliseconds until there is more to do, or -1.
 static int32_t step(void) {
   // These bytes have loaded before, so only a trap can fail the start, and that sets the pause.
@@ -161,8 +165,12 @@ static int32_t step(void) {
   mcg_channels_update();
   mcg_port_poll_streams();
   int32_t delay;
-  if (mcg_module_call(MCG_EXPORT_POLL, 0, 0, LONGEST_SLEEP, &delay))
+  if (mcg_module_call(MCG_EXPORT_POLL, 0, 0, LONGEST_SLEEP, &delay)) {
+    bool has_caught_up = delay < 0 || delay > 1;
+    if (has_caught_up && mcg_requests_end_left())
+      delay = 0;
     return mcg_handover_update() || mcg_interfaces_changed() ? 0 : delay;
+  }
   if (is_held)
     return mcg_loader_delay();
   return module.bytes ? (int32_t)time_to_restart() : -1;

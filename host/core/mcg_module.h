@@ -23,6 +23,7 @@ void mcg_module_time_out(void);
 enum mcg_status mcg_module_replace(const uint8_t *bytes, size_t size);
 // Ends the instance, and starts none while the arena is needed for packing.
 void mcg_module_hold(bool holds);
+bool mcg_module_is_held(void);
 
 // NULL while no module runs.
 const struct mcg_manifest *mcg_module_manifest(void);

@@ -8,6 +8,9 @@
 enum { WITHDRAW = -1, ADD = 1 };
 enum version { CURRENT = 1, DRAFTED = 2 };
 
+// Whether MCG_LEFT_ANY or MCG_LEFT_CHOSEN may own anything.
+static bool has_left;
+
 // Hands one request to the module: the filter that begins at `first`, or with NULL a plain join.
 static enum mcg_status tell_module(const struct mcg_group *group, const struct mcg_source *first,
                                    enum version version, int32_t change) {
@@ -50,9 +53,11 @@ enum mcg_status mcg_request_join(unsigned link, const struct mcg_address *addres
   return status;
 }
 
+static void withdraw(struct mcg_group *group, const struct mcg_source *first);
+
 static void drop_joins(struct mcg_group *group) {
   if (group->offered)
-    tell_module(group, NULL, CURRENT, WITHDRAW);
+    withdraw(group, NULL);
   group->offered = false;
   group->joins = 0;
 }
@@ -158,21 +163,46 @@ static void keep(const struct mcg_draft *draft, enum version version) {
   }
 }
 
-static enum mcg_status swap_filters(const struct mcg_draft *draft) {
-  const struct mcg_source *first = mcg_source_at(*sources_of(draft));
+static bool is_too_long(const struct mcg_draft *draft) {
   unsigned count = 0;
   EACH_OWNED(each, draft) {
     count += (each->versions & DRAFTED) && !mcg_is_unspecified(MCG_WIDEN(each->address));
   }
-  if (count > MCG_MAX_FILTER_SOURCES)
+  return count > MCG_MAX_FILTER_SOURCES;
+}
+
+static enum mcg_status swap_filters(const struct mcg_draft *draft) {
+  const struct mcg_source *first = mcg_source_at(*sources_of(draft));
+  if (is_too_long(draft))
     return MCG_ERR_SOURCES_FULL;
   if (!first)
     return MCG_OK;
   // The new one goes first, so that what both want is never left.
   enum mcg_status status = tell_module(draft->group, first, DRAFTED, ADD);
   if (status == MCG_OK && first->offered)
-    tell_module(draft->group, first, CURRENT, WITHDRAW);
+    withdraw(draft->group, first);
   return status;
+}
+
+// While a module is packed nobody can report a leave. So the request passes to a silent owner,
+// until the new module has taken it over. Without room for that, it is left to time out.
+static void withdraw(struct mcg_group *group, const struct mcg_source *first) {
+  if (!mcg_module_is_held()) {
+    tell_module(group, first, CURRENT, WITHDRAW);
+    return;
+  }
+  has_left = true;
+  bool is_any = !first || first->excluded;
+  struct mcg_draft left =
+      mcg_draft_begin(&mcg_silent_owners[is_any ? MCG_LEFT_ANY : MCG_LEFT_CHOSEN], group->link,
+                      MCG_WIDEN(group->address), is_any, MCG_DRAFT_AMEND);
+  for (const struct mcg_source *each = first; !is_any && each && each->owner == first->owner;
+       each = mcg_source_at(each->next)) {
+    if (each->versions == CURRENT)
+      mcg_draft_add(&left, MCG_WIDEN(each->address));
+  }
+  if (left.group)
+    keep(&left, is_too_long(&left) ? CURRENT : DRAFTED);
 }
 
 enum mcg_status mcg_draft_commit(struct mcg_draft *draft) {
@@ -189,6 +219,19 @@ static bool offer(const struct mcg_group *group, const struct mcg_source *first)
   if (status != MCG_OK && mcg_module_manifest())
     mcg_port_event(group->link, MCG_EVENT_REQUEST_REFUSED, MCG_WIDEN(group->address), NULL, status);
   return status == MCG_OK;
+}
+
+bool mcg_requests_end_left(void) {
+  if (!has_left)
+    return false;
+  has_left = false;
+  MCG_EACH_GROUP(group) {
+    for (unsigned owner = MCG_LEFT_ANY; owner <= MCG_LEFT_CHOSEN && group->sources; owner++) {
+      struct mcg_draft empty = {.group = group, .owner = &mcg_silent_owners[owner]};
+      mcg_draft_commit(&empty);
+    }
+  }
+  return true;
 }
 
 void mcg_requests_replay(void) {

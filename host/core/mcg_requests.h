@@ -31,6 +31,10 @@ void mcg_draft_remove(struct mcg_draft *draft, const struct mcg_address *source)
 enum mcg_status mcg_draft_commit(struct mcg_draft *draft);
 
 void mcg_requests_replay(void);
+// Withdraws what was left while the module was packed, and is true if there was any. The module
+// must have reported it first, as it says nothing of a request that comes and goes between two
+// polls.
+bool mcg_requests_end_left(void);
 void mcg_requests_remove_interface(unsigned interface);
 
 #endif

@@ -14,15 +14,15 @@
 enum mcg_status mcg_add_member(struct netif *netif, const ip_addr_t *group,
                                const ip_addr_t *source) {
   if (source && !ip_addr_isany(source))
-    return mcg_join_source(&mcg_static_owners[1], netif, group, source);
-  return mcg_set_filter(&mcg_static_owners[0], netif, group, MCG_EXCLUDE, NULL, 0);
+    return mcg_join_source(&mcg_silent_owners[MCG_STATIC_CHOSEN], netif, group, source);
+  return mcg_set_filter(&mcg_silent_owners[MCG_STATIC_ANY], netif, group, MCG_EXCLUDE, NULL, 0);
 }
 
 enum mcg_status mcg_remove_member(struct netif *netif, const ip_addr_t *group,
                                   const ip_addr_t *source) {
   if (source && !ip_addr_isany(source))
-    return mcg_leave_source(&mcg_static_owners[1], netif, group, source);
-  return mcg_set_filter(&mcg_static_owners[0], netif, group, MCG_INCLUDE, NULL, 0);
+    return mcg_leave_source(&mcg_silent_owners[MCG_STATIC_CHOSEN], netif, group, source);
+  return mcg_set_filter(&mcg_silent_owners[MCG_STATIC_ANY], netif, group, MCG_INCLUDE, NULL, 0);
 }
 
 static enum mcg_status change_rule(struct netif *netif, enum mcg_rule_list list,

@@ -82,7 +82,10 @@ it("a failed trial waits for it too, and leaves nothing running from the spare s
   node.wait(TRIAL - 2);
   node.board.loadInSteps(MODULES.gateway);
   node.wait(1000);
-  assert.deepEqual([node.updates().at(-1), node.running], ["update-reverted unhealthy", "built-in 32"]);
+  assert.deepEqual(
+    [node.updates().at(-1), node.running],
+    ["update-reverted unhealthy", "built-in 32"],
+  );
 });
 
 it("mcg_load in the middle of a revert is kept, and the confirmed image gets no blame", (t) => {
@@ -96,4 +99,28 @@ it("mcg_load in the middle of a revert is kept, and the confirmed image gets no 
   node.wait(1000);
   assert.equal(node.updates().at(-1), "update-reverted trapped");
   assert.deepEqual([profileOf(node), node.get().module.fault], ["sensor", undefined]);
+});
+
+it("what is left between the steps is reported by the new module", (t) => {
+  const node = managed(t);
+  const [owner, sources] = [{}, ["192.0.2.7", "192.0.2.8"]];
+  node.board.join("lan", "239.1.1.1");
+  node.board.setFilter(owner, "lan", "232.1.1.1", "include", sources);
+  node.wait(5000);
+  node.board.loadInSteps(MODULES.sensor);
+  node.board.leave("lan", "239.1.1.1");
+  node.board.setFilter(owner, "lan", "232.1.1.1", "include", sources.slice(1));
+  node.sent.length = 0;
+  stepsUntilLoaded(node);
+  node.wait(5000);
+  const reports = Buffer.concat(node.sent.map(({ payload }) => payload));
+  // RFC 3376 section 4.2.12: CHANGE_TO_INCLUDE_MODE with no source; BLOCK_OLD_SOURCES; ALLOW_NEW_SOURCES.
+  const last = (record) => reports.lastIndexOf(Buffer.from(record, "hex"));
+  for (const record of ["03000000ef010101", "06000001e8010101c0000207", "05000001e8010101c0000208"])
+    assert.ok(last(record) >= 0, record);
+  assert.ok(last("03000000ef010101") > last("04000000ef010101"), "the leave has the last word");
+  assert.deepEqual(
+    node.rows("joins").map(({ group }) => group),
+    ["232.1.1.1"],
+  );
 });
