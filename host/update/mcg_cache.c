@@ -43,7 +43,7 @@ static struct seal seal_for(const struct mcg_image *image, const uint8_t *place,
 
 static bool is_sealed(const struct mcg_image *image, const uint8_t *place, const uint8_t *end) {
   const struct seal *found = (const void *)place;
-  if (place >= end || found->size % sizeof(uint32_t) != 0 ||
+  if (found->format != MCG_PACKED_FORMAT || found->size % sizeof(uint32_t) != 0 ||
       found->size > (size_t)(end - place) - sizeof *found)
     return false;
   struct seal expected = seal_for(image, place, found->size);
@@ -88,23 +88,25 @@ struct mcg_load mcg_cached_load(const struct mcg_image *image) {
   static const struct mcg_packed_store store = {append, close_cache};
   struct mcg_load load = {.module = {(const uint8_t *)(image + 1), image->size}};
   const uint8_t *end = (const uint8_t *)image + mcg_slot_size(MCG_IMAGE_MODULE);
-  // The rest of the image's last sector is erased with the upload, and can be written once. It may
-  // be most of the slot. After that, a cache begins with the next sector.
-  const uint8_t *near = load.module.start + image->size + (0U - image->size) % MCG_FLASH_UNIT;
-  const uint8_t *far = mcg_store_next_sector(near);
-
-  const uint8_t *sealed = is_sealed(image, near, end) ? near : far;
-  if (sealed != far || is_sealed(image, far, end)) {
-    uint32_t size = ((const struct seal *)(const void *)sealed)->size;
-    if (size > 0)
-      load.module = (struct mcg_bytes){sealed + sizeof(struct seal), size};
-    return load;
+  // The image's last sector cannot be erased, and may be the whole slot. So a cache begins after
+  // whatever has been written there, and at the latest with the next sector.
+  const uint8_t *first = load.module.start + image->size + (0U - image->size) % MCG_FLASH_UNIT;
+  const uint8_t *last = mcg_store_next_sector(first), *unused = first;
+  for (const uint8_t *place = first; place <= last && place < end; place += MCG_FLASH_UNIT) {
+    if (is_sealed(image, place, end)) {
+      uint32_t size = ((const struct seal *)(const void *)place)->size;
+      if (size > 0)
+        load.module = (struct mcg_bytes){place + sizeof(struct seal), size};
+      return load;
+    }
+    if (place < last && !mcg_store_is_erased(place, MCG_FLASH_UNIT))
+      unused = place + MCG_FLASH_UNIT;
   }
   writer.image = image;
-  writer.seal = mcg_store_is_erased(near, (size_t)(far - near)) ? near : far;
+  writer.seal = unused;
   writer.end = end;
   writer.size = 0;
-  load.store = writer.seal < end ? &store : NULL;
+  load.store = unused < end ? &store : NULL;
   return load;
 }
 

@@ -7,12 +7,16 @@
 #include "driver.h"
 
 // Small, so that a few updates fill the log.
-#define SECTOR_SIZE 256U
-#define FLASH_SIZE (2 * (SECTOR_SIZE + 4096 + 40 * 1024))
+#define SMALL_SECTOR 256U
+#define USUAL_SIZE (2 * (SMALL_SECTOR + 4096 + 40 * 1024))
+// Contents of this size make it a flash like an STM32's, with one sector for each slot.
+#define LARGE_SECTOR (64 * 1024U)
+#define LARGEST_SIZE (6 * LARGE_SECTOR)
 
 enum tear { BEFORE, FIRST_HALF, SOME_BITS, AFTER, TEARS };
 
-static _Alignas(4) uint8_t bytes[FLASH_SIZE];
+static _Alignas(4) uint8_t bytes[LARGEST_SIZE];
+static uint32_t flash_size = USUAL_SIZE, sector_size = SMALL_SECTOR;
 static bool is_loaded;
 static uint32_t operations;
 // TEARS times the operation at which the power fails, counted from 1, plus how far that one gets.
@@ -20,13 +24,13 @@ static uint32_t cut;
 
 static void dump(void) {
   console_write(
-      (struct mcg_record){.size = sizeof bytes, .kind = MCG_CONSOLE_FLASH, .value = operations},
+      (struct mcg_record){.size = flash_size, .kind = MCG_CONSOLE_FLASH, .value = operations},
       bytes);
 }
 
 // With NULL it erases.
 static bool operate(uint32_t offset, const uint8_t *data, uint32_t size) {
-  if (offset % size != 0 || offset + size > FLASH_SIZE)
+  if (offset % size != 0 || offset + size > flash_size)
     board_panic("a flash operation is out of place");
   if (driver_faults.flash_fails)
     return false;
@@ -49,7 +53,7 @@ static bool operate(uint32_t offset, const uint8_t *data, uint32_t size) {
 
 static bool erase(void *unused, uint32_t offset) {
   (void)unused;
-  return operate(offset, NULL, SECTOR_SIZE);
+  return operate(offset, NULL, sector_size);
 }
 
 static bool program(void *unused, uint32_t offset, const void *unit) {
@@ -60,9 +64,9 @@ static bool program(void *unused, uint32_t offset, const void *unit) {
 const char *board_open_flash(const char *path, struct mcg_flash *flash) {
   (void)path;
   if (!is_loaded)
-    memset(bytes, 0xff, sizeof bytes);
+    memset(bytes, 0xff, flash_size);
   is_loaded = true;
-  *flash = (struct mcg_flash){bytes, FLASH_SIZE, SECTOR_SIZE, erase, program, NULL};
+  *flash = (struct mcg_flash){bytes, flash_size, sector_size, erase, program, NULL};
   return NULL;
 }
 
@@ -73,9 +77,13 @@ bool board_is_healthy(void *unused) {
 
 enum mcg_status flash_command(const struct mcg_record *record) {
   cut = record->value ? record->value + operations * TEARS : 0;
-  is_loaded |= record->size == sizeof bytes;
-  if (record->size == sizeof bytes)
-    memcpy(bytes, mcg_record_data(record), sizeof bytes);
+  if (record->size == LARGEST_SIZE) {
+    flash_size = LARGEST_SIZE;
+    sector_size = LARGE_SECTOR;
+  }
+  is_loaded |= record->size == flash_size;
+  if (record->size == flash_size)
+    memcpy(bytes, mcg_record_data(record), flash_size);
   else
     dump();
   return MCG_OK;

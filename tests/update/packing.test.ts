@@ -61,6 +61,26 @@ describe("it is made again from the signed file", () => {
   }
 });
 
+it("a slot of one sector takes it again for as long as there is room, and then the arena does", (t) => {
+  const first = managed(t, { flash: Buffer.alloc(6 * 64 * 1024, 0xff) });
+  first.install(moduleImage(MODULES.sensor, 1));
+  let flash = Buffer.from(first.flash());
+  const copies = Math.floor(
+    (64 * 1024 - 192 - MODULES.sensor.length) / (packed(MODULES.sensor).length + 2 * SEAL),
+  );
+  assert.ok(copies > 2, "the test needs a sector with room");
+  for (let copy = 1; copy <= copies; copy++) {
+    const start = flash.indexOf(packed(MODULES.sensor));
+    assert.ok(start > 0, `copy ${copy}`);
+    flash[start + 3000] ^= 4;
+    const node = managed(t, { flash });
+    assert.deepEqual([node.get().module.profile, node.updates()], ["sensor", []]);
+    flash = Buffer.from(node.flash());
+    assert.equal(writesOf(managed(t, { flash })), 0);
+  }
+  assert.equal(flash.indexOf(packed(MODULES.sensor)), -1);
+});
+
 it("flash of format 1 gets its packed form at the first start, wherever the power is cut", (t) => {
   const released = gunzipSync(readFileSync(join(import.meta.dirname, "format-1/flash.bin.gz")));
   const whole = managed(t, { flash: released });
