@@ -25,8 +25,11 @@ static void fill_memory(void) {
   next = instance.image + packed->segments.offset;
   for (uint32_t i = 0; i < packed->segments.count; i++) {
     const struct mcg_packed_segment *segment = (const void *)next;
-    mcg_move(instance.memory + segment->address, segment + 1, segment->size);
-    next += sizeof *segment + (size_t)(segment->size + 3) / 4 * 4;
+    const uint8_t *bytes = next += sizeof *segment;
+    if (segment->is_in_file)
+      memcpy(&bytes, next, sizeof bytes);
+    next += segment->is_in_file ? sizeof bytes : ((size_t)segment->size + 3) / 4 * 4;
+    mcg_move(instance.memory + segment->address, bytes, segment->size);
   }
 }
 

@@ -29,9 +29,11 @@ struct mcg_packed_element {
   uint16_t function, type;
 };
 
-// Its bytes follow, and then padding to a multiple of four.
+// Its bytes follow, and then padding to a multiple of four. The one exception is in the arena, for
+// a file that is mostly data: to spare the copy, a pointer into that file follows instead.
 struct mcg_packed_segment {
-  uint32_t address, size;
+  uint32_t address;
+  uint32_t size : 31, is_in_file : 1;
 };
 
 struct mcg_packed {

@@ -92,14 +92,19 @@ static struct mcg_packed_table append_globals(const M3Module *module) {
 static struct mcg_packed_table append_segments(const struct mcg_sections *sections,
                                                uint32_t memory) {
   struct mcg_reader section = sections->data;
+  bool is_in_file = !packer.store && (size_t)(section.end - section.next) > packer.wasm.size / 2;
   struct mcg_packed_table table = {packer.size, mcg_read_count(&section)};
   for (uint32_t i = 0; i < table.count; i++) {
     uint32_t address = mcg_read_segment_start(&section, sections->module);
     struct mcg_reader bytes = mcg_read_part(&section);
-    struct mcg_packed_segment segment = {address, (uint32_t)(bytes.end - bytes.next)};
-    mcg_require_valid(address <= memory && segment.size <= memory - address);
-    append(&segment, sizeof segment);
-    append(bytes.next, segment.size);
+    size_t size = (size_t)(bytes.end - bytes.next);
+    mcg_require_valid(address <= memory && size <= memory - address && size <= INT32_MAX);
+    append(&(struct mcg_packed_segment){address, size & INT32_MAX, is_in_file},
+           sizeof(struct mcg_packed_segment));
+    if (is_in_file)
+      append(&bytes.next, sizeof bytes.next);
+    else
+      append(bytes.next, size);
     align();
   }
   return table;

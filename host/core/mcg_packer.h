@@ -20,7 +20,7 @@ struct mcg_packed_store {
 };
 
 // Both must stay in place until the last step. Without a store, the result is at the bottom of the
-// arena.
+// arena, and needs the file for as long as it is used.
 void mcg_packer_begin(struct mcg_bytes wasm, const struct mcg_packed_store *store);
 
 // Packs about a kilobyte of the file, or one function if that is more. On MCG_OK, `packed->start`

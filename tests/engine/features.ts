@@ -68,6 +68,14 @@ export const FEATURE_JOBS = {
     ),
     [3],
   ),
+  "a file that is mostly data": listening(
+    moduleOf(
+      "(i32.load (local.get $a))",
+      `(data (i32.const 1001) "${"0123456789abcdefg".repeat(1000)}") (data (i32.const 7) "xyz")`,
+    ),
+    [6],
+    [17_998],
+  ),
   "a start function": listening(
     moduleOf(
       "(i32.load (i32.const 8))",

@@ -48,6 +48,12 @@ for (const name of Object.keys(PROCESSORS)) {
       );
     });
 
+    it("needs no more arena than stock dispatch for a file that is mostly data", async () => {
+      const job = FEATURE_JOBS["a file that is mostly data"];
+      const [{ arena }] = await runWith(await runnerOn(name, "stock"), [job]);
+      assert.deepEqual((await run([{ ...job, arena }]))[0].outcomes, outcomesOnNode(job));
+    });
+
     it("takes no more C stack for a long function or deep recursion than for a short one", async () => {
       const recursion = FEATURE_JOBS["recursion works while it is shallow, and then traps"];
       const calls = [["listen", 1, 2, 3]];
