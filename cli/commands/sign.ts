@@ -8,7 +8,7 @@ import { namedModule } from "../build/modules.js";
 import { PROFILES, isProfile } from "../build/profiles.js";
 import { readConfig } from "../config/config.js";
 import { readInput, writeOutput } from "../config/text.js";
-import { InputError } from "../errors.js";
+import { InputError, progress } from "../errors.js";
 import {
   CLASS_RULE,
   DEFAULT_CLASS,
@@ -34,9 +34,14 @@ type Contents = Omit<Description, "counter"> & { payload: Uint8Array };
 async function readModule(input: string): Promise<Contents> {
   const payload = await namedModule(input);
   const { manifest } = compileModule(payload);
-  const { moduleFaults } = await import("../update/validate.js");
+  const { USUAL_NESTING, moduleFaults, nestingOf } = await import("../update/validate.js");
   const faults = moduleFaults(payload, manifest);
   if (faults.length > 0) throw new InputError(`${input} cannot be signed: ${faults.join("; ")}`);
+  const nesting = nestingOf(payload);
+  if (nesting > USUAL_NESTING)
+    progress(
+      `${input} has ${nesting} blocks within each other. A device refuses more than ${USUAL_NESTING}, unless its MCG_MAX_NESTING is higher`,
+    );
   return {
     kind: "module",
     device_class: DEFAULT_CLASS,

@@ -106,3 +106,17 @@ export function moduleFaults(bytes: Uint8Array, manifest: Manifest): string[] {
     ]),
   ];
 }
+
+/** MCG_MAX_NESTING, unless a firmware has raised it. */
+export const USUAL_NESTING = 24;
+
+/** The most blocks within each other in any function. */
+export function nestingOf(bytes: Uint8Array): number {
+  const module = binaryen.readBinary(bytes);
+  module.setFeatures(FEATURES);
+  const words = module.emitStackIR().match(/(?<=^ *)(block|loop|if|end)\b/gm) ?? [];
+  module.dispose();
+  let [depth, deepest] = [0, 0];
+  for (const word of words) deepest = Math.max(deepest, (depth += word === "end" ? -1 : 1));
+  return deepest;
+}

@@ -5,7 +5,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, it } from "node:test";
 import { gunzipSync } from "node:zlib";
-import { moduleImage } from "../support/images.js";
+import { file, mcgate } from "../support/command.js";
+import { RELEASE, moduleImage } from "../support/images.js";
 import { ManagedNode, TRIAL, changed, managed } from "../support/managed-node.js";
 import { MODULES } from "../support/modules.js";
 import { packed } from "../support/packer.js";
@@ -17,6 +18,7 @@ const [SEAL, FORMAT_IN_SEAL] = [32, 20];
 const TEAR_SOME_BITS = 2;
 const PROXY = changed({ lan: { role: "upstream" }, sensors: { role: "downstream" } });
 
+const nestedIfs = (depth) => `${"(if (local.get 0) (then ".repeat(depth)}${"))".repeat(depth)}`;
 const writesOf = (node) => node.board.command({ kind: "flash" })[0].value;
 const arenaOf = (node) => node.board.usage().arena;
 
@@ -165,10 +167,6 @@ describe("a signed image is reverted by name", () => {
   const CASES = {
     // It would run unchecked.
     "if it comes packed": [packed(tinyModule()), "bad-module"],
-    "if it is nested too deeply": [
-      tinyModule({ onStart: `${"(if (local.get 0) (then ".repeat(25)}${"))".repeat(25)}` }),
-      "nesting-limit",
-    ],
     "if a function has too many locals": [
       tinyModule({ extra: `(func (local ${"i32 ".repeat(129)}))` }),
       "frame-limit",
@@ -184,4 +182,17 @@ describe("a signed image is reverted by name", () => {
       );
     });
   }
+});
+
+it("sign warns of just the nesting that a device refuses", (t) => {
+  const signed = (depth) => {
+    const module = tinyModule({ onStart: nestedIfs(depth) });
+    const options = ["--key", RELEASE.secret, "--counter", "1", "-o", `${depth}.img`];
+    const { status, stderr } = mcgate(["sign", file("nested.wasm", module), ...options]);
+    const node = managed(t);
+    node.install(moduleImage(module, 1));
+    return [status, /has 25 blocks within each other/.test(stderr), node.updates().at(-1)];
+  };
+  assert.deepEqual(signed(24), [0, false, "update-confirmed 1"]);
+  assert.deepEqual(signed(25), [0, true, "update-reverted nesting-limit"]);
 });
