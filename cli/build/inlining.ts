@@ -4,8 +4,11 @@ import { type Branch, functionsIn, indirectTargets, is, walk } from "./wasm3/tre
 
 /** Sizes are counts of instructions, which take about two bytes each. */
 const SMALL = 18;
-/** A device compiles one function at a time, so the largest sets its scratch and its longest step. */
-const LARGEST = 800;
+/**
+ * A device compiles one function at a time, so the largest sets its scratch and its longest step.
+ * The scratch must fit the arena that the module runs in, and a host's is small.
+ */
+export const LARGEST = { host: 400, router: 800 };
 
 const instructionsIn = (body: Branch): Branch[] =>
   [...walk(body)].filter((each) => !is(each, "param", "result", "local", "type", "then", "else"));
@@ -14,7 +17,7 @@ const calleesOf = (body: Branch): string[] =>
   [...walk(body)].filter((each) => is(each, "call")).map(([, name]) => name as string);
 
 /** The small functions, and those that are called once by a function that has room for them. */
-export function worthInlining(module: Branch): Set<string> {
+export function worthInlining(module: Branch, largest: number): Set<string> {
   const functions = functionsIn(module);
   const calls = calleesOf(module);
   const kept = new Set([
@@ -35,7 +38,7 @@ export function worthInlining(module: Branch): Set<string> {
     const callees = calleesOf(body).filter((each) => functions.has(each) && !kept.has(each));
     for (const callee of callees.sort((a, b) => sizeOf(a) - sizeOf(b))) {
       const isOnlyCall = calls.indexOf(callee) === calls.lastIndexOf(callee);
-      if (sizeOf(callee) > SMALL && !(isOnlyCall && size + sizeOf(callee) <= LARGEST)) continue;
+      if (sizeOf(callee) > SMALL && !(isOnlyCall && size + sizeOf(callee) <= largest)) continue;
       inlined.add(callee);
       size += sizeOf(callee);
     }

@@ -4,7 +4,7 @@ import asc from "assemblyscript/asc";
 import { ABI_VERSION, MANIFEST_SECTION, hostImports, structs } from "../../abi/definition.js";
 import { type Manifest, encodeStruct } from "../../host/node/structs.js";
 import { fromText, toText, transform } from "./binaryen.js";
-import { worthInlining } from "./inlining.js";
+import { LARGEST, worthInlining } from "./inlining.js";
 import { meterLoops } from "./meter.js";
 import { ROOT } from "./paths.js";
 import { type Capacities, PROFILES, type Profile } from "./profiles.js";
@@ -135,7 +135,11 @@ function withDirectCalls(binary: Uint8Array): Branch {
 }
 
 /** `asc` optimises nothing, so that all inlining is chosen here. */
-async function optimise(binary: Uint8Array, assumptions: string[]): Promise<Branch> {
+async function optimise(
+  binary: Uint8Array,
+  assumptions: string[],
+  largest: number,
+): Promise<Branch> {
   const options = [...assumptions, ...NO_SINGLE_CALL_INLINING];
   const tidied = await transform(
     "wasm-opt",
@@ -143,7 +147,7 @@ async function optimise(binary: Uint8Array, assumptions: string[]): Promise<Bran
     binary,
   );
   const tree = withDirectCalls(tidied);
-  const chosen = worthInlining(tree);
+  const chosen = worthInlining(tree, largest);
   const others = [...functionsIn(tree).keys()]
     .filter((name) => !chosen.has(name))
     .map((name) => `--no-inline=${name.slice(1)}`);
@@ -176,8 +180,9 @@ export async function buildModule(
     for (const name of Object.values(PROBES)) module.removeExport(name);
   });
   const laidOut = await transform("wasm-ctor-eval", [`--ctors=${LAY_OUT}`], bare);
+  const largest = constants.has("MAX_MEMBERS") ? LARGEST.router : LARGEST.host;
   const optimised = fromText(
-    printTree(await optimise(laidOut, options.entry ? ASSUMPTIONS : OUR_ASSUMPTIONS)),
+    printTree(await optimise(laidOut, options.entry ? ASSUMPTIONS : OUR_ASSUMPTIONS, largest)),
     (module) => {
       module.runPasses(TIDYING_PASSES);
     },
