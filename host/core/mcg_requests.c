@@ -187,7 +187,7 @@ static enum mcg_status swap_filters(const struct mcg_draft *draft) {
 // While a module is packed nobody can report a leave. So the request passes to a silent owner,
 // until the new module has taken it over. Without room for that, it is left to time out.
 static void withdraw(struct mcg_group *group, const struct mcg_source *first) {
-  if (!mcg_module_is_held()) {
+  if (!MCG_PACKS || !mcg_module_is_held()) {
     tell_module(group, first, CURRENT, WITHDRAW);
     return;
   }
@@ -222,7 +222,7 @@ static bool offer(const struct mcg_group *group, const struct mcg_source *first)
 }
 
 bool mcg_requests_end_left(void) {
-  if (!has_left)
+  if (!MCG_PACKS || !has_left)
     return false;
   has_left = false;
   MCG_EACH_GROUP(group) {
