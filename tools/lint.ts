@@ -19,7 +19,13 @@ const C_FILES = ["boards", "host", "tests"].flatMap((folder) =>
 
 /** The C of the other processors' board is the same for each, so Cortex-M3 stands for all. */
 async function otherProcessors(): Promise<Program> {
-  return { ...(await PROGRAMS.firmware()), ours: cFiles(join(ROOT, "tests/processors/board")) };
+  return {
+    ...(await PROGRAMS.firmware()),
+    ours: [
+      ...cFiles(join(ROOT, "tests/processors/board")),
+      join(ROOT, "tests/engine/runner/board.c"),
+    ],
+  };
 }
 
 /** Each file once, with the flags of the first program that has it. */
@@ -34,7 +40,10 @@ async function tidyChecks(): Promise<Check[]> {
     for (const file of program.ours.filter((each) => C_FILES.includes(each) && !checks.has(each)))
       checks.set(file, ["clang-tidy", "--quiet", file, "--", ...flags]);
   }
-  return [...checks.values()];
+  // In those, stock dispatch is left out by the preprocessor.
+  const stock = compilerArguments(await PROGRAMS["runner-stock"](), true);
+  const engine = join(ROOT, "host/core/mcg_engine_wasm3.c");
+  return [...checks.values(), ["clang-tidy", "--quiet", engine, "--", ...stock]];
 }
 
 function run([program, ...args]: Check): Promise<void> {

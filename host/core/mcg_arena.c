@@ -65,7 +65,7 @@ void *mcg_arena_realloc(void *block, size_t size) {
   size_t most = block ? (size_t)(mcg_arena_top() - (uint8_t *)block) : 0;
   mcg_arena_free(block);
   void *moved = take(size);
-  if (block && moved != block)
+  if (moved && block && moved != block)
     mcg_move(moved, block, size < most ? size : most);
   return moved;
 }

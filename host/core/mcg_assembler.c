@@ -97,6 +97,7 @@ unsigned mcg_jump_size(const struct mcg_assembler *assembler) {
 }
 
 static void put_jump(struct mcg_assembler *assembler, struct mcg_label *label) {
+  mcg_require(label != NULL, MCG_ERR_BAD_MODULE);
   uint32_t end = assembler->size + distance_size(assembler);
   mcg_assemble_number(assembler, label->position - (label->is_bound ? end : 0),
                       distance_size(assembler));
@@ -132,10 +133,14 @@ static uint32_t constant_in(const struct mcg_assembler *assembler, uint32_t slot
 
 void mcg_assemble_input(struct mcg_assembler *assembler, uint32_t slot) {
   if (is_constant(assembler, slot))
-    mcg_assemble(assembler, op_Const32, (uint32_t[]){constant_in(assembler, slot), slot}, NULL);
+    mcg_assemble(assembler, op_Const32,
+                 (uint32_t[MCG_MOST_OPERANDS]){constant_in(assembler, slot), slot}, NULL);
 }
 
 // --- Instructions
+
+#define EACH_OPERAND(at, form) \
+  for (unsigned(at) = 0; (at) < MCG_MOST_OPERANDS && (form)[at]; (at)++)
 
 const char *mcg_form_of(unsigned operation) {
   if (opcodes[operation].common)
@@ -143,13 +148,25 @@ const char *mcg_form_of(unsigned operation) {
   return opcodes[operation].rare ? mcg_rare_forms[opcodes[operation].rare] : NULL;
 }
 
+static bool operand_fits(const struct mcg_assembler *assembler, char letter, uint32_t operand) {
+  switch (letter) {
+  case 'k':
+    return is_constant(assembler, operand) && constant_in(assembler, operand) <= UINT16_MAX;
+  case 'n':
+    return operand <= UINT16_MAX;
+  case 'g':
+    return operand <= UINT8_MAX;
+  case 'j':
+    return !assembler->is_far;
+  default:
+    return true;
+  }
+}
+
 static bool fits(const struct mcg_assembler *assembler, const char *form,
                  const uint32_t *operands) {
-  for (; *form; form++, operands++) {
-    if ((*form == 'k' &&
-         (!is_constant(assembler, *operands) || constant_in(assembler, *operands) > UINT16_MAX)) ||
-        (*form == 'n' && *operands > UINT16_MAX) || (*form == 'g' && *operands > UINT8_MAX) ||
-        (*form == 'j' && assembler->is_far))
+  EACH_OPERAND(at, form) {
+    if (!operand_fits(assembler, form[at], operands[at]))
       return false;
   }
   return true;
@@ -162,8 +179,9 @@ static enum mcg_opcode choose(const struct mcg_assembler *assembler, unsigned op
   if (!plain || !fits(assembler, forms[plain], operands))
     return MCG_NO_OPCODE;
   bool has_constant = operation == op_Const32;
-  for (unsigned at = 0; forms[plain][at]; at++)
+  EACH_OPERAND(at, forms[plain]) {
     has_constant |= forms[plain][at] == 's' && is_constant(assembler, operands[at]);
+  }
   for (size_t i = 0; has_constant && i < sizeof variants / sizeof *variants; i++) {
     if (variants[i].plain == plain && fits(assembler, forms[variants[i].variant], operands))
       return (enum mcg_opcode)variants[i].variant;
@@ -173,7 +191,7 @@ static enum mcg_opcode choose(const struct mcg_assembler *assembler, unsigned op
 
 void mcg_assemble(struct mcg_assembler *assembler, unsigned operation, const uint32_t *operands,
                   struct mcg_label *label) {
-  uint32_t as_constant[2];
+  uint32_t as_constant[MCG_MOST_OPERANDS] = {0};
   if (operation == op_CopySlot_32 && is_constant(assembler, operands[1])) {
     as_constant[0] = constant_in(assembler, operands[1]);
     as_constant[1] = operands[0];
@@ -184,7 +202,7 @@ void mcg_assemble(struct mcg_assembler *assembler, unsigned operation, const uin
   bool is_rare = opcode == MCG_NO_OPCODE;
   const char *form = is_rare ? mcg_rare_forms[opcodes[operation].rare] : forms[opcode];
 
-  for (unsigned at = 0; form[at]; at++) {
+  EACH_OPERAND(at, form) {
     if (form[at] != 's')
       continue;
     mcg_assemble_input(assembler, operands[at]);
@@ -196,14 +214,14 @@ void mcg_assemble(struct mcg_assembler *assembler, unsigned operation, const uin
   mcg_assemble_opcode(assembler, is_rare ? MCG_OP_Rare : opcode);
   if (is_rare)
     mcg_assemble_number(assembler, opcodes[operation].rare, 1);
-  for (; *form; form++, operands++) {
-    if (*form == 's' || *form == 'd')
-      mcg_assemble_slot(assembler, *operands);
-    else if (*form == 'j')
+  EACH_OPERAND(at, form) {
+    uint32_t operand = form[at] == 'k' ? constant_in(assembler, operands[at]) : operands[at];
+    if (form[at] == 's' || form[at] == 'd')
+      mcg_assemble_slot(assembler, operand);
+    else if (form[at] == 'j')
       put_jump(assembler, label);
     else
-      mcg_assemble_number(assembler, *form == 'k' ? constant_in(assembler, *operands) : *operands,
-                          mcg_operand_size(*form, is_rare));
+      mcg_assemble_number(assembler, operand, mcg_operand_size(form[at], is_rare));
   }
 }
 

@@ -31,7 +31,7 @@ bool mcg_assembler_is_void(const struct mcg_assembler *assembler);
 // The form of one of wasm3's operations, which is also that of its words. NULL if we lack it.
 const char *mcg_form_of(unsigned operation);
 
-// One of wasm3's operations. `label` is for its `j`, if it has one.
+// One of wasm3's operations, with MCG_MOST_OPERANDS values. `label` is for its `j`, if it has one.
 void mcg_assemble(struct mcg_assembler *assembler, unsigned operation, const uint32_t *operands,
                   struct mcg_label *label);
 

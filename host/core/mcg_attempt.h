@@ -13,9 +13,7 @@ enum mcg_status mcg_attempt(void (*work)(void));
 bool mcg_is_attempting(void);
 _Noreturn void mcg_give_up(enum mcg_status status);
 
-static inline void mcg_require(bool condition, enum mcg_status otherwise) {
-  if (!condition)
-    mcg_give_up(otherwise);
-}
+// A macro, so that an analyser sees what holds after it at any depth of calls.
+#define mcg_require(condition, otherwise) ((condition) ? (void)0 : mcg_give_up(otherwise))
 
 #endif

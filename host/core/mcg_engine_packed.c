@@ -36,7 +36,7 @@ static void fill_memory(void) {
 // The manifest sizes the slots. Each call takes two of them at least, and without recursion there
 // are no more calls under way than functions. Recursion may use what else the arena has to spare.
 static void lay_out_stack(void) {
-  size_t slots = (instance.packed->manifest.stack + 7U) / 8 * 8 + EXPORT_SLOTS;
+  size_t slots = ((size_t)instance.packed->manifest.stack + 7) / 8 * 8 + EXPORT_SLOTS;
   size_t most_calls = slots / sizeof(uint64_t), functions = instance.packed->entries.count;
   size_t calls = functions < most_calls ? functions : most_calls;
   uint8_t *stack = mcg_arena_top();

@@ -97,7 +97,7 @@ static void pack_jump(struct packer *packer, unsigned operation, const uint32_t 
 }
 
 static void pack_branch(struct packer *packer, union word *target) {
-  pack_jump(packer, op_Branch, (uint32_t[1]){0}, target);
+  pack_jump(packer, op_Branch, (uint32_t[MCG_MOST_OPERANDS]){0}, target);
 }
 
 // Its words: the index's slot, the last index, and the targets.
@@ -168,7 +168,7 @@ static void pack_indirect_call(struct packer *packer, const union word *operands
 // --- Operations. Each of these returns the word that follows, or NULL if control does not go on.
 
 static void pack_constant(struct mcg_assembler *out, uint32_t value, uint32_t slot) {
-  mcg_assemble(out, op_Const32, (uint32_t[]){value, slot}, NULL);
+  mcg_assemble(out, op_Const32, (uint32_t[MCG_MOST_OPERANDS]){value, slot}, NULL);
 }
 
 static union word *pack_wide_constant(struct packer *packer, union word *operands) {
@@ -312,7 +312,7 @@ static void pack_import(struct mcg_assembler *out, const M3Function *function) {
   enum mcg_import import = mcg_find_import(function);
   mcg_assembler_begin(out, NULL, false);
   if (import == MCG_IMPORT_COUNT) {
-    mcg_assemble(out, op_Unreachable, (uint32_t[1]){0}, NULL);
+    mcg_assemble(out, op_Unreachable, (uint32_t[MCG_MOST_OPERANDS]){0}, NULL);
     return;
   }
   pack_host_call(out, import, 0);

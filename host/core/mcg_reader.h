@@ -11,9 +11,7 @@ struct mcg_reader {
   const uint8_t *next, *end;
 };
 
-static inline void mcg_require_valid(bool condition) {
-  mcg_require(condition, MCG_ERR_BAD_MODULE);
-}
+#define mcg_require_valid(condition) mcg_require(condition, MCG_ERR_BAD_MODULE)
 
 static inline bool mcg_has_more(const struct mcg_reader *reader) {
   return reader->next != reader->end;
