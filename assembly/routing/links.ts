@@ -3,12 +3,12 @@
 import { MAX_LINKS, link, linkAt } from "../core/link";
 import { LinkConfig, Role, RoutingConfig } from "../abi";
 import { ipv6 } from "../core/address";
-import { carve, inside, strideOf } from "../core/memory";
+import { strideOf } from "../core/memory";
+import { settings } from "../core/routing-settings";
 import { inbox } from "../wire/message";
 
-export const ROUTING_PROTOCOL: u32 = 103;
-
-const configs = carve<RoutingConfig>(MAX_INTERFACES * strideOf<RoutingConfig>());
+export { settings };
+export { ROUTING_PROTOCOL } from "../wire/message";
 
 export function interfaceIndex(): u32 {
   return link.id >> 1;
@@ -17,13 +17,6 @@ export function interfaceIndex(): u32 {
 /** The current link's place in a set of interfaces. */
 export function linkBit(): u32 {
   return 1 << interfaceIndex();
-}
-
-export function settings(): RoutingConfig {
-  return inside<RoutingConfig, RoutingConfig>(
-    configs,
-    interfaceIndex() * strideOf<RoutingConfig>(),
-  );
 }
 
 /** From the arguments of `configure`. */

@@ -6,7 +6,7 @@
 import { Drop } from "../abi";
 import { Address, WellKnown } from "../core/address";
 import { carve } from "../core/memory";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import {
   beginReading,
   left,

@@ -6,8 +6,8 @@ import { Drop } from "../abi";
 import { Address, WellKnown } from "../core/address";
 import { link } from "../core/link";
 import { carve } from "../core/memory";
+import { settings } from "../core/routing-settings";
 import * as host from "../host";
-import { ROUTING_PROTOCOL, settings } from "../routing/links";
 import {
   beginReading,
   overran,
@@ -19,7 +19,7 @@ import {
   readWord,
   skip,
 } from "./cursor";
-import { inbox } from "./message";
+import { inbox, ROUTING_PROTOCOL } from "./message";
 import { outbox } from "./outbox";
 
 /** The paper numbers them from 1. */

@@ -3,6 +3,9 @@ import { Address, ipv6 } from "../core/address";
 import { link } from "../core/link";
 import { carve, inside } from "../core/memory";
 
+/** The IP protocol number of PIM, which HPIM-DM uses too. */
+export const ROUTING_PROTOCOL: u32 = 103;
+
 const IPV4_HEADER: u32 = 20;
 export const MESSAGE_SIZE: usize = offsetof<Packet>() + MAX_MTU - IPV4_HEADER;
 

@@ -4,7 +4,6 @@
 
 import { Drop } from "../abi";
 import { Address, WellKnown, addressSize, ipv6 } from "../core/address";
-import { ROUTING_PROTOCOL } from "../routing/links";
 import {
   beginReading,
   overran,
@@ -17,7 +16,7 @@ import {
   readWord,
   skip,
 } from "./cursor";
-import { Message } from "./message";
+import { Message, ROUTING_PROTOCOL } from "./message";
 import { outbox } from "./outbox";
 
 export const enum PimType {
