@@ -71,7 +71,7 @@ const checks: Check[] = process.argv.includes("--fix")
       ["prettier", "--check", "."],
       ["tsc", "--noEmit"],
       ["tsc", "--noEmit", "--project", "assembly"],
-      ["tsx", "abi/generate/main.ts", "--check"],
+      ["tsx", "tools/generate/main.ts", "--check"],
       ["clang-format", "--dry-run", "--Werror", ...C_FILES],
       ...(await tidyChecks()),
     ];

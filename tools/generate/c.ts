@@ -12,7 +12,7 @@ import {
   moduleExports,
   structs,
   tableRows,
-} from "../definition.js";
+} from "../../abi/definition.js";
 import {
   configurationRecords,
   consoleRecords,
@@ -20,7 +20,7 @@ import {
   COST,
   FLOW,
   RECORD,
-} from "../records.js";
+} from "../../abi/records.js";
 import {
   FOREVER,
   MAX_SSM_PREFIXES,
@@ -28,7 +28,7 @@ import {
   type SettingKey,
   settingEntries,
   specialValue,
-} from "../settings.js";
+} from "../../abi/settings.js";
 import { NOTICE, snake } from "./names.js";
 
 const upper = (name: string): string => snake(name).toUpperCase();

@@ -1,10 +1,4 @@
 import { z } from "zod";
-import { moduleSchema } from "../../cli/config/config.js";
-import { INTERFACE_KEYS } from "../../cli/config/interface.js";
-import { managementKeys } from "../../cli/config/management.js";
-import { ROUTE_KEYS } from "../../cli/config/routes.js";
-import { LINK_KEYS, STREAM_KEYS, TOPOLOGY_KEYS, eventKeys } from "../../cli/sim/topology.js";
-import { layoutOf } from "../../host/node/structs.js";
 import {
   type Fields,
   type Signature,
@@ -14,9 +8,15 @@ import {
   hostImports,
   moduleExports,
   structs,
-} from "../definition.js";
-import { describeDefault, describeRange } from "../describe.js";
-import { settingEntries } from "../settings.js";
+} from "../../abi/definition.js";
+import { describeDefault, describeRange } from "../../abi/describe.js";
+import { settingEntries } from "../../abi/settings.js";
+import { moduleSchema } from "../../cli/config/config.js";
+import { INTERFACE_KEYS } from "../../cli/config/interface.js";
+import { managementKeys } from "../../cli/config/management.js";
+import { ROUTE_KEYS } from "../../cli/config/routes.js";
+import { LINK_KEYS, STREAM_KEYS, TOPOLOGY_KEYS, eventKeys } from "../../cli/sim/topology.js";
+import { layoutOf } from "../../host/node/structs.js";
 import { NOTICE } from "./names.js";
 
 const code = (text: string): string => `\`${text}\``;

@@ -7,8 +7,8 @@ import {
   flags,
   hostImports,
   structs,
-} from "../definition.js";
-import { FIRST_ROUTING_SETTING, FOREVER, MAX_SSM_PREFIXES, settingEntries } from "../settings.js";
+} from "../../abi/definition.js";
+import { FIRST_ROUTING_SETTING, FOREVER, MAX_SSM_PREFIXES, settingEntries } from "../../abi/settings.js";
 import { NOTICE, camel, pascal } from "./names.js";
 
 function enumeration(name: string, members: object, value: (index: number) => number): string {
