@@ -7,7 +7,7 @@ export default defineConfig(
   js.configs.recommended,
   typescript.configs.recommended,
   {
-    files: ["abi/**/*.ts", "cli/**/*.ts", "host/**/*.ts", "tools/**/*.ts"],
+    files: ["abi/**/*.ts", "cli/**/*.ts", "host/**/*.ts", "toolchain/**/*.ts", "tools/**/*.ts"],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { project: "./tsconfig.json" } },
   },

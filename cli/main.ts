@@ -4,10 +4,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Argument, Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { CAPACITY_LIMITS, PROFILES } from "../toolchain/module/profiles.js";
+import { Failure } from "../toolchain/system/errors.js";
+import { ROOT } from "../toolchain/system/paths.js";
 import { BOARD_NAMES, STARTERS } from "./board/names.js";
-import { ROOT } from "./build/paths.js";
-import { CAPACITY_LIMITS, PROFILES } from "./build/profiles.js";
-import { Failure } from "./errors.js";
 
 const { version, description } = JSON.parse(
   readFileSync(join(ROOT, "package.json"), "utf8"),

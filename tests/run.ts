@@ -7,9 +7,14 @@ import { readdirSync } from "node:fs";
 import { constants, setPriority } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { run } from "node:test";
-import { buildProgram, inParallel } from "../cli/build/native.js";
-import { ROOT } from "../cli/build/paths.js";
-import { installCommand, installTools, isRoot, missingPackages } from "../cli/build/tools.js";
+import { buildProgram, inParallel } from "../toolchain/native/native.js";
+import { ROOT } from "../toolchain/system/paths.js";
+import {
+  installCommand,
+  installTools,
+  isRoot,
+  missingPackages,
+} from "../toolchain/system/tools.js";
 import { PROGRAMS } from "./support/programs.js";
 
 const NATIVE = ["cc", "xz", "bzip2"];

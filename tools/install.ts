@@ -1,6 +1,11 @@
 // As root, installs the Debian packages for the named tools. Otherwise fails with the command that would.
 
-import { type Tool, installCommand, installTools, missingPackages } from "../cli/build/tools.js";
+import {
+  type Tool,
+  installCommand,
+  installTools,
+  missingPackages,
+} from "../toolchain/system/tools.js";
 
 const tools = process.argv.slice(2) as Tool[];
 installTools(tools);

@@ -4,10 +4,10 @@
 import { execFile } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { type Program, cFiles, compilerArguments, inParallel } from "../cli/build/native.js";
-import { ROOT } from "../cli/build/paths.js";
-import { installTools, requireTools } from "../cli/build/tools.js";
 import { PROGRAMS } from "../tests/support/programs.js";
+import { type Program, cFiles, compilerArguments, inParallel } from "../toolchain/native/native.js";
+import { ROOT } from "../toolchain/system/paths.js";
+import { installTools, requireTools } from "../toolchain/system/tools.js";
 
 type Check = [program: string, ...args: string[]];
 

@@ -1,10 +1,10 @@
-import { buildDesktop } from "../build/desktop.js";
-import { namedModule } from "../build/modules.js";
-import { MPS2_LINKS, emulatorCommand, firmwareProgram } from "../build/mps2.js";
-import { buildProgram } from "../build/native.js";
-import { execute } from "../build/tools.js";
+import { namedModule } from "../../toolchain/module/modules.js";
+import { buildDesktop } from "../../toolchain/native/desktop.js";
+import { MPS2_LINKS, emulatorCommand, firmwareProgram } from "../../toolchain/native/mps2.js";
+import { buildProgram } from "../../toolchain/native/native.js";
+import { InputError } from "../../toolchain/system/errors.js";
+import { execute } from "../../toolchain/system/tools.js";
 import { type Config, configSchema } from "../config/config.js";
-import { InputError } from "../errors.js";
 import { startUpSteps } from "./messages.js";
 import type { BoardName } from "./names.js";
 import type { Launch } from "./node.js";

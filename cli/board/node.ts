@@ -6,8 +6,8 @@ import { Refusal } from "../../host/node/errors.js";
 import type { HostEvent } from "../../host/node/events.js";
 import { STATUSES } from "../../host/node/structs.js";
 import type { Datagram } from "../../host/node/udp.js";
+import { Failure, InputError } from "../../toolchain/system/errors.js";
 import type { Config } from "../config/config.js";
-import { Failure, InputError } from "../errors.js";
 import { type Step, datagramOf, eventOf, startUpSteps, undoRecord } from "./messages.js";
 import { type BoardRecord, type ReadRecord, RecordReader, encodeRecord } from "./records.js";
 

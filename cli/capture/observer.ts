@@ -2,8 +2,8 @@ import { settings } from "../../abi/settings.js";
 import type { DropCounts, HostEvent, Membership } from "../../host/node/events.js";
 import { Host } from "../../host/node/host.js";
 import type { Drop } from "../../host/node/structs.js";
-import { profileModule } from "../build/modules.js";
-import { InputError } from "../errors.js";
+import { profileModule } from "../../toolchain/module/modules.js";
+import { InputError } from "../../toolchain/system/errors.js";
 
 export const OBSERVER_CAPACITIES = {
   interfaces: 1,

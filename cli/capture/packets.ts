@@ -1,7 +1,7 @@
 import { createReadStream } from "node:fs";
 import { Readable, pipeline } from "node:stream";
 import { createGunzip, constants } from "node:zlib";
-import { InputError, fileError, progress } from "../errors.js";
+import { InputError, fileError, progress } from "../../toolchain/system/errors.js";
 import { linkTypeName, locatorFor } from "./link-layer.js";
 import { CaptureReader } from "./reader.js";
 

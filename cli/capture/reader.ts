@@ -1,6 +1,6 @@
 // pcap and pcapng, a chunk at a time.
 
-import { InputError } from "../errors.js";
+import { InputError } from "../../toolchain/system/errors.js";
 
 /** Past this a length field is damage, not data. */
 const LARGEST_BLOCK = 16 << 20;

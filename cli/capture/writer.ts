@@ -1,5 +1,5 @@
 import { closeSync, openSync, writeFileSync } from "node:fs";
-import { fileError } from "../errors.js";
+import { fileError } from "../../toolchain/system/errors.js";
 
 const ETHERNET = 1;
 const SNAP_LENGTH = 0x40000;

@@ -1,20 +1,20 @@
 import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { compileModule } from "../../host/node/instance.js";
-import { BOARDS } from "../board/boards.js";
-import type { BoardName } from "../board/names.js";
-import { aheadOfTime } from "../build/aot.js";
-import { namedModule, profileModule } from "../build/modules.js";
-import { builtInModule, packIfPossible } from "../build/pack.js";
+import { namedModule, profileModule } from "../../toolchain/module/modules.js";
 import {
   CAPACITY_LIMITS,
   type Capacities,
   PROFILES,
   type Profile,
   isProfile,
-} from "../build/profiles.js";
+} from "../../toolchain/module/profiles.js";
+import { aheadOfTime } from "../../toolchain/native/aot.js";
+import { builtInModule, packIfPossible } from "../../toolchain/native/pack.js";
+import { InputError, fileError } from "../../toolchain/system/errors.js";
+import { BOARDS } from "../board/boards.js";
+import type { BoardName } from "../board/names.js";
 import { readConfig } from "../config/config.js";
-import { InputError, fileError } from "../errors.js";
 import { columns } from "../format.js";
 
 export interface BuildOptions extends Capacities {

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { Failure } from "../../toolchain/system/errors.js";
 import { channelRecord, sendRecord, undoRecord } from "../board/messages.js";
 import type { BoardNode } from "../board/node.js";
 import { Analysis } from "../capture/analysis.js";
 import { CHANNEL, LINKS, PORT, type Site, createSite } from "../demo/site.js";
 import { Story } from "../demo/story.js";
-import { Failure } from "../errors.js";
 import { Picture } from "../picture/page.js";
 
 const READING_INTERVAL = 200;

@@ -1,4 +1,4 @@
-import { asC } from "../build/embed.js";
+import { asC } from "../../toolchain/system/embed.js";
 import { pointOf, readPublicKey } from "../update/keys.js";
 
 export function embedKey(path: string): void {

@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readFileSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve, sep } from "node:path";
+import { InputError, fileError } from "../../toolchain/system/errors.js";
+import { ROOT } from "../../toolchain/system/paths.js";
 import type { Starter } from "../board/names.js";
-import { ROOT } from "../build/paths.js";
-import { InputError, fileError } from "../errors.js";
 import { keygen } from "./keygen.js";
 
 /** How an example names the package from inside it. */

@@ -1,6 +1,6 @@
 import { compileModule } from "../../host/node/instance.js";
-import { PROFILES } from "../build/profiles.js";
-import { Failure } from "../errors.js";
+import { PROFILES } from "../../toolchain/module/profiles.js";
+import { Failure } from "../../toolchain/system/errors.js";
 import { columns } from "../format.js";
 import { HEADER_SIZE, type Image, isSignedBy, readImage } from "../update/image.js";
 import { readPublicKey } from "../update/keys.js";

@@ -1,6 +1,6 @@
 import { generateKeyPairSync } from "node:crypto";
 import { existsSync, writeFileSync } from "node:fs";
-import { InputError, fileError } from "../errors.js";
+import { InputError, fileError } from "../../toolchain/system/errors.js";
 import { CURVE } from "../update/keys.js";
 
 export function keygen(name: string): void {

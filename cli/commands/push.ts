@@ -1,8 +1,8 @@
+import { Failure } from "../../toolchain/system/errors.js";
+import { Activity } from "../../toolchain/system/progress.js";
 import { COAP_PORT } from "../device/coap.js";
 import { parseEndpoint } from "../device/endpoint.js";
-import { Failure } from "../errors.js";
 import { printable } from "../format.js";
-import { Activity } from "../progress.js";
 import { type Outcome, deliver } from "../update/deliver.js";
 import { readImage } from "../update/image.js";
 

@@ -1,9 +1,9 @@
+import { InputError } from "../../toolchain/system/errors.js";
 import { BOARDS } from "../board/boards.js";
 import type { BoardName } from "../board/names.js";
 import { BoardNode } from "../board/node.js";
 import { CaptureWriter } from "../capture/writer.js";
 import { readConfig } from "../config/config.js";
-import { InputError } from "../errors.js";
 import { clockTime, eventText, jsonTime } from "../format.js";
 
 export interface RunOptions {

@@ -2,13 +2,13 @@ import { type KeyObject, createPublicKey } from "node:crypto";
 import { existsSync, realpathSync } from "node:fs";
 import { ABI_VERSION } from "../../abi/definition.js";
 import { compileModule } from "../../host/node/instance.js";
+import { namedModule } from "../../toolchain/module/modules.js";
+import { PROFILES, isProfile } from "../../toolchain/module/profiles.js";
+import { InputError, progress } from "../../toolchain/system/errors.js";
+import { readInput, writeOutput } from "../../toolchain/system/files.js";
 import { configurationSteps } from "../board/messages.js";
 import { encodeRecord } from "../board/records.js";
-import { namedModule } from "../build/modules.js";
-import { PROFILES, isProfile } from "../build/profiles.js";
 import { readConfig } from "../config/config.js";
-import { readInput, writeOutput } from "../config/text.js";
-import { InputError, progress } from "../errors.js";
 import {
   CLASS_RULE,
   DEFAULT_CLASS,

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { basename } from "node:path";
 import { asBuffer } from "../../host/node/ip.js";
-import { namedModule } from "../build/modules.js";
+import { namedModule } from "../../toolchain/module/modules.js";
 import { Analysis } from "../capture/analysis.js";
 import { CaptureWriter } from "../capture/writer.js";
 import { findingsText } from "../diagnosis/findings.js";

@@ -1,4 +1,4 @@
-import { type SourceName, sourceFolder } from "../build/sources.js";
+import { type SourceName, sourceFolder } from "../../toolchain/native/sources.js";
 
 export async function source(name: SourceName): Promise<void> {
   console.log(await sourceFolder(name));

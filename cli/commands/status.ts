@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { Failure } from "../../toolchain/system/errors.js";
 import { COAP_PORT, CoapClient, Silence } from "../device/coap.js";
 import { parseEndpoint } from "../device/endpoint.js";
 import { statusText } from "../device/report.js";
 import { readStatus } from "../device/status.js";
 import { findingsOfStatus } from "../diagnosis/device.js";
 import { findingsText } from "../diagnosis/findings.js";
-import { Failure } from "../errors.js";
 import { clockTime, jsonTime } from "../format.js";
 
 const WATCH_INTERVAL = 1000;

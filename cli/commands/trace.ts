@@ -11,8 +11,8 @@ import {
   parseAddress,
   tryAddress,
 } from "../../host/node/address.js";
+import { Failure, InputError, progress } from "../../toolchain/system/errors.js";
 import { connectTo, parseEndpoint } from "../device/endpoint.js";
-import { Failure, InputError, progress } from "../errors.js";
 import { type TraceOptions, type Transport, runTrace } from "../trace/client.js";
 import { MTRACE_PORT } from "../trace/message.js";
 import { traceText } from "../trace/report.js";

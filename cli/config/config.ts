@@ -2,7 +2,7 @@
 
 import { dirname } from "node:path";
 import { z } from "zod";
-import { CAPACITY_LIMITS, PROFILES, isProfile } from "../build/profiles.js";
+import { CAPACITY_LIMITS, PROFILES, isProfile } from "../../toolchain/module/profiles.js";
 import { type InterfaceConfig, interfaceSchema } from "./interface.js";
 import { type ManagementConfig, managementSchema, pathIn } from "./management.js";
 import { type RouteConfig, placeRoutes, routesSchema } from "./routes.js";

@@ -2,7 +2,7 @@
 
 import { resolve } from "node:path";
 import { z } from "zod";
-import { InputError } from "../errors.js";
+import { InputError } from "../../toolchain/system/errors.js";
 import { CLASS_RULE, DEFAULT_CLASS, isDeviceClass } from "../update/image.js";
 import { pointOf, readPublicKey } from "../update/keys.js";
 import { converted, durationInput, listOf, table, text, tryDuration } from "./values.js";

@@ -3,8 +3,8 @@
 import { distance } from "fastest-levenshtein";
 import { TomlError, parse } from "smol-toml";
 import type { z } from "zod";
-import { InputError } from "../errors.js";
-import { readText } from "./text.js";
+import { InputError } from "../../toolchain/system/errors.js";
+import { readText } from "../../toolchain/system/files.js";
 
 const MOST_FAULTS_SHOWN = 20;
 

@@ -1,5 +1,5 @@
+import { Failure } from "../../toolchain/system/errors.js";
 import type { BoardNode, NodeEvent } from "../board/node.js";
-import { Failure } from "../errors.js";
 
 const PATIENCE = 8000;
 

@@ -3,7 +3,7 @@
 import { randomBytes, randomInt } from "node:crypto";
 import type { Socket } from "node:dgram";
 import { type NamedOption, type ParsedPacket, generate, parse } from "coap-packet";
-import { Failure } from "../errors.js";
+import { Failure } from "../../toolchain/system/errors.js";
 import { type Endpoint, connectTo } from "./endpoint.js";
 
 export const COAP_PORT = 5683;

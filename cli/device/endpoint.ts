@@ -3,7 +3,7 @@ import { lookup } from "node:dns/promises";
 import { once } from "node:events";
 import { isIPv6 } from "node:net";
 import { isMulticast, tryAddress } from "../../host/node/address.js";
-import { Failure, InputError } from "../errors.js";
+import { Failure, InputError } from "../../toolchain/system/errors.js";
 
 export interface Endpoint {
   host: string;

@@ -2,7 +2,7 @@
 
 import { z } from "zod";
 import { STATES } from "../../host/node/tables.js";
-import { Failure } from "../errors.js";
+import { Failure } from "../../toolchain/system/errors.js";
 import type { CoapClient } from "./coap.js";
 
 /** A device cannot keep us reading for ever. */

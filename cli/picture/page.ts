@@ -2,8 +2,8 @@
 
 import { closeSync, openSync, writeFileSync } from "node:fs";
 import { LINK_SCOPE, parseAddress, scopeOf } from "../../host/node/address.js";
+import { fileError } from "../../toolchain/system/errors.js";
 import { ADVICE, type Finding } from "../diagnosis/findings.js";
-import { fileError } from "../errors.js";
 import { clockTime, spanText } from "../format.js";
 import { ALL_GROUPS, type Lane, Lanes, MOST_LANES, type Mark } from "./lanes.js";
 import { type Content, Markup, markup } from "./markup.js";

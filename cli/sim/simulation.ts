@@ -4,7 +4,7 @@ import { Refusal } from "../../host/node/errors.js";
 import { Host, type HostOptions } from "../../host/node/host.js";
 import { Network, type NetworkOptions } from "../../host/node/network.js";
 import type { Datagram } from "../../host/node/udp.js";
-import { InputError } from "../errors.js";
+import { InputError } from "../../toolchain/system/errors.js";
 import { spanText } from "../format.js";
 import { SimulatedNode } from "./node.js";
 import type { Stream, TimedEvent, Topology } from "./topology.js";

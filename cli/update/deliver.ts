@@ -2,10 +2,10 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { enums } from "../../abi/definition.js";
+import { Failure } from "../../toolchain/system/errors.js";
 import { CoapClient, Silence } from "../device/coap.js";
 import type { Endpoint } from "../device/endpoint.js";
 import { type Summary, readSummary } from "../device/status.js";
-import { Failure } from "../errors.js";
 import type { Image } from "./image.js";
 
 /** RFC 7959 section 2.2 */

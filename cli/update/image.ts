@@ -2,8 +2,8 @@
 
 import { type KeyObject, createHash, sign, verify } from "node:crypto";
 import { IMAGE_KINDS, type ImageKind } from "../../host/node/structs.js";
-import { readInput } from "../config/text.js";
-import { InputError } from "../errors.js";
+import { InputError } from "../../toolchain/system/errors.js";
+import { readInput } from "../../toolchain/system/files.js";
 
 const MAGIC = "MCGI";
 const FORMAT = 1;

@@ -1,6 +1,6 @@
 import { type KeyObject, createPrivateKey, createPublicKey } from "node:crypto";
-import { readText } from "../config/text.js";
-import { InputError } from "../errors.js";
+import { InputError } from "../../toolchain/system/errors.js";
+import { readText } from "../../toolchain/system/files.js";
 
 export const CURVE = "prime256v1";
 const PASSPHRASE = "MCGATE_KEY_PASSPHRASE";

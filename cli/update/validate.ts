@@ -8,9 +8,9 @@ import {
   moduleExports,
 } from "../../abi/definition.js";
 import type { Manifest } from "../../host/node/structs.js";
-import { FEATURES } from "../build/binaryen.js";
-import { FUEL_EXPORT, backEdges, paymentFrom } from "../build/meter.js";
-import { Recursion, stackSize } from "../build/wasm3/stack-size.js";
+import { FEATURES } from "../../toolchain/module/binaryen.js";
+import { FUEL_EXPORT, backEdges, paymentFrom } from "../../toolchain/module/meter.js";
+import { Recursion, stackSize } from "../../toolchain/module/wasm3/stack-size.js";
 import {
   type Branch,
   type Tree,
@@ -21,7 +21,7 @@ import {
   parseTree,
   printTree,
   walk,
-} from "../build/wasm3/tree.js";
+} from "../../toolchain/module/wasm3/tree.js";
 
 const unquoted = (text?: Tree): string => String(text).slice(1, -1);
 const wordsIn = (tree: Branch): string[] =>

@@ -2,8 +2,8 @@
 
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { BUILD, ROOT } from "../../cli/build/paths.js";
 import { columns } from "../../cli/format.js";
+import { BUILD, ROOT } from "../../toolchain/system/paths.js";
 import { withTables } from "../support/doc-tables.js";
 import { measure } from "./measure.js";
 import { pagesOf } from "./page.js";

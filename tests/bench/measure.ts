@@ -1,8 +1,8 @@
 // Every figure of the benchmark, by name. The trailing number of a name is the count of groups.
 
-import { profileModule } from "../../cli/build/modules.js";
-import { buildProgram, inParallel } from "../../cli/build/native.js";
-import { PROFILES } from "../../cli/build/profiles.js";
+import { profileModule } from "../../toolchain/module/modules.js";
+import { PROFILES } from "../../toolchain/module/profiles.js";
+import { buildProgram, inParallel } from "../../toolchain/native/native.js";
 import { PROCESSORS } from "../processors/processors.js";
 import { stackPeaks } from "../processors/stack.js";
 import { packed } from "../support/packer.js";

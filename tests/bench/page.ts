@@ -1,6 +1,6 @@
 // The manual's tables, from the figures.
 
-import { PROFILES } from "../../cli/build/profiles.js";
+import { PROFILES } from "../../toolchain/module/profiles.js";
 import { ROUTED } from "./routing.js";
 
 const KIB = 1024;

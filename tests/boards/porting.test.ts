@@ -5,11 +5,11 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { it } from "node:test";
-import { compilerArguments, inParallel, inProject } from "../../cli/build/native.js";
-import { profileModule } from "../../cli/build/modules.js";
-import { ROOT } from "../../cli/build/paths.js";
-import { managedStack } from "../../cli/build/stack.js";
-import { execute } from "../../cli/build/tools.js";
+import { profileModule } from "../../toolchain/module/modules.js";
+import { compilerArguments, inParallel, inProject } from "../../toolchain/native/native.js";
+import { managedStack } from "../../toolchain/native/stack.js";
+import { ROOT } from "../../toolchain/system/paths.js";
+import { execute } from "../../toolchain/system/tools.js";
 import { file, folder } from "../support/command.js";
 import { packed } from "../support/packer.js";
 

@@ -3,8 +3,8 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { describe, it } from "node:test";
-import { buildProgram } from "../../cli/build/native.js";
 import { parseAddress } from "../../host/node/address.js";
+import { buildProgram } from "../../toolchain/native/native.js";
 import { PROGRAMS } from "../support/programs.js";
 
 const program = await buildProgram(await PROGRAMS.stm32());

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { describe, it } from "node:test";
 import { Ajv } from "ajv";
 import { parse } from "smol-toml";
-import { ROOT } from "../../cli/build/paths.js";
+import { ROOT } from "../../toolchain/system/paths.js";
 import { fails, file, folder, replayed, succeeds, tshark } from "../support/command.js";
 
 const example = (name) => join(ROOT, "examples/sim", name);

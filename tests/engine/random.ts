@@ -1,8 +1,8 @@
 // Random modules from Binaryen's generator, made fit for a host: no floats, and our imports and exports.
 
 import binaryen from "binaryen";
-import { FEATURES, transform } from "../../cli/build/binaryen.js";
-import { declared, is, parseTree, printTree } from "../../cli/build/wasm3/tree.js";
+import { FEATURES, transform } from "../../toolchain/module/binaryen.js";
+import { declared, is, parseTree, printTree } from "../../toolchain/module/wasm3/tree.js";
 import { chance, framework, withManifest } from "./modules.js";
 
 const ALLOWED = FEATURES | binaryen.Features.Multivalue;

@@ -6,9 +6,9 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { hostImports, moduleExports } from "../../abi/definition.js";
-import { buildProgram } from "../../cli/build/native.js";
 import { compileModule } from "../../host/node/instance.js";
 import { STATUSES, TRAPS } from "../../host/node/structs.js";
+import { buildProgram } from "../../toolchain/native/native.js";
 import { PROGRAMS } from "../support/programs.js";
 import { scratchFolder } from "../support/waiting.js";
 

@@ -6,15 +6,15 @@ import { join } from "node:path";
 import { describe, it } from "node:test";
 import { gunzipSync } from "node:zlib";
 import { channelRecord, undoRecord } from "../../cli/board/messages.js";
-import { emulatorCommand } from "../../cli/build/mps2.js";
-import { PROFILES } from "../../cli/build/profiles.js";
 import { DEFAULT_SETTINGS, encodeSettings } from "../../host/node/settings.js";
+import { PROFILES } from "../../toolchain/module/profiles.js";
+import { emulatorCommand } from "../../toolchain/native/mps2.js";
 import { file, folder, freePorts, running, succeeds } from "../support/command.js";
 import { Namespace } from "../support/namespaces.js";
 import { MPS2, RealNode } from "../support/real-node.js";
+import { UdpLink } from "../support/udp-link.js";
 import { mcgateIn } from "../support/update-suites.js";
 import { atEnd, until } from "../support/waiting.js";
-import { UdpLink } from "../support/udp-link.js";
 import "../support/images.js";
 
 function background(t, [program, ...args]) {

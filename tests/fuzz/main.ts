@@ -1,9 +1,9 @@
 // npm run fuzz [SECONDS [TARGET...]]: runs each target, keeps its corpus in build/fuzz, and gives the coverage.
 
 import { join } from "node:path";
-import { inParallel } from "../../cli/build/native.js";
-import { BUILD } from "../../cli/build/paths.js";
 import { columns } from "../../cli/format.js";
+import { inParallel } from "../../toolchain/native/native.js";
+import { BUILD } from "../../toolchain/system/paths.js";
 import { TARGETS, buildFuzzer, fuzz } from "./fuzzer.js";
 
 const [seconds = "600", ...named] = process.argv.slice(2);

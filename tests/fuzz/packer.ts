@@ -1,7 +1,7 @@
 // The packer's fuzzer, which is a program of its own, and its seeds.
 
-import { embedded } from "../../cli/build/embed.js";
-import { buildProgram } from "../../cli/build/native.js";
+import { buildProgram } from "../../toolchain/native/native.js";
+import { embedded } from "../../toolchain/system/embed.js";
 import { FEATURE_JOBS, nested } from "../engine/features.js";
 import { moduleOf, withManifest } from "../engine/modules.js";
 import { PROGRAMS } from "../support/programs.js";

@@ -1,9 +1,9 @@
 // What the test board hears as the middle router of a busy chain. It is the fuzzer's set-up and seeds.
 
-import { buildProgram } from "../../cli/build/native.js";
-import { configSchema } from "../../cli/config/config.js";
 import { configurationSteps } from "../../cli/board/messages.js";
+import { configSchema } from "../../cli/config/config.js";
 import { Host } from "../../host/node/host.js";
+import { buildProgram } from "../../toolchain/native/native.js";
 import { HarnessNode } from "../support/harness.js";
 import { RELEASE } from "../support/images.js";
 import { Mesh, SECOND } from "../support/mesh.js";

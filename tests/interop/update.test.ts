@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { describe, it } from "node:test";
 import { fileURLToPath } from "node:url";
-import { buildDesktop } from "../../cli/build/desktop.js";
+import { buildDesktop } from "../../toolchain/native/desktop.js";
 import { file } from "../support/command.js";
 import { configurationImage, moduleImage } from "../support/images.js";
 import { MODULES } from "../support/modules.js";

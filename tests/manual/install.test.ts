@@ -13,9 +13,9 @@ import {
 import { join } from "node:path";
 import { describe, it } from "node:test";
 import { pathToFileURL } from "node:url";
-import { ROOT } from "../../cli/build/paths.js";
-import { execute } from "../../cli/build/tools.js";
 import { compileModule } from "../../host/node/instance.js";
+import { ROOT } from "../../toolchain/system/paths.js";
+import { execute } from "../../toolchain/system/tools.js";
 import { folder } from "../support/command.js";
 import { blocksOf } from "../support/manual.js";
 

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { before, describe, it } from "node:test";
-import { ROOT } from "../../cli/build/paths.js";
+import { ROOT } from "../../toolchain/system/paths.js";
 import { FEATURE_JOBS, nested, straight } from "../engine/features.js";
 import { OPERATOR_JOBS } from "../engine/operators.js";
 import { outcomesOnNode, runOn, runWith } from "../engine/runner.js";

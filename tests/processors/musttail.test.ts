@@ -4,9 +4,9 @@
 import assert from "node:assert/strict";
 import { basename, join } from "node:path";
 import { describe, it } from "node:test";
-import { compilerArguments, inParallel } from "../../cli/build/native.js";
-import { ROOT } from "../../cli/build/paths.js";
-import { execute } from "../../cli/build/tools.js";
+import { compilerArguments, inParallel } from "../../toolchain/native/native.js";
+import { ROOT } from "../../toolchain/system/paths.js";
+import { execute } from "../../toolchain/system/tools.js";
 import { file, folder } from "../support/command.js";
 import { ENGINES, RV32IMC, programFor } from "./processors.js";
 import { GCC_WITH_MUSTTAIL, debianGcc } from "./toolchains.js";

@@ -1,9 +1,9 @@
 // The benchmark's board with its updater, built for each processor and run in QEMU.
 
 import { join } from "node:path";
-import { CORTEX_M3 } from "../../cli/build/mps2.js";
-import { buildProgram } from "../../cli/build/native.js";
-import { ROOT } from "../../cli/build/paths.js";
+import { CORTEX_M3 } from "../../toolchain/native/mps2.js";
+import { buildProgram } from "../../toolchain/native/native.js";
+import { ROOT } from "../../toolchain/system/paths.js";
 import { BUILDS } from "../bench/programs.js";
 import { engineAlone } from "../support/programs.js";
 import { GCC_13 } from "./toolchains.js";

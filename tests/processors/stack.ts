@@ -3,9 +3,9 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { profileModule } from "../../cli/build/modules.js";
-import { ROOT } from "../../cli/build/paths.js";
-import { PROFILES } from "../../cli/build/profiles.js";
+import { profileModule } from "../../toolchain/module/modules.js";
+import { PROFILES } from "../../toolchain/module/profiles.js";
+import { ROOT } from "../../toolchain/system/paths.js";
 import { footprint } from "../bench/footprint.js";
 import { tinyModule } from "../support/tiny-modules.js";
 import { boardOn } from "./processors.js";

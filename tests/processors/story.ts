@@ -3,9 +3,9 @@
 
 import { createPublicKey } from "node:crypto";
 import { generate, parse } from "coap-packet";
-import { profileModule } from "../../cli/build/modules.js";
 import { pointOf } from "../../cli/update/keys.js";
 import { writeIp } from "../../host/node/ip.js";
+import { profileModule } from "../../toolchain/module/modules.js";
 import { coapPacket, uploadPackets } from "../bench/coap.js";
 import { Script } from "../bench/script.js";
 import { RELEASE, keyPair, moduleImage } from "../support/images.js";

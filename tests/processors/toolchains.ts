@@ -4,9 +4,9 @@
 import assert from "node:assert/strict";
 import { chmodSync, readdirSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
-import { cachedFolder, privateApt } from "../../cli/build/sources.js";
-import { execute } from "../../cli/build/tools.js";
-import { progress } from "../../cli/errors.js";
+import { cachedFolder, privateApt } from "../../toolchain/native/sources.js";
+import { progress } from "../../toolchain/system/errors.js";
+import { execute } from "../../toolchain/system/tools.js";
 
 /** The first suite that has a package gives it. Until its release, forky may drop one for a while. */
 export const GCC_13 = { suites: ["trixie"], versions: [13, 13] };

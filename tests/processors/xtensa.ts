@@ -3,10 +3,10 @@
 
 import { chmodSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { cachedFile } from "../../cli/build/embed.js";
-import { buildProgram } from "../../cli/build/native.js";
-import { debianSource, folderOf } from "../../cli/build/sources.js";
-import { execute } from "../../cli/build/tools.js";
+import { buildProgram } from "../../toolchain/native/native.js";
+import { debianSource, folderOf } from "../../toolchain/native/sources.js";
+import { cachedFile } from "../../toolchain/system/embed.js";
+import { execute } from "../../toolchain/system/tools.js";
 import { debianGcc } from "./toolchains.js";
 
 const TARGET = "xtensa-lx106-elf";

@@ -7,8 +7,8 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { BUILD } from "../../cli/build/paths.js";
-import { execute } from "../../cli/build/tools.js";
+import { BUILD } from "../../toolchain/system/paths.js";
+import { execute } from "../../toolchain/system/tools.js";
 import { atEnd, scratchFolder, until } from "./waiting.js";
 
 export { freePorts } from "../../cli/board/ports.js";

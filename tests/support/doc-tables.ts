@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { format, resolveConfig } from "prettier";
-import { ROOT } from "../../cli/build/paths.js";
+import { ROOT } from "../../toolchain/system/paths.js";
 
 /** The page as it stands, and as it would be with these tables. */
 export async function withTables(page, tables) {

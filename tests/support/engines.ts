@@ -1,7 +1,7 @@
 // MCGATE_ENGINES, such as "node" or "node,2.2.1", runs the timelines on only those.
 
-import { buildProgram } from "../../cli/build/native.js";
 import { Host } from "../../host/node/host.js";
+import { buildProgram } from "../../toolchain/native/native.js";
 import { HarnessNode } from "./harness.js";
 import { PROGRAMS } from "./programs.js";
 

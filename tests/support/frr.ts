@@ -5,7 +5,7 @@ import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, existsSync, mkdirSync, readdirSync, renameSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { CACHE } from "../../cli/build/paths.js";
+import { CACHE } from "../../toolchain/system/paths.js";
 import { atEnd, scratchFolder, until } from "./waiting.js";
 
 const PACKAGES = ["frr", "libyang2", "libc-ares2", "libjson-c5"];

@@ -1,6 +1,6 @@
 import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { ROOT } from "../../cli/build/paths.js";
+import { ROOT } from "../../toolchain/system/paths.js";
 
 export const PAGES = [
   "README.md",

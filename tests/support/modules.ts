@@ -1,10 +1,10 @@
 // MCGATE_MODULES, such as "listener,gateway", builds only those, for a quick run of a few tests.
 
 import { join } from "node:path";
-import { profileModule } from "../../cli/build/modules.js";
-import { ROOT } from "../../cli/build/paths.js";
-import { PROFILES } from "../../cli/build/profiles.js";
 import { OBSERVER_CAPACITIES } from "../../cli/capture/observer.js";
+import { profileModule } from "../../toolchain/module/modules.js";
+import { PROFILES } from "../../toolchain/module/profiles.js";
+import { ROOT } from "../../toolchain/system/paths.js";
 
 const RECIPES: Record<string, Parameters<typeof profileModule>> = {
   ...Object.fromEntries(PROFILES.map((profile) => [profile, [profile]])),

@@ -1,4 +1,4 @@
-import { openPacker } from "../../cli/build/pack.js";
+import { openPacker } from "../../toolchain/native/pack.js";
 
 const [packer, known] = [await openPacker(), new WeakMap()];
 

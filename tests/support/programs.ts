@@ -1,15 +1,20 @@
 // The C programs that the tests run, under sanitizers.
 
 import { join } from "node:path";
-import { nativeModule } from "../../cli/build/aot.js";
-import { asC, cachedFile } from "../../cli/build/embed.js";
-import { HOSTED_FILES, desktopProgram } from "../../cli/build/desktop.js";
-import { profileModule } from "../../cli/build/modules.js";
-import { firmwareProgram, switchProgram } from "../../cli/build/mps2.js";
-import { type Program, cFiles, inProject } from "../../cli/build/native.js";
-import { PACKER_FILES, packerProgram } from "../../cli/build/pack.js";
-import { ROOT } from "../../cli/build/paths.js";
-import { type LwipVersion, managedStack, stack, withNativeModules } from "../../cli/build/stack.js";
+import { profileModule } from "../../toolchain/module/modules.js";
+import { nativeModule } from "../../toolchain/native/aot.js";
+import { HOSTED_FILES, desktopProgram } from "../../toolchain/native/desktop.js";
+import { firmwareProgram, switchProgram } from "../../toolchain/native/mps2.js";
+import { type Program, cFiles, inProject } from "../../toolchain/native/native.js";
+import { PACKER_FILES, packerProgram } from "../../toolchain/native/pack.js";
+import {
+  type LwipVersion,
+  managedStack,
+  stack,
+  withNativeModules,
+} from "../../toolchain/native/stack.js";
+import { asC, cachedFile } from "../../toolchain/system/embed.js";
+import { ROOT } from "../../toolchain/system/paths.js";
 
 const SANITIZED = {
   compiler: "cc",

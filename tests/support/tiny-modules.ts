@@ -1,10 +1,10 @@
 // Modules of a few hundred bytes that do nothing, or one wrong thing.
 
 import { MANIFEST_SECTION, structs } from "../../abi/definition.js";
-import { fromText, toText } from "../../cli/build/binaryen.js";
-import { meterLoops } from "../../cli/build/meter.js";
-import { parseTree, printTree } from "../../cli/build/wasm3/tree.js";
 import { encodeStruct } from "../../host/node/structs.js";
+import { fromText, toText } from "../../toolchain/module/binaryen.js";
+import { meterLoops } from "../../toolchain/module/meter.js";
+import { parseTree, printTree } from "../../toolchain/module/wasm3/tree.js";
 
 const FUEL = 1000;
 

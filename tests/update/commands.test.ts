@@ -5,7 +5,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, it } from "node:test";
-import { PROFILES } from "../../cli/build/profiles.js";
+import { PROFILES } from "../../toolchain/module/profiles.js";
 import { fails, file, folder, succeeds } from "../support/command.js";
 import { RELEASE } from "../support/images.js";
 import { changed, managed } from "../support/managed-node.js";

@@ -3,9 +3,9 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { format, resolveConfig } from "prettier";
-import { ROOT } from "../../cli/build/paths.js";
 import { configSchema } from "../../cli/config/config.js";
 import { topologySchema } from "../../cli/sim/topology.js";
+import { ROOT } from "../../toolchain/system/paths.js";
 import { assemblyImports, assemblyTypes } from "./assembly.js";
 import { cAbi, cRecords, cTypes } from "./c.js";
 import { abiReference, configurationReference, jsonSchema, topologyReference } from "./markdown.js";

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { hostImports, moduleExports, structs } from "../../abi/definition.js";
-import { ROOT } from "../../cli/build/paths.js";
+import { ROOT } from "../../toolchain/system/paths.js";
 
 const HEADERS = ["mcg_packed.h", "mcg_packed_operations.h"];
 

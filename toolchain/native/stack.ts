@@ -1,8 +1,8 @@
 // The files of wasm3, lwIP and the host, which every board is built on.
 
 import { basename, join } from "node:path";
+import { ROOT } from "../system/paths.js";
 import { type Program, cFiles, inProject } from "./native.js";
-import { ROOT } from "./paths.js";
 import { sourceFolder } from "./sources.js";
 
 export const LWIP_VERSIONS = ["2.1.3", "2.2.1"] as const;

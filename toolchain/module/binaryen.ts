@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import binaryen from "binaryen";
-import { execute } from "./tools.js";
+import { execute } from "../system/tools.js";
 
 const { MutableGlobals, SignExt, BulkMemory, BulkMemoryOpt } = binaryen.Features;
 export const FEATURES = MutableGlobals | SignExt | BulkMemory | BulkMemoryOpt;

@@ -1,12 +1,12 @@
 // Firmware for the Cortex-M3 board, and what runs it in QEMU.
 
 import { join } from "node:path";
-import { cachedFile, embedded } from "./embed.js";
+import { cachedFile, embedded } from "../system/embed.js";
+import { ROOT } from "../system/paths.js";
+import { requireTools } from "../system/tools.js";
 import { type Program, buildProgram, cFiles, inProject } from "./native.js";
 import { builtInModule, packIfPossible } from "./pack.js";
-import { ROOT } from "./paths.js";
 import { managedStack } from "./stack.js";
-import { requireTools } from "./tools.js";
 
 const FOLDER = join(ROOT, "boards/mps2-an385");
 const LINKER_SCRIPT = join(FOLDER, "link.ld");

@@ -2,7 +2,7 @@ import { execFile, spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { promisify } from "node:util";
-import { Failure, progress } from "../errors.js";
+import { Failure, progress } from "./errors.js";
 
 /** The Debian packages that bring each program. */
 const PACKAGES = {

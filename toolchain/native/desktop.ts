@@ -1,9 +1,9 @@
 import { join } from "node:path";
-import { Failure } from "../errors.js";
+import { Failure } from "../system/errors.js";
+import { ROOT } from "../system/paths.js";
+import { requireTools } from "../system/tools.js";
 import { type Program, buildProgram, cFiles, inProject } from "./native.js";
-import { ROOT } from "./paths.js";
 import { managedStack } from "./stack.js";
-import { requireTools } from "./tools.js";
 
 /** A process has memory to spare, so the module's capacities are the only limit in practice. */
 export const HOSTED_CAPACITIES = [

@@ -5,10 +5,10 @@ import { existsSync, readFileSync, readdirSync, statSync } from "node:fs";
 import { mkdir, rename, writeFile } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { basename, dirname, join } from "node:path";
-import { Failure } from "../errors.js";
-import { Activity } from "../progress.js";
-import { CACHE, ROOT } from "./paths.js";
-import { execute } from "./tools.js";
+import { Failure } from "../system/errors.js";
+import { CACHE, ROOT } from "../system/paths.js";
+import { Activity } from "../system/progress.js";
+import { execute } from "../system/tools.js";
 
 export interface Program {
   /** For the progress line. */

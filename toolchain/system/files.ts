@@ -1,5 +1,5 @@
 import { readFileSync, statSync, writeFileSync } from "node:fs";
-import { InputError, fileError } from "../errors.js";
+import { InputError, fileError } from "./errors.js";
 
 const MIB = 1 << 20;
 

@@ -13,8 +13,8 @@ import {
 } from "../../abi/definition.js";
 import { compileModule } from "../../host/node/instance.js";
 import { encodeStruct } from "../../host/node/structs.js";
-import { asC, cachedText } from "./embed.js";
-import { execute } from "./tools.js";
+import { asC, cachedText } from "../system/embed.js";
+import { execute } from "../system/tools.js";
 
 const ACCESS_TYPES: Record<string, string> = {
   "": "u32",

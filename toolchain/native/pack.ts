@@ -1,8 +1,8 @@
 // Packs a module at build time, with the packer that devices have, compiled for this machine.
 
 import { spawnSync } from "node:child_process";
-import { Failure, InputError, progress } from "../errors.js";
-import { asC } from "./embed.js";
+import { asC } from "../system/embed.js";
+import { Failure, InputError, progress } from "../system/errors.js";
 import { type Program, buildProgram, inProject } from "./native.js";
 import { sourceFolder } from "./sources.js";
 

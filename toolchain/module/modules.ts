@@ -5,22 +5,22 @@ import { existsSync, readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { Refusal } from "../../host/node/errors.js";
 import { compileModule } from "../../host/node/instance.js";
-import { readInput } from "../config/text.js";
-import { InputError, progress } from "../errors.js";
-import { writeWhole } from "./embed.js";
+import { writeWhole } from "../system/embed.js";
+import { InputError, progress } from "../system/errors.js";
+import { readInput } from "../system/files.js";
+import { CACHE, ROOT } from "../system/paths.js";
 import type { ModuleOptions } from "./module.js";
-import { CACHE, ROOT } from "./paths.js";
 import { type Profile, isProfile } from "./profiles.js";
 
 /** With its sources and its compilers, everything that decides a module's bytes. */
 const INGREDIENTS = [
   "asconfig.json",
   "abi/definition.ts",
-  "cli/build/module.ts",
-  "cli/build/inlining.ts",
-  "cli/build/meter.ts",
-  "cli/build/binaryen.ts",
-  ...["branches", "stack-size", "tree"].map((name) => `cli/build/wasm3/${name}.ts`),
+  "toolchain/module/module.ts",
+  "toolchain/module/inlining.ts",
+  "toolchain/module/meter.ts",
+  "toolchain/module/binaryen.ts",
+  ...["branches", "stack-size", "tree"].map((name) => `toolchain/module/wasm3/${name}.ts`),
 ];
 
 function fingerprint(profile: Profile, { capacities, entry }: ModuleOptions): string {

@@ -4,9 +4,9 @@ import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
-import { Failure, InputError, progress } from "../errors.js";
-import { CACHE } from "./paths.js";
-import { execute, requireTools } from "./tools.js";
+import { Failure, InputError, progress } from "../system/errors.js";
+import { CACHE } from "../system/paths.js";
+import { execute, requireTools } from "../system/tools.js";
 
 interface Source {
   /** Names a folder to use instead. */
