@@ -7,6 +7,7 @@ import { strideOf } from "../core/memory";
 import { counts, findCounts } from "../core/route";
 import { linkBit, selectFirst, selectNext, settings } from "../routing/links";
 import { Neighbour } from "../routing/neighbour";
+import { LinkSet } from "../routing/sets";
 import { Tree, createTrees, wakeGroup } from "../routing/tree";
 import { sendNonMembership } from "../wire/dvmrp";
 import { dvmrpLinks, routers } from "./dvmrp-link";
@@ -62,7 +63,7 @@ export class DvmrpTree extends Tree {
     }
     let next = STOPPED;
     let outputs: u32 = 0;
-    this.lost = 0;
+    this.lost = LinkSet.empty;
     for (let more = selectFirst(); more; more = selectNext()) {
       let wanting = path.dependants;
       for (let each = routers.after(null); each; each = routers.after(each)) {
@@ -72,13 +73,14 @@ export class DvmrpTree extends Tree {
         next = earlier(next, timer);
       }
       if (!path.isChild)
-        this.lost |= dvmrpLinks.current.active && link != path.link ? linkBit() : 0;
+        this.lost =
+          dvmrpLinks.current.active && link != path.link ? this.lost.with(link) : this.lost;
       else if ((wanting || this.hasMembers) && this.mayCross) outputs |= linkBit();
     }
     (this.link = path.link).select();
-    const wasForwarding = this.outputs != 0;
-    this.install(linkBit(), outputs);
-    if (wasForwarding != (this.outputs != 0)) wakeGroup(this.address);
+    const wasForwarding = !this.outputs.isEmpty;
+    this.install(LinkSet.of(link), LinkSet.fromBits(outputs));
+    if (wasForwarding != !this.outputs.isEmpty) wakeGroup(this.address);
     this.state = outputs ? TreeState.Joined : TreeState.Pruned;
 
     // When our report lapses, the next datagram makes a new tree and a new report.
@@ -103,7 +105,7 @@ export class DvmrpTree extends Tree {
       tree;
       tree = Tree.nextOfGroup(this.address, tree)
     ) {
-      if (tree.outputs && tree.upstream == this.upstream) return true;
+      if (!tree.outputs.isEmpty && tree.upstream == this.upstream) return true;
     }
     return false;
   }

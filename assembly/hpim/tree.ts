@@ -9,6 +9,7 @@ import { counts, findCounts, findRoute, route } from "../core/route";
 import { interfaceIndex, linkBit, selectFirst, selectNext, settings } from "../routing/links";
 import { Metric } from "../routing/metric";
 import { neighboursHere } from "../routing/neighbour";
+import { LinkSet } from "../routing/sets";
 import { Tree, createTrees } from "../routing/tree";
 import { putLong } from "../wire/cursor";
 import { HpimType, sendHpim } from "../wire/hpim";
@@ -208,7 +209,7 @@ export class HpimTree extends Tree {
 
     let next = this.dataTimer;
     let outputs: u32 = 0;
-    this.lost = 0;
+    this.lost = LinkSet.empty;
     for (let more = selectFirst(); more; more = selectNext()) {
       const isDownstream =
         hpimLinks.current.active && !((root | sourceSide) & linkBit()) && this.mayCross;
@@ -236,7 +237,7 @@ export class HpimTree extends Tree {
         : TreeState.Inactive;
     // Without an entry, the next datagram brings a notice.
     const forwards = this.dataTimer != STOPPED || (isUnsure && !isOriginator);
-    this.install(forwards ? root : 0, forwards ? outputs : 0);
+    this.install(LinkSet.fromBits(forwards ? root : 0), LinkSet.fromBits(forwards ? outputs : 0));
     if (this.dataTimer | this.upstreams | this.remembered | this.pending) {
       this.wakeAt(earlier(next, this.retransmissionTimer));
     } else {
@@ -272,7 +273,7 @@ export class HpimTree extends Tree {
     branch.isWinner =
       isDownstream &&
       (!best || (isActive && this.metric.beats(link.address, this.peer(best), best.address)));
-    if (isDownstream && !branch.isWinner) this.lost |= linkBit();
+    if (isDownstream && !branch.isWinner) this.lost = this.lost.with(link);
     branch.holdTimer = !isDownstream
       ? STOPPED
       : wasWinner && !branch.isWinner && this.sendsHere

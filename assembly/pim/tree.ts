@@ -13,6 +13,7 @@ import { Standing } from "../querier/source-record";
 import { interfaceIndex, linkBit, selectFirst, selectNext } from "../routing/links";
 import { Metric } from "../routing/metric";
 import { neighboursHere } from "../routing/neighbour";
+import { LinkSet } from "../routing/sets";
 import { Tree, createTrees, wakeChannel } from "../routing/tree";
 import { Branch } from "./branch";
 import { Joiner, expireJoiners, joinerPool } from "./census";
@@ -105,16 +106,19 @@ export class PimTree extends Tree {
     if (this.hasRoute) this.branch.review(this, isDesired, true);
     this.followUpstream(isDesired, nextHop != this.nextHop);
 
-    const wasForwarding = this.outputs != 0;
+    const wasForwarding = !this.outputs.isEmpty;
     const input = this.hasRoute ? linkBit() : 0;
-    this.install(isDesired ? input : 0, isDesired ? (this.transit | this.stub) & ~input : 0);
-    this.lost = lost;
+    this.install(
+      LinkSet.fromBits(isDesired ? input : 0),
+      LinkSet.fromBits(isDesired ? (this.transit | this.stub) & ~input : 0),
+    );
+    this.lost = LinkSet.fromBits(lost);
     this.state = !this.hasRoute
       ? TreeState.NoRoute
       : isDesired
         ? TreeState.Joined
         : TreeState.Pruned;
-    if (this.isFirstHop && wasForwarding != (this.outputs != 0))
+    if (this.isFirstHop && wasForwarding != !this.outputs.isEmpty)
       onDemandChange(this.source, this.address);
     if (hasState) {
       this.wakeAt(earlier(earlier(next, this.joinTimer), this.branch.deadline));
@@ -241,6 +245,6 @@ export function followSparsely(
 /** MSNIP's Demand. */
 export function nextForwarded(source: Address, after: Address | null): Address | null {
   let tree = nextTree(changetype<PimTree | null>(after));
-  while (tree && !(tree.outputs && tree.source.equals(source))) tree = nextTree(tree);
+  while (tree && !(!tree.outputs.isEmpty && tree.source.equals(source))) tree = nextTree(tree);
   return tree;
 }

@@ -4,8 +4,8 @@ import { TreeState } from "../abi";
 import { link } from "../core/link";
 import { route } from "../core/route";
 import { Code } from "../wire/mtrace";
-import { isRouted, linkBit } from "./links";
-import { neighboursHere } from "./neighbour";
+import { isRouted } from "./links";
+import { NeighbourSet } from "./sets";
 import { Tree } from "./tree";
 
 /** A tree's own choice of neighbour takes the place of the route's. */
@@ -18,11 +18,11 @@ export function judgeRoute(hasRoute: bool, tree: Tree | null): Code {
   }
   if (!isRouted()) return Code.NoMulticast;
   if (route.link == link.id) return Code.RpfIf;
-  return tree && (tree.lost & linkBit()) != 0 ? Code.WrongLastHop : Code.NoError;
+  return tree && tree.lost.has(link) ? Code.WrongLastHop : Code.NoError;
 }
 
 export function judgeDensely(tree: Tree | null): Code {
   if (!tree || tree.sendsHere) return Code.NoError;
   if (tree.state == TreeState.Pruned && tree.upstream) return Code.PruneSent;
-  return neighboursHere() ? Code.PruneReceived : Code.NoError;
+  return NeighbourSet.here.isEmpty ? Code.NoError : Code.PruneReceived;
 }

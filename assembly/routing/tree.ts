@@ -6,8 +6,9 @@ import { Table } from "../core/table";
 import { Kind, Task } from "../core/task";
 import * as host from "../host";
 import { memberships } from "../querier/membership";
-import { linkBit, selectFirst, selectNext } from "./links";
+import { selectFirst, selectNext } from "./links";
 import { Neighbour } from "./neighbour";
+import { LinkSet } from "./sets";
 
 let table = changetype<Table<Tree>>(0);
 
@@ -28,10 +29,12 @@ export class Tree extends Task {
   private source1: u64;
   upstream: Neighbour | null;
   state: TreeState;
-  /** Sets of interfaces: the first two as the host has them, and where another router forwards. */
-  private input: u32;
-  outputs: u32;
-  lost: u32;
+  /** The incoming link of the host's forwarding entry. It is empty while there is no entry. */
+  private input: LinkSet;
+  /** The outgoing links of the host's forwarding entry. */
+  outputs: LinkSet;
+  /** The links on which another router forwards the channel. */
+  lost: LinkSet;
 
   static find(group: Address, source: Address): Tree | null {
     const bucket = table.bucket(group);
@@ -78,7 +81,7 @@ export class Tree extends Task {
   }
 
   get sendsHere(): bool {
-    return (this.outputs & linkBit()) != 0;
+    return this.outputs.has(link);
   }
 
   get hasMembers(): bool {
@@ -87,16 +90,22 @@ export class Tree extends Task {
   }
 
   /** Makes the host's entry so, and leaves the tree's own link selected. */
-  install(input: u32, outputs: u32): void {
+  install(input: LinkSet, outputs: LinkSet): void {
+    const changed = input
+      .symmetricDifference(this.input)
+      .union(outputs.symmetricDifference(this.outputs));
     for (let more = selectFirst(); more; more = selectNext()) {
-      const bit = linkBit();
-      if (!(((input ^ this.input) | (outputs ^ this.outputs)) & bit)) continue;
-      const action = input & bit ? Action.Accept : outputs & bit ? Action.Send : Action.None;
+      if (!changed.has(link)) continue;
+      const action = input.has(link)
+        ? Action.Accept
+        : outputs.has(link)
+          ? Action.Send
+          : Action.None;
       if (host.forward(link.id, changetype<usize>(this), changetype<usize>(this.source), action))
         continue;
       link.count(Drop.ForwardingFull);
-      input &= ~bit;
-      outputs &= ~bit;
+      input = input.without(link);
+      outputs = outputs.without(link);
     }
     this.input = input;
     this.outputs = outputs;
@@ -104,7 +113,7 @@ export class Tree extends Task {
   }
 
   free(): void {
-    this.install(0, 0);
+    this.install(LinkSet.empty, LinkSet.empty);
     table.remove(this);
   }
 }
@@ -134,7 +143,7 @@ export function writeTreeRow(row: TreeRow, cursor: u32): u32 {
   row.link = link.id;
   if (upstream) row.upstream.set(upstream.address);
   row.state = tree.state;
-  row.to = tree.outputs;
-  row.lost = tree.lost;
+  row.to = tree.outputs.bits;
+  row.lost = tree.lost.bits;
   return table.slotAfter(tree);
 }
