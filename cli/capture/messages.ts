@@ -4,7 +4,6 @@
 import { DEFAULT_SETTINGS } from "../../host/node/settings.js";
 import { formatAddress, isIpv6, isMulticast } from "../../host/node/address.js";
 import { ICMPV6, IGMP, type IpPacket, asBuffer } from "../../host/node/ip.js";
-import { intervalOfCode } from "../diagnosis/findings.js";
 
 export interface GroupRecord {
   group: string;
@@ -57,6 +56,11 @@ function readVerdicts(bytes: Buffer, size: number): GroupRecord[] {
   return Array.from({ length: bytes.readUInt8(1) }, (_, index) => 8 + index * (4 + size)).flatMap(
     (at) => recordAt(bytes, at + 4, size, bytes[at] === TRANSMIT),
   );
+}
+
+/** The query interval in milliseconds that a QQIC field gives (RFC 3376 section 4.1.7). */
+export function intervalOfCode(code: number): number {
+  return 1000 * (code < 128 ? code : ((code & 15) | 16) << (((code >> 4) & 7) + 3));
 }
 
 function readQuery(bytes: Buffer, size: number): Pick<Message, "version" | "records" | "lifetime"> {

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Failure } from "../../toolchain/system/errors.js";
+import { Analysis } from "../analysis.js";
 import { channelRecord, sendRecord, undoRecord } from "../board/messages.js";
 import type { BoardNode } from "../board/node.js";
-import { Analysis } from "../capture/analysis.js";
 import { CHANNEL, LINKS, PORT, type Site, createSite } from "../demo/site.js";
 import { Story } from "../demo/story.js";
 import { Picture } from "../picture/page.js";

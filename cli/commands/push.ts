@@ -1,9 +1,9 @@
 import { Failure } from "../../toolchain/system/errors.js";
 import { Activity } from "../../toolchain/system/progress.js";
 import { COAP_PORT } from "../device/coap.js";
+import { type Outcome, deliver } from "../device/deliver.js";
 import { parseEndpoint } from "../device/endpoint.js";
 import { printable } from "../format.js";
-import { type Outcome, deliver } from "../update/deliver.js";
 import { readImage } from "../update/image.js";
 
 export interface PushOptions {

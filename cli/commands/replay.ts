@@ -1,10 +1,10 @@
 import { once } from "node:events";
 import { basename } from "node:path";
-import { Analysis } from "../capture/analysis.js";
+import { Analysis } from "../analysis.js";
 import { readPackets } from "../capture/packets.js";
 import { findingsText } from "../diagnosis/findings.js";
-import { Picture } from "../picture/page.js";
 import { clockTime, dropsText, eventText, jsonTime, membershipTable } from "../format.js";
+import { Picture } from "../picture/page.js";
 
 export interface ReplayOptions {
   json?: boolean;

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { basename } from "node:path";
 import { asBuffer } from "../../host/node/ip.js";
 import { namedModule } from "../../toolchain/module/modules.js";
-import { Analysis } from "../capture/analysis.js";
+import { Analysis } from "../analysis.js";
 import { CaptureWriter } from "../capture/writer.js";
 import { findingsText } from "../diagnosis/findings.js";
 import { columns, eventText, jsonTime } from "../format.js";

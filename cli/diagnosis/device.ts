@@ -3,9 +3,10 @@
 import { z } from "zod";
 import { LINK_SCOPE, scopeOf, tryAddress } from "../../host/node/address.js";
 import { TRAPS, UPDATE_REASONS } from "../../host/node/structs.js";
+import { intervalOfCode } from "../capture/messages.js";
 import type { DeviceStatus } from "../device/status.js";
 import { jsonTime, spanText } from "../format.js";
-import { type Finding, type Sighting, findingOf, intervalOfCode, versionName } from "./findings.js";
+import { type Finding, type Sighting, findingOf, versionName } from "./findings.js";
 import { clash, floodedTwinOf, fullnessText, macText, sharedMacText } from "./tables.js";
 
 const RESPONSE_TIME = 10_000;

@@ -78,8 +78,3 @@ export function findingsText(findings: readonly Finding[], timeText = clockTime)
 
 export const versionName = (ipv6: boolean, version: number): string =>
   `${ipv6 ? "MLD" : "IGMP"}v${version}`;
-
-/** RFC 3376 section 4.1.7, in milliseconds. */
-export function intervalOfCode(code: number): number {
-  return 1000 * (code < 128 ? code : ((code & 15) | 16) << (((code >> 4) & 7) + 3));
-}

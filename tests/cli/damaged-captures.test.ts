@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { it } from "node:test";
-import { Analysis } from "../../cli/capture/analysis.js";
+import { Analysis } from "../../cli/analysis.js";
 import { locatorFor } from "../../cli/capture/link-layer.js";
 import { CaptureReader } from "../../cli/capture/reader.js";
 import { CaptureWriter } from "../../cli/capture/writer.js";

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
-import { Analysis } from "../../cli/capture/analysis.js";
+import { Analysis } from "../../cli/analysis.js";
 import { Names } from "../support/addresses.js";
 import { ethernet, pcap } from "../support/capture-files.js";
 import { file, replayed, succeeds } from "../support/command.js";

@@ -1,6 +1,6 @@
 // Pushes a row of images from one process, inside a namespace. Each must be confirmed.
 
-import { deliver } from "../../cli/update/deliver.js";
+import { deliver } from "../../cli/device/deliver.js";
 import { readImage } from "../../cli/update/image.js";
 
 const [host, ...paths] = process.argv.slice(2);

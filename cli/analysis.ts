@@ -1,13 +1,13 @@
 // All that is made of a link's packets, whether they come from a capture, the demo or a simulation.
 
-import { formatAddress } from "../../host/node/address.js";
-import type { HostEvent } from "../../host/node/events.js";
-import { readIp } from "../../host/node/ip.js";
-import { CaptureDiagnosis } from "../diagnosis/capture.js";
-import type { Finding } from "../diagnosis/findings.js";
-import type { Lanes } from "../picture/lanes.js";
-import { readMessage } from "./messages.js";
-import { Observer, observerModule } from "./observer.js";
+import { formatAddress } from "../host/node/address.js";
+import type { HostEvent } from "../host/node/events.js";
+import { readIp } from "../host/node/ip.js";
+import { readMessage } from "./capture/messages.js";
+import { Observer, observerModule } from "./capture/observer.js";
+import { CaptureDiagnosis } from "./diagnosis/capture.js";
+import type { Finding } from "./diagnosis/findings.js";
+import type { Lanes } from "./picture/lanes.js";
 
 /** Protocol numbers behind which a control message may lie. */
 const IPV4_CONTROL = 2;

@@ -3,10 +3,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { enums } from "../../abi/definition.js";
 import { Failure } from "../../toolchain/system/errors.js";
-import { CoapClient, Silence } from "../device/coap.js";
-import type { Endpoint } from "../device/endpoint.js";
-import { type Summary, readSummary } from "../device/status.js";
-import type { Image } from "./image.js";
+import type { Image } from "../update/image.js";
+import { CoapClient, Silence } from "./coap.js";
+import type { Endpoint } from "./endpoint.js";
+import { type Summary, readSummary } from "./status.js";
 
 /** RFC 7959 section 2.2 */
 const BLOCK_EXPONENT = 6;
