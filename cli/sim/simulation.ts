@@ -1,7 +1,7 @@
 // Runs a topology in virtual time, and counts what each stream's receivers get.
 
 import { Refusal } from "../../host/node/errors.js";
-import { Host, type HostOptions } from "../../host/node/host.js";
+import { Host, type HostOptions } from "../../host/node/index.js";
 import { Network, type NetworkOptions } from "../../host/node/network.js";
 import type { Datagram } from "../../host/node/udp.js";
 import { InputError } from "../../toolchain/system/errors.js";

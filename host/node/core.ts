@@ -6,7 +6,6 @@ import { type RawEvent, describeEvent } from "./events.js";
 import { Flows } from "./flows.js";
 import { Forwarder } from "./forwarder.js";
 import { Handover } from "./handover.js";
-import type { HostOptions } from "./host.js";
 import { PACKET_SIZE, createImports } from "./imports.js";
 import { Interface, type Link, forwards } from "./interface.js";
 import {
@@ -19,6 +18,7 @@ import {
   UDP_CHECKSUM,
   writeIp,
 } from "./ip.js";
+import type { HostOptions } from "./options.js";
 import { Requests } from "./requests.js";
 import { type Settings, encodeSettings } from "./settings.js";
 import { Streams } from "./streams.js";

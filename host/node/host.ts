@@ -2,47 +2,19 @@ import { LARGEST_ROW, structs } from "../../abi/definition.js";
 import { type Address, parseAddress, parsePrefix, sameAddress } from "./address.js";
 import { Core } from "./core.js";
 import { Refusal, insist } from "./errors.js";
-import {
-  type DropCounts,
-  type HostEvent,
-  type Membership,
-  describeDrops,
-  describeMemberships,
-} from "./events.js";
+import { type DropCounts, type Membership, describeDrops, describeMemberships } from "./events.js";
 import type { Flow } from "./flows.js";
-import {
-  type Interface,
-  type InterfaceOptions,
-  type Link,
-  type Traffic,
-  completeSettings,
-} from "./interface.js";
+import { type Interface, type Link, type Traffic, completeSettings } from "./interface.js";
 import { Intake } from "./intake.js";
 import { readIp } from "./ip.js";
+import type { HostOptions } from "./options.js";
 import type { FilterMode } from "./requests.js";
 import { type RouteOptions, parseRoute } from "./routes.js";
 import { type RuleOptions, Rules } from "./rules.js";
 import type { Settings } from "./settings.js";
 import { type LinkState, TABLES, sizeOf } from "./structs.js";
 import { type RoutingTable, type Row, describeRows } from "./tables.js";
-import { type Datagram, type OutgoingDatagram, writeDatagram } from "./udp.js";
-
-/** The callbacks run after the call that caused them has done its work, and may use the host. */
-export interface HostOptions {
-  /** The bytes of a .wasm file. */
-  module: Uint8Array;
-  interfaces: Readonly<Record<string, InterfaceOptions>>;
-  /** Milliseconds. It never goes back. */
-  clock(): number;
-  /** Makes the random delays repeatable. */
-  seed?: number;
-  /** For HPIM-DM: a greater number at each call, through restarts. By default they count on from the clock's seconds. */
-  stamp?(): number;
-  /** An IP packet to put on the interface's link. */
-  onSend?(name: string, packet: Uint8Array): void;
-  onEvent?(event: HostEvent): void;
-  onDatagram?(datagram: Datagram): void;
-}
+import { type OutgoingDatagram, writeDatagram } from "./udp.js";
 
 /**
  * One node. It does no I/O and keeps no timer: give it packets, and call `poll` at its `deadline`.

@@ -2,14 +2,11 @@
 
 import { structs } from "../../abi/definition.js";
 import { type Address, addressSize, isMulticast, isUnspecified } from "./address.js";
-import type { RawEvent } from "./events.js";
-import { type Imports, type Instance, demand } from "./instance.js";
-import type { Flows } from "./flows.js";
-import type { Handover } from "./handover.js";
+import type { Effects } from "./import-context.js";
+import { type Imports, demand } from "./instance.js";
 import { type Link, forwards } from "./interface.js";
 import { ICMPV6, IGMP, type IpPacket, ROUTING, TCP, UDP, UDP_HEADER } from "./ip.js";
 import { routingImports } from "./routing-imports.js";
-import type { Streams } from "./streams.js";
 import {
   ACTIONS,
   ADMISSIONS,
@@ -23,26 +20,6 @@ import {
 /** Type, code and checksum. */
 export const SHORTEST_MESSAGE = 4;
 export const PACKET_SIZE = sizeOf(structs.Packet);
-
-export interface Effects {
-  instance(): Instance | undefined;
-  links: readonly Link[];
-  flows: Flows;
-  streams: Streams;
-  clock(): number;
-  stamp(): number;
-  handover(): Handover;
-  send(link: Link, packet: IpPacket): void;
-  event(event: RawEvent & { link: Link }): void;
-}
-
-/** Each traps on what is out of bounds. */
-export interface Arguments {
-  linkAt: (id: number) => Link;
-  addressAt: (link: Link, pointer: number) => Address;
-  packetAt: (link: Link, pointer: number) => IpPacket;
-  give: (pointer: number, bytes: Uint8Array) => void;
-}
 
 export const controlProtocol = (link: Link): number => (link.ipv6 ? ICMPV6 : IGMP);
 

@@ -3,7 +3,7 @@
 export { Refusal } from "./errors.js";
 export type { DropCounts, Family, HostEvent, Membership } from "./events.js";
 export type { Flow } from "./flows.js";
-export { Host, type HostOptions } from "./host.js";
+export { Host } from "./host.js";
 export type { InterfaceOptions, Traffic } from "./interface.js";
 export {
   Network,
@@ -13,6 +13,7 @@ export {
   type Station,
   type Transmission,
 } from "./network.js";
+export type { HostOptions } from "./options.js";
 export type { FilterMode } from "./requests.js";
 export type { RouteOptions } from "./routes.js";
 export type { RuleOptions } from "./rules.js";

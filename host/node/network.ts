@@ -1,6 +1,7 @@
-import { Host, type HostOptions } from "./host.js";
+import type { HostEvent } from "./events.js";
+import { Host } from "./host.js";
 import type { InterfaceOptions } from "./interface.js";
-import { type HostEvent } from "./events.js";
+import type { HostOptions } from "./options.js";
 
 /** What a network needs of a node. */
 export interface Station {

@@ -4,7 +4,7 @@ import { createHmac } from "node:crypto";
 import { structs } from "../../abi/definition.js";
 import { isUnspecified } from "./address.js";
 import { outputsOf } from "./flows.js";
-import type { Arguments, Effects } from "./imports.js";
+import type { Arguments, Effects } from "./import-context.js";
 import { type Imports, demand } from "./instance.js";
 import { findRoutes } from "./interface.js";
 import { STREAM_RESULTS, STREAM_STEPS, encodeStruct } from "./structs.js";

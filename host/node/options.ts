@@ -1,0 +1,20 @@
+import type { HostEvent } from "./events.js";
+import type { InterfaceOptions } from "./interface.js";
+import type { Datagram } from "./udp.js";
+
+/** The callbacks run after the call that caused them has done its work, and may use the host. */
+export interface HostOptions {
+  /** The bytes of a .wasm file. */
+  module: Uint8Array;
+  interfaces: Readonly<Record<string, InterfaceOptions>>;
+  /** Milliseconds. It never goes back. */
+  clock(): number;
+  /** Makes the random delays repeatable. */
+  seed?: number;
+  /** For HPIM-DM: a greater number at each call, through restarts. By default they count on from the clock's seconds. */
+  stamp?(): number;
+  /** An IP packet to put on the interface's link. */
+  onSend?(name: string, packet: Uint8Array): void;
+  onEvent?(event: HostEvent): void;
+  onDatagram?(datagram: Datagram): void;
+}
