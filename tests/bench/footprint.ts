@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { compileModule } from "../../host/node/instance.js";
 import { series } from "../support/addresses.js";
-import { Script } from "./script.js";
+import { Script } from "../support/bench/script.js";
 
 const UNLIMITED = { control_rate: 0, host_share: 100, link_share: 100 };
 

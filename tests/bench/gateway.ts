@@ -4,9 +4,9 @@ import assert from "node:assert/strict";
 import { createPublicKey } from "node:crypto";
 import { parse } from "coap-packet";
 import { pointOf } from "../../cli/update/keys.js";
+import { uploadPackets } from "../support/bench/coap.js";
+import { Script } from "../support/bench/script.js";
 import { RELEASE, moduleImage } from "../support/images.js";
-import { uploadPackets } from "./coap.js";
-import { Script } from "./script.js";
 
 /** The limits stay in the path, and let one host bring every group. */
 const ONE_BUSY_HOST = { control_rate: 1000, host_share: 100, link_share: 100 };

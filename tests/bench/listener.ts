@@ -1,7 +1,7 @@
 // The listener beside stock lwIP. Each measurement checks that the work was done.
 
 import assert from "node:assert/strict";
-import { Script } from "./script.js";
+import { Script } from "../support/bench/script.js";
 
 const CYCLE = 125_000;
 const GROUPS = (count, first = 1) => Array.from({ length: count }, (_, at) => `G${first + at}`);

@@ -4,15 +4,15 @@ import { profileModule } from "../../toolchain/module/modules.js";
 import { PROFILES } from "../../toolchain/module/profiles.js";
 import { buildProgram, inParallel } from "../../toolchain/native/native.js";
 import { PROCESSORS } from "../processors/processors.js";
-import { stackPeaks } from "../processors/stack.js";
+import { BUILDS } from "../support/bench/programs.js";
 import { packed } from "../support/packer.js";
 import { PROGRAMS } from "../support/programs.js";
 import { footprint, sizesOf } from "./footprint.js";
 import { flood, forwarding, querier, update } from "./gateway.js";
 import { cycle, datagrams, hearing, joining } from "./listener.js";
 import { intoArena, intoFlash } from "./packing.js";
-import { BUILDS } from "./programs.js";
 import { ROUTED, routed } from "./routing.js";
+import { stackPeaks } from "./stack.js";
 
 const QUERIES = { v3: "query", v2: "v2-query" };
 const built = async (name) => buildProgram(await BUILDS[name]());

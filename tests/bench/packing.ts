@@ -4,9 +4,9 @@ import assert from "node:assert/strict";
 import { createPublicKey } from "node:crypto";
 import { generate, parse } from "coap-packet";
 import { pointOf } from "../../cli/update/keys.js";
+import { coapPacket, uploadPackets } from "../support/bench/coap.js";
+import { Script } from "../support/bench/script.js";
 import { RELEASE, moduleImage } from "../support/images.js";
-import { coapPacket, uploadPackets } from "./coap.js";
-import { Script } from "./script.js";
 
 const UDP_PAYLOAD = 42;
 

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { CORTEX_M3 } from "../../toolchain/native/mps2.js";
 import { buildProgram } from "../../toolchain/native/native.js";
 import { ROOT } from "../../toolchain/system/paths.js";
-import { BUILDS } from "../bench/programs.js";
+import { BUILDS } from "../support/bench/programs.js";
 import { engineAlone } from "../support/programs.js";
 import { GCC_13 } from "./toolchains.js";
 import { xtensaGcc } from "./xtensa.js";

@@ -6,8 +6,8 @@ import { generate, parse } from "coap-packet";
 import { pointOf } from "../../cli/update/keys.js";
 import { writeIp } from "../../host/node/ip.js";
 import { profileModule } from "../../toolchain/module/modules.js";
-import { coapPacket, uploadPackets } from "../bench/coap.js";
-import { Script } from "../bench/script.js";
+import { coapPacket, uploadPackets } from "../support/bench/coap.js";
+import { Script } from "../support/bench/script.js";
 import { RELEASE, keyPair, moduleImage } from "../support/images.js";
 
 /** It flows from before the update until after it. */

@@ -1,5 +1,5 @@
-// A board that carries out a script and counts instructions. tests/bench/script.ts is its other
-// half.
+// A board that carries out a script and counts instructions. tests/support/bench/script.ts is its
+// other half.
 #ifndef BENCH_H
 #define BENCH_H
 

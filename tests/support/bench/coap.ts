@@ -1,7 +1,7 @@
 // An operator's CoAP requests, as packets for a script.
 
 import { generate } from "coap-packet";
-import { writeIp } from "../../host/node/ip.js";
+import { writeIp } from "../../../host/node/ip.js";
 
 const BLOCK = 1024;
 

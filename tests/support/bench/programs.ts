@@ -1,13 +1,13 @@
 // The benchmark's board, in each of its builds. All share one compiler and one set of flags.
 
 import { join } from "node:path";
-import { profileModule } from "../../toolchain/module/modules.js";
-import { aheadOfTime } from "../../toolchain/native/aot.js";
-import { CORTEX_M3 } from "../../toolchain/native/mps2.js";
-import { cFiles, inProject } from "../../toolchain/native/native.js";
-import { managedStack, stack, withNativeModules } from "../../toolchain/native/stack.js";
-import { cachedFile } from "../../toolchain/system/embed.js";
-import { ROOT } from "../../toolchain/system/paths.js";
+import { profileModule } from "../../../toolchain/module/modules.js";
+import { aheadOfTime } from "../../../toolchain/native/aot.js";
+import { CORTEX_M3 } from "../../../toolchain/native/mps2.js";
+import { cFiles, inProject } from "../../../toolchain/native/native.js";
+import { managedStack, stack, withNativeModules } from "../../../toolchain/native/stack.js";
+import { cachedFile } from "../../../toolchain/system/embed.js";
+import { ROOT } from "../../../toolchain/system/paths.js";
 
 const FOLDER = join(ROOT, "tests/bench/board");
 const BOARD = inProject(

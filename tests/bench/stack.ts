@@ -6,10 +6,10 @@ import { join } from "node:path";
 import { profileModule } from "../../toolchain/module/modules.js";
 import { PROFILES } from "../../toolchain/module/profiles.js";
 import { ROOT } from "../../toolchain/system/paths.js";
-import { footprint } from "../bench/footprint.js";
+import { boardOn } from "../processors/processors.js";
+import { statusIn, story } from "../processors/story.js";
 import { tinyModule } from "../support/tiny-modules.js";
-import { boardOn } from "./processors.js";
-import { statusIn, story } from "./story.js";
+import { footprint } from "./footprint.js";
 
 /** The story's parts in which more than the module runs. */
 const FIGURE_OF = {

@@ -1,16 +1,16 @@
-// What the benchmark's board is to do, and what it counted. See board/bench.h.
+// What the benchmark's board is to do, and what it counted. See tests/bench/board/bench.h.
 
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { execFile } from "node:child_process";
-import { DEFAULT_SETTINGS, encodeSettings } from "../../host/node/settings.js";
-import { qemuCommand } from "../../toolchain/native/mps2.js";
-import { INTERFACES, Names } from "../support/addresses.js";
-import { packed } from "../support/packer.js";
-import { readPacket, writePacket } from "../support/packets.js";
-import { scratchFolder } from "../support/waiting.js";
+import { DEFAULT_SETTINGS, encodeSettings } from "../../../host/node/settings.js";
+import { qemuCommand } from "../../../toolchain/native/mps2.js";
+import { INTERFACES, Names } from "../addresses.js";
+import { packed } from "../packer.js";
+import { readPacket, writePacket } from "../packets.js";
+import { scratchFolder } from "../waiting.js";
 
 const OPERATIONS = [
   "end",
