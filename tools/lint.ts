@@ -72,6 +72,7 @@ const checks: Check[] = process.argv.includes("--fix")
       ["tsc", "--noEmit"],
       ["tsc", "--noEmit", "--project", "assembly"],
       ["tsx", "tools/generate/main.ts", "--check"],
+      ["tsx", "tools/import-circles.ts"],
       ["clang-format", "--dry-run", "--Werror", ...C_FILES],
       ...(await tidyChecks()),
     ];
