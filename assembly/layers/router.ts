@@ -12,6 +12,8 @@ import { Membership } from "../querier/membership";
 import { Querier, queriers } from "../querier/querier";
 import { onOlderReport, onReport } from "../querier/reports";
 import { noteSender } from "../querier/shares";
+import { onSpecificQuery, pollMembership } from "../querier/specific-queries";
+import { forgetMemberships } from "../querier/update";
 import { Message, inbox } from "../wire/message";
 import { Mrd, MrdMessage, mrdType } from "../wire/mrd";
 import { Solicitation, solicitationType } from "../wire/msnip";
@@ -31,6 +33,7 @@ export function list(time: u32, table: Table, cursor: u32): u32 {
 
 /** Follows `configureSensor`. */
 export function configureRouter(): void {
+  if (queriers.current.takeRole()) forgetMemberships();
   queriers.current.configure();
   advertisers.current.configure();
   configureInterests();
@@ -67,7 +70,10 @@ function receiveChecked(message: Message): Drop {
   const type = message.type;
   if (isOlderReport(type)) return onOlderReport(changetype<OlderReport>(message));
   if (isOurOwn(message)) return Drop.None;
-  if (type == queryType()) queriers.current.onQuery(changetype<Query>(message));
+  if (type == queryType() && !message.checkSender()) {
+    queriers.current.onQuery(changetype<Query>(message));
+    onSpecificQuery(changetype<Query>(message));
+  }
   if (type == mrdType(Mrd.Advertisement))
     advertisers.current.compareWith(changetype<MrdMessage>(message));
   return Drop.None;
@@ -78,7 +84,7 @@ export function hearOurselves(message: Message): void {
 }
 
 export function runRouterTask(task: Task): void {
-  if (task.kind == Kind.Membership) changetype<Membership>(task).poll();
+  if (task.kind == Kind.Membership) pollMembership(changetype<Membership>(task));
   else if (task.kind == Kind.Querier) changetype<Querier>(task).poll();
   else if (task.kind == Kind.Advertiser) changetype<Advertiser>(task).poll();
   else if (task.kind == Kind.Interest) changetype<Interest>(task).poll();

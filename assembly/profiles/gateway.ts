@@ -11,7 +11,8 @@ import { configureRouter, hearOurselves, receiveAsRouter, runRouterTask } from "
 import { configureSensor } from "../layers/sensor";
 import { configureProxy, followAsProxy, judgeAsProxy, updateAdmission } from "../proxy/proxy";
 import { onUpstreamMessage, reviewOffers } from "../proxy/relay";
-import { followWith } from "../querier/membership";
+import { onChannelChange } from "../msnip/interest";
+import { Follower, Watcher } from "../querier/update";
 import { Trace, UDP } from "../wire/mtrace";
 import { echoTo } from "../wire/outbox";
 
@@ -19,9 +20,14 @@ export { listen, manifestInbox, manifestInboxSize, manifestMemory, seed } from "
 export { publish } from "../layers/sensor";
 export { list } from "../layers/router";
 
+@global
+class Hooks {
+  static readonly follower: Follower = followAsProxy;
+  static readonly watcher: Watcher = onChannelChange;
+}
+
 createQueue();
 echoTo(hearOurselves);
-followWith(followAsProxy);
 traceWith(judgeAsProxy, Protocol.IgmpOnly);
 
 export function manifestRoles(): u32 {

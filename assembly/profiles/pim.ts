@@ -5,7 +5,8 @@ import { Kind, createQueue, timeToNextTask } from "../core/task";
 import { enter, nextTask } from "../layers/listener";
 import { runRouterTask } from "../layers/router";
 import { Protocol, traceWith } from "../mtrace/tracer";
-import { followWith } from "../querier/membership";
+import { onChannelChange } from "../msnip/interest";
+import { Follower, Watcher } from "../querier/update";
 import { inbox } from "../wire/message";
 import { echoTo } from "../wire/outbox";
 import { Admission, CensusRow, ChannelInfo, Drop, Notice, Status, StreamStep, Table } from "../abi";
@@ -28,9 +29,14 @@ export { listen, manifestInbox, manifestInboxSize, manifestMemory, seed } from "
 export { manifestRoles } from "../layers/routing";
 export { publish } from "../layers/sensor";
 
+@global
+class Hooks {
+  static readonly follower: Follower = followSparsely;
+  static readonly watcher: Watcher = onChannelChange;
+}
+
 createQueue();
 echoTo(hearOurReports);
-followWith(followSparsely);
 demandFrom(nextForwarded);
 traceWith(judgeAsPim, Protocol.PimSparse);
 

@@ -9,6 +9,7 @@ import { request } from "../listener/requests";
 import { Membership } from "../querier/membership";
 import { queriers } from "../querier/querier";
 import { Standing } from "../querier/source-record";
+import { forgetMemberships } from "../querier/update";
 import { Code } from "../wire/mtrace";
 
 /** Call before the querier takes the link's new role. */
@@ -19,7 +20,7 @@ export function configureProxy(): void {
   // What was asked of the old upstream link is withdrawn, and learnt again for the new one.
   for (let id = link.id & 1; id < MAX_LINKS; id += 2) {
     linkAt(id).select();
-    if (link.role == Role.Downstream || link == configured) queriers.current.forget();
+    if (link.role == Role.Downstream || link == configured) forgetMemberships();
   }
   setUpstreamLink(isUpstream ? configured : null);
   configured.select();

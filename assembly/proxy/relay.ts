@@ -7,7 +7,8 @@ import { MAX_LINKS, link, linkAt } from "../core/link";
 import { advertisers } from "../mrd/advertiser";
 import { discoveries } from "../mrd/discovery";
 import { anyInterest, relayInterests } from "../msnip/interest";
-import { membershipFor } from "../querier/membership";
+import { lowerTimers } from "../querier/specific-queries";
+import { includeSource, membershipFor } from "../querier/update";
 import { Message } from "../wire/message";
 import { ReceiverReport, Verdict, receiverReportType } from "../wire/msnip";
 import { Query, queryType } from "../wire/query";
@@ -32,10 +33,10 @@ function onReport(report: ReceiverReport): void {
     const membership = group.isMulticast ? membershipFor(group, verdict == Verdict.Transmit) : null;
     if (!membership) continue;
     if (verdict == Verdict.Transmit) {
-      membership.include(source, after(report.holdtime));
+      includeSource(membership, source, after(report.holdtime));
     } else if (verdict == Verdict.Hold) {
       // Another router may still want the channel, and says so when it is asked.
-      membership.lowerTimers(source, 1, after(isAlone ? 0 : link.msnipReportInterval));
+      lowerTimers(membership, source, 1, after(isAlone ? 0 : link.msnipReportInterval));
       if (!isAlone) interest.relay();
     }
   }

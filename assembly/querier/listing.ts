@@ -6,7 +6,7 @@ import { Membership, memberships } from "./membership";
 
 const ROW_BITS: u32 = 16;
 
-/** A cursor is the group's slot in the table, and below it the row: the group's, then its sources'. */
+/** A cursor holds the group's slot, and in its low bits a row: 0 for the group, then one for each source. */
 export function writeMembershipRow(row: MembershipRow, cursor: u32): u32 {
   const pool = memberships.pool;
   let index = cursor & ((1 << ROW_BITS) - 1);

@@ -8,17 +8,12 @@ import { Entry, List, Pool } from "../core/list";
 import { carve } from "../core/memory";
 import { bucketAt, bucketBits } from "../core/table";
 import { Kind, Task, reserveTasks } from "../core/task";
+import { Audience } from "./audience";
 import { Membership } from "./membership";
 import { hasShare, owner } from "./shares";
 
-/** Members are aged in batches at least this far apart, as each looks at all of them. */
+/** The least time between two passes of `ageMembers`, because each pass visits every member. */
 let batch: u32 = 0;
-
-/** A field of the record that stands for a channel. */
-@unmanaged
-export class Audience {
-  size: u16;
-}
 
 /** One host in one audience. Its address is the host's. */
 @unmanaged
@@ -57,7 +52,7 @@ function remove(member: Member): void {
   bucketOf(member.audience, member).remove(memberPool, member);
 }
 
-/** Counts the host in for `lifetime` milliseconds. False, and counted, if there is no room. */
+/** Makes the host a member for `lifetime` milliseconds. Returns false, and counts a drop, if there is no room. */
 export function addMember(
   group: Membership,
   audience: Audience,
@@ -84,21 +79,22 @@ export function addMember(
   return true;
 }
 
-/** False if the host was not in it. */
+/** Returns false if the host was not a member. */
 export function removeMember(audience: Audience, host: Address): bool {
   const member = find(audience, host);
   if (member) remove(member);
   return member != null;
 }
 
-/** For a channel that ends. It has members only if they went silent without leaving. */
+/** Removes the members of a channel that ends. It has some only if they went silent without leaving. */
 export function dismiss(audience: Audience): void {
   if (audience.size > 0) ageMembers(audience);
 }
 
+/** Removes the members whose timers have expired, and all those of `dismissed`. */
 export function ageMembers(dismissed: Audience | null): void {
   const current = link;
-  // Channels often end one after another, so the first takes the next batch along.
+  // Channels often end one after another, so the first also removes members that are about to expire.
   const early = dismissed ? batch : 0;
   let next = STOPPED;
   for (let slot = memberPool.start; slot < memberPool.end; slot += memberPool.stride) {

@@ -9,31 +9,35 @@ import { leaveType } from "../wire/older-report";
 import { claim } from "../wire/outbox";
 import { Query } from "../wire/query";
 import { reportType } from "../wire/report";
-import { memberships } from "./membership";
 import { configureShares } from "./shares";
 
 /** Each kind of warning is given at most once in this time (RFC 3376 section 7.3.1). */
 const WARNING_INTERVAL: u32 = 60 * SECOND;
 /** Hosts whose timers tick may answer this much after the time that they were given. */
-const LATE_ANSWER: u32 = 100;
+export const LATE_ANSWER: u32 = 100;
 
 export const queriers = PerLink.of<Querier>(Kind.Querier);
 const allRouters = OwnGroup.of(WellKnown.AllRouters);
 const reportRouters = OwnGroup.of(WellKnown.ReportRouters);
 
-/** Election and general queries on one link. Its address is the elected querier's. */
+/**
+ * Election and general queries on one link. Its address is the elected querier's.
+ *
+ * In the Querier state of RFC 2236 section 7 `queryTimer` runs, and in the Non-Querier state
+ * `otherQuerierTimer` does.
+ */
 @unmanaged
 export class Querier extends Task {
-  /** Those of the elected querier (RFC 3376 sections 4.1.6 and 4.1.7). */
+  /** The elected querier's Robustness Variable and Query Interval (RFC 3376 sections 4.1.6 and 4.1.7). */
   robustness: u32;
   interval: u32;
-  /** Runs for as long as a member may have gone unheard through the host's rate limit. */
+  /** Runs while a member may have gone unheard because the host's rate limit dropped its report. */
   deafTimer: Time;
   private queryTimer: Time;
   private otherQuerierTimer: Time;
   private warningTimer: Time;
   private relearningTimer: Time;
-  /** One bit for each EventKind. */
+  /** The warnings given since `warningTimer` started, with one bit for each EventKind. */
   private warned: u32;
   private startupLeft: u8;
   private relearningLeft: u8;
@@ -58,7 +62,8 @@ export class Querier extends Task {
     return this.lastMemberCount * link.lastMemberInterval;
   }
 
-  configure(): void {
+  /** Joins the routers' groups and claims their messages. Returns whether the link's role has changed. */
+  takeRole(): bool {
     configureShares();
     allRouters.listen(link.isRouter && link.isUp);
     reportRouters.listen(link.isRouter && link.isUp);
@@ -66,8 +71,13 @@ export class Querier extends Task {
       claim(reportType());
       claim(leaveType());
     }
-    if (link.role != i32(this.role)) this.forget();
+    const hasChanged = link.role != i32(this.role);
     this.role = u8(link.role);
+    return hasChanged;
+  }
+
+  /** Enters or leaves the election. It follows `takeRole`. */
+  configure(): void {
     if (link.isRelearning) this.beginRelearning();
 
     const active = link.isRouter && link.isReady;
@@ -78,7 +88,7 @@ export class Querier extends Task {
         : link.address.isLowerThan(this.address));
     this.active = active;
     if (active && link.flags & LinkFlag.Yielded) {
-      // To take over again would be to forward beside the querier until it next speaks.
+      // An earlier module lost the election. If we took over, two routers would forward until the next query.
       this.useOwnTimers();
       this.awaitOtherQuerier();
     } else if (active && isFresh) {
@@ -92,15 +102,7 @@ export class Querier extends Task {
     this.wake();
   }
 
-  /** Ends the link's memberships, and asks for them again. */
-  forget(): void {
-    for (let each = memberships.after(null); each; each = memberships.after(each)) {
-      each.expire();
-      this.beginRelearning();
-    }
-  }
-
-  private beginRelearning(): void {
+  beginRelearning(): void {
     this.relearningLeft = u8(link.robustness);
     this.relearningTimer = now;
     this.wake();
@@ -111,6 +113,7 @@ export class Querier extends Task {
     this.interval = link.queryInterval;
   }
 
+  /** Enters the Querier state: sends a general query, and sets the general query timer. */
   private takeOver(): void {
     this.otherQuerierTimer = STOPPED;
     this.queryTimer = now;
@@ -120,29 +123,35 @@ export class Querier extends Task {
   }
 
   poll(): void {
-    if (isDue(this.otherQuerierTimer)) {
-      this.otherQuerierTimer = STOPPED;
-      if (this.active) this.takeOver();
-    }
+    if (isDue(this.otherQuerierTimer)) this.onOtherQuerierExpired();
     const relearns = isDue(this.relearningTimer) && this.relearn();
     if (relearns || isDue(this.queryTimer)) Query.begin(null, link.queryResponseInterval, false);
-    if (isDue(this.queryTimer)) {
-      let interval = this.interval;
-      if (this.startupLeft > 1) {
-        this.startupLeft--;
-        interval = link.startupQueryInterval || interval / 4;
-      }
-      this.queryTimer = after(interval);
-    }
+    if (isDue(this.queryTimer)) this.setQueryTimer();
     this.warningTimer = unlessDue(this.warningTimer);
     this.deafTimer = unlessDue(this.deafTimer);
     const next = earlier(earlier(this.queryTimer, this.otherQuerierTimer), this.deafTimer);
     this.wakeAt(earlier(next, earlier(this.warningTimer, this.relearningTimer)));
   }
 
+  /** Non-Querier to Querier, on "other querier present timer expired". */
+  private onOtherQuerierExpired(): void {
+    this.otherQuerierTimer = STOPPED;
+    if (this.active) this.takeOver();
+  }
+
+  /** The first queries follow one another at the Startup Query Interval (RFC 3376 section 8.6). */
+  private setQueryTimer(): void {
+    let interval = this.interval;
+    if (this.startupLeft > 1) {
+      this.startupLeft--;
+      interval = link.startupQueryInterval || interval / 4;
+    }
+    this.queryTimer = after(interval);
+  }
+
   /**
-   * After a restart each member is asked `robustness` times, elected or not, and all over again
-   * after a flood, which may have drowned its answers. True to ask now.
+   * After a restart a router sends `robustness` general queries, whether it is elected or not. If
+   * reports were dropped meanwhile, it waits and begins again. Returns whether to query now.
    */
   private relearn(): bool {
     const asks = this.active && this.relearningLeft-- > 0;
@@ -158,30 +167,18 @@ export class Querier extends Task {
     this.wakeBy(this.deafTimer);
   }
 
-  /** Another router's query. */
+  /** Another router's query, from a valid address. */
   onQuery(query: Query): void {
-    // A switch that queries from 0.0.0.0 takes no part in the election (RFC 4541 section 2.1.1).
-    if (query.checkSender()) return;
     if (this.active && query.isGeneral && query.version != link.newestVersion) {
       this.warn(EventKind.VersionMismatch, query.source, versionNumber(query.version));
     }
     if (!this.active || query.source.isLowerThan(link.address)) this.yieldTo(query);
-
-    // Members answer only what is sent to their group. An older querier heeds no other (RFC 2236 section 3).
-    if (query.suppressesRouters || !query.destination.equals(query.group)) return;
-    if (this.isElected && link.newestVersion != Version.V3) return;
-    // RFC 3376 section 6.6.1. A non-querier goes by the querier's pace (RFC 2236 section 3).
-    const membership = memberships.find(query.group);
-    const time = this.isElected
-      ? this.lastMemberTime
-      : this.lastMemberCount * max(query.maxResponse, LATE_ANSWER);
-    if (membership) membership.lowerTimers(query.firstSource, query.sourceCount, after(time));
   }
 
-  /** RFC 3376 sections 6.6.2 and 8.5 */
+  /** To Non-Querier, on "query received from a router with a lower IP address" (RFC 3376 section 6.6.2). */
   private yieldTo(query: Query): void {
     const from = query.source;
-    // Any lower address keeps us quiet. The event follows the latest, as that may have taken over.
+    // Any lower address keeps us quiet. The event names the latest sender, which may have taken over.
     if (this.otherQuerierTimer == STOPPED || !from.equals(this.address)) {
       this.address.set(from);
       link.emit(EventKind.QuerierElected, null, from, 0);
@@ -191,6 +188,7 @@ export class Querier extends Task {
     this.awaitOtherQuerier();
   }
 
+  /** Sets the Other Querier Present timer (RFC 3376 section 8.5). */
   private awaitOtherQuerier(): void {
     this.queryTimer = STOPPED;
     this.startupLeft = 0;

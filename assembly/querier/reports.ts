@@ -7,7 +7,9 @@ import { OlderReport } from "../wire/older-report";
 import { isOurOwn } from "../wire/outbox";
 import { RecordType, Report, isExcludeMode } from "../wire/report";
 import { Message } from "../wire/message";
-import { membershipFor, memberships } from "./membership";
+import { memberships } from "./membership";
+import { applyRecord } from "./transitions";
+import { membershipFor } from "./update";
 
 export function onReport(report: Report): void {
   let record = report.firstRecord;
@@ -18,7 +20,7 @@ export function onReport(report: Report): void {
       // RFC 4604 section 3.1
       link.count(Drop.SsmAnySource);
     } else if (concernsRouter(report, record.group)) {
-      applyRecord(record.type, record.group, record.firstSource, record.sourceCount, report.source);
+      onRecord(record.type, record.group, record.firstSource, record.sourceCount, report.source);
     }
   }
 }
@@ -30,25 +32,33 @@ export function onOlderReport(report: OlderReport): Drop {
   if (!link.olderHosts) return Drop.OlderHost;
   if (!concernsRouter(report, group)) return Drop.None;
 
-  if (report.isLeave) {
-    const membership = memberships.find(group);
-    if (membership && !membership.isChecking)
-      applyRecord(RecordType.ToInclude, group, group, 0, null);
-  } else {
-    const membership = membershipFor(group, true);
-    if (!membership) return Drop.None;
-    membership.noteOlderHost(report.version);
-    membership.apply(RecordType.IsExclude, group, 0, null);
-  }
+  if (report.isLeave) onLeave(group);
+  else onOlderJoin(group, report.version);
   return Drop.None;
 }
 
-/** Our own link-scope groups are the protocols' plumbing, and would only fill the table. */
+// v1 Report    IS_EX( {} )
+// v2 Report    IS_EX( {} )
+function onOlderJoin(group: Address, version: Version): void {
+  const membership = membershipFor(group, true);
+  if (!membership) return;
+  membership.noteOlderHost(version);
+  applyRecord(membership, RecordType.IsExclude, group, 0, null);
+}
+
+// Leave        TO_IN( {} )
+function onLeave(group: Address): void {
+  const membership = memberships.find(group);
+  // RFC 2236 section 7: a leave has no effect in the Checking Membership state.
+  if (membership && !membership.isChecking) onRecord(RecordType.ToInclude, group, group, 0, null);
+}
+
+/** The link-scope groups that this node itself reports are never forwarded, and would only fill the table. */
 function concernsRouter(report: Message, group: Address): bool {
   return group.isReportable && !(isOurOwn(report) && group.isLinkScope);
 }
 
-function applyRecord(
+function onRecord(
   type: RecordType,
   group: Address,
   sources: Address,
@@ -58,11 +68,13 @@ function applyRecord(
   const creates = isExcludeMode(type) || (count > 0 && type != RecordType.Block);
   const membership = membershipFor(group, creates && !isIgnored(type, link.newestVersion));
   if (!membership || isIgnored(type, membership.version)) return;
+  // While older hosts are present, the source list of TO_EX is ignored.
   if (type == RecordType.ToExclude && membership.version != Version.V3) count = 0;
-  // Where we query in an older version, every host may be suppressed.
-  membership.apply(type, sources, count, link.newestVersion == Version.V3 ? host : null);
+  // Where we query in an older version, hosts suppress one another's reports and cannot be tracked.
+  applyRecord(membership, type, sources, count, link.newestVersion == Version.V3 ? host : null);
 }
 
+/** BLOCK is ignored while older hosts are present, and TO_IN too while IGMPv1 hosts are. */
 function isIgnored(type: RecordType, version: Version): bool {
   if (type == RecordType.Block) return version != Version.V3;
   return type == RecordType.ToInclude && version == Version.V1;

@@ -1,13 +1,14 @@
-// No one host, and no one link, may fill a table. A record's last word says who brought it.
+// No one host, and no one link, may fill a table. The last field of each record is its `owner`,
+// which names the host and the interface whose message created it.
 
 import { Drop } from "../abi";
 import { Address } from "../core/address";
 import { link } from "../core/link";
 import { Entry, Pool } from "../core/list";
 
-/** The last three bytes of the sender's address, above its interface's number counted from 1. */
+/** The current message's sender: the last three bytes of its address, and in the low byte its interface, from 1. */
 export let owner: u32 = 0;
-/** The table that has last refused that message. */
+/** The table that last refused the current message. It need not be counted again. */
 let refusing: usize = 0;
 /** A bit for each interface that keeps memberships. */
 let routerInterfaces: u32 = 0;
@@ -22,11 +23,13 @@ export function noteSender(sender: Address): void {
   refusing = 0;
 }
 
-/** False, and counted, if the sender or its link has had its share. Nothing is ever evicted. */
+/** Returns false, and counts a drop, if the sender or its link has used up its share of a pool. */
 export function hasShare(table: usize, capacity: u32): bool {
   const pool = changetype<Pool<Entry>>(table);
+  // Shares are percentages, so both allowances are in hundredths of a record.
+  const hasSeveralLinks = popcnt(routerInterfaces) > 1;
   let forHost = i32(capacity * link.hostShare);
-  let forLink = i32(capacity * (routerInterfaces & (routerInterfaces - 1) ? link.linkShare : 100));
+  let forLink = i32(capacity * (hasSeveralLinks ? link.linkShare : 100));
   // The count is needed only when the table is fuller than a share.
   if (pool.available <= 0 || i32(capacity - pool.available) * 100 < min(forHost, forLink))
     return true;

@@ -1,17 +1,17 @@
 import { Time } from "../core/clock";
 import { Entry } from "../core/list";
 import { inside } from "../core/memory";
-import { Audience } from "./members";
+import { Audience } from "./audience";
 
-/** What a source, or all sources together, mean for the link's filter. Each is also an Action. */
+/** What a source, or all sources together, mean for the link's filter. The values are Action's. */
 export const enum Standing {
-  /** Not part of it: gone, or wanted like any other while the group is in EXCLUDE mode. */
+  /** The filter does not name the source: it is gone, or the group is in EXCLUDE mode and wants it. */
   None,
   Included,
   Blocked,
 }
 
-/** RFC 3376 section 6.2. In EXCLUDE mode a stopped timer puts it in the set called Y. */
+/** One source of a membership (RFC 3376 section 6.2). In EXCLUDE mode, those with stopped timers are the set Y. */
 @unmanaged
 export class SourceRecord extends Entry {
   timer: Time;
@@ -20,11 +20,13 @@ export class SourceRecord extends Entry {
   standing: u8;
   /** The standing that the follower has carried out in full. */
   followed: u8;
-  /** Set while a group record that names it is being applied. */
-  named: bool;
+  /** Set while a group record that lists the source is being applied. */
+  listed: bool;
+  /** The next update removes the record. */
   deleted: bool;
   /** A leave has shortened the timer. */
   left: bool;
+  /** This must be the last field: see shares.ts. */
   owner: u32;
 
   get audience(): Audience {
