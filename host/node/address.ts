@@ -42,9 +42,9 @@ export function isRoutable(source: Address): boolean {
   return first !== 0 && first !== 127 && first < 224 && !(first === 169 && second === 254);
 }
 
-/** Undefined for anything else, the short, octal and zoned forms included. */
+/** Parses an address in standard notation. Short, octal and zoned forms give undefined. */
 export function tryAddress(text: string): Address | undefined {
-  // The library finds out by throwing, which is slow, so it is asked about one family only.
+  // The library validates by catching exceptions, which is slow, so only one family is tried.
   const isValid = text.includes(":")
     ? !text.includes("%") && ipaddr.IPv6.isValid(text)
     : ipaddr.IPv4.isValidFourPartDecimal(text);
@@ -73,7 +73,7 @@ export function parsePrefix(text: string): Prefix {
   return prefix;
 }
 
-/** In canonical form (RFC 5952). */
+/** Formats an address in canonical form (RFC 5952). */
 export function formatAddress(address: Address): string {
   return isIpv6(address) ? new ipaddr.IPv6([...address]).toRFC5952String() : address.join(".");
 }
@@ -88,7 +88,7 @@ export function covers({ address: bits, length }: Prefix, address: Address): boo
   );
 }
 
-/** The prefix's address with its spare bits cleared. */
+/** The prefix's address with its host bits cleared. */
 export const networkOf = ({ address, length }: Prefix): Address =>
   address.map((byte, at) => byte & maskAt(length, at));
 

@@ -24,9 +24,9 @@ export interface Channel {
   /** The source follows the interface's address. */
   automatic: boolean;
   started: boolean;
-  /** The running module has taken it. */
+  /** Whether the running module has accepted this registration. */
   offered?: boolean;
-  /** Set if `msnip_drop_held` registered it. */
+  /** When a datagram was last sent. Only channels that `msnip_drop_held` registered have it. */
   lastUsed?: number;
 }
 
@@ -73,14 +73,17 @@ export class Channels {
     return this.matching(link, group, source).some((channel) => channel.started);
   }
 
-  /** MSNIP section 10.2: whether to drop our own datagram. It registers a channel that is new. */
+  /**
+   * Whether to drop a datagram that this node sends. An unknown source-specific channel is
+   * registered implicitly (MSNIP section 10.2).
+   */
   hold(link: Link, group: Address, source: Address, now: number): boolean {
     const known = this.matching(link, group, source);
     for (const channel of known) if (channel.lastUsed !== undefined) channel.lastUsed = now;
     if (known[0]) return !known[0].started;
     const implicit = this.channels.filter((each) => each.lastUsed !== undefined);
     if (implicit.length < MAX_IMPLICIT_CHANNELS && isSourceSpecific(link, group)) {
-      // It counts as transmitting until the routers have had time to answer.
+      // A new channel may transmit until the routers have had time to answer.
       const channel = { link, group, source, automatic: false, started: true, lastUsed: now };
       this.channels.push(channel);
       this.offer(channel);
@@ -113,7 +116,9 @@ export class Channels {
     );
   }
 
-  /** The module knows each channel once, however many applications register it. */
+  /**
+   * Finds another registration of the same channel. The module is told of each channel only once.
+   */
   private twinOf(channel: Channel): Channel | undefined {
     return this.matching(channel.link, channel.group, channel.source).find(
       (each) => each !== channel && each.offered,
@@ -129,7 +134,10 @@ export class Channels {
     return status;
   }
 
-  /** For a registration that stands already. If MSNIP cannot manage it, it floods. */
+  /**
+   * Offers an existing registration again. If the module refuses it, the channel may always
+   * transmit.
+   */
   private offerAgain(channel: Channel): void {
     const status = this.offer(channel);
     if (status === "ok" || !this.supervisor.instance) return;

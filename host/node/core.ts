@@ -36,7 +36,7 @@ import {
 import { Supervisor } from "./supervisor.js";
 import type { Datagram } from "./udp.js";
 
-/** The inside of a Host: what outlives a module, and the traffic to it and from it. */
+/** The state of a Host that outlives a module, and the calls to and from the module. */
 export class Core {
   readonly interfaces: Interface[];
   readonly supervisor: Supervisor;
@@ -97,7 +97,7 @@ export class Core {
     this.deliver();
   }
 
-  /** Makes the callbacks that are waiting, the last for this datagram. */
+  /** Runs the queued callbacks, and then `onDatagram` if a datagram is given. */
   deliver(datagram?: Datagram): void {
     if (datagram) this.callbacks.push(() => this.options.onDatagram?.(datagram));
     for (let next; (next = this.callbacks.shift());) next();
@@ -208,7 +208,7 @@ export class Core {
   }
 
   private sendControl(link: Link, packet: IpPacket): void {
-    // The module has heard its own message already.
+    // A message to our own address is not sent, because the module has handled it already.
     if (link.hasAddress(packet.destination)) return;
     const bytes = writeIp(
       packet,

@@ -27,9 +27,9 @@ export interface HostEvent {
   /** The querier is this node. */
   self?: boolean;
   version?: number;
-  /** The group timed out, where others are left. */
+  /** Set if the group was removed by a timeout, and not by a leave. */
   expired?: true;
-  /** Of an image. */
+  /** The counter of the image that an update event is about. */
   counter?: number;
   reason?: Trap | Status | UpdateReason;
 }
@@ -91,9 +91,9 @@ export interface Membership {
   /** The group's compatibility mode, as an IGMP or MLD version. */
   version: number;
   timer: number;
-  /** Hosts that explicit tracking knows to want any source. */
+  /** How many hosts want the group from any source, as far as explicit tracking knows. */
   members: number;
-  /** In EXCLUDE mode, those whose timer is 0 are blocked. */
+  /** In EXCLUDE mode, a source whose timer is 0 is blocked. */
   sources: { source: string; timer: number; members: number }[];
 }
 
@@ -121,7 +121,7 @@ export function describeMemberships(rows: Uint8Array[], names: readonly string[]
   return memberships;
 }
 
-/** Only the reasons that have a count. */
+/** Counts of dropped packets by reason. A reason whose count is 0 is left out. */
 export type DropCounts = Partial<Record<Drop, number>>;
 
 export function describeDrops(counts: ArrayLike<number>): DropCounts {

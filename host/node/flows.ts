@@ -2,7 +2,7 @@ import { type Address, formatAddress, isIpv6 } from "./address.js";
 import type { Link } from "./interface.js";
 import type { Action } from "./structs.js";
 
-/** A bit for each interface. */
+/** For each action, the set of interfaces that it applies to, as a bit mask. */
 export interface Actions {
   send: number;
   exclude: number;
@@ -11,14 +11,19 @@ export interface Actions {
 
 export interface Entry {
   group: Address;
-  /** Left out for any. */
+  /** A (*,G) entry has no source. */
   source?: Address;
   packets: number;
-  /** When it last accepted a datagram, or was made. */
+  /** When the entry last accepted a datagram, or else when it was created. */
   lastUsed: number;
-  /** The links that have brought a wrong-interface notice, and in which second. */
+  /**
+   * Limits wrong-interface notices to one a second for each link: the links that have had theirs.
+   */
   noticed?: { second: number; links: number };
-  /** What the running module has said, and what earlier ones said of links that it has not swept. */
+  /**
+   * `live` holds the running module's actions. `stale` holds those of earlier modules, which stay
+   * in force on each link until the running module sweeps that link.
+   */
   live: Actions;
   stale: Actions;
 }
@@ -27,7 +32,7 @@ export interface Entry {
 export interface Flow {
   group: string;
   source?: string;
-  /** Where its datagrams must arrive, if that is fixed. */
+  /** The incoming interface, if the entry requires one. */
   from?: string;
   to: string[];
   excluded: string[];
@@ -37,7 +42,7 @@ export interface Flow {
 export const noActions = (): Actions => ({ send: 0, exclude: 0, accept: 0 });
 export const linksOf = ({ send, exclude, accept }: Actions): number => send | exclude | accept;
 
-/** The interfaces that want a source's datagrams, by its own entry and its group's. */
+/** The outgoing interfaces for a source, from its (S,G) entry and the group's (*,G) entry. */
 export function outputsOf(channel?: Entry, group?: Entry): number {
   const by = (version: "live" | "stale"): number =>
     ((group?.[version].send ?? 0) & ~(channel?.[version].exclude ?? 0)) |
@@ -94,7 +99,9 @@ export class Flows {
     this.clear(entry, "live", link, action);
   }
 
-  /** Takes the link out of one version of an entry, but for `action`. An entry that says nothing goes. */
+  /**
+   * Makes `action` the link's only live or stale action. An entry with no actions left is deleted.
+   */
   clear(entry: Entry, version: "live" | "stale", link: Link, action: Action = "none"): void {
     for (const each of ["send", "exclude", "accept"] as const)
       entry[version][each] = (entry[version][each] & ~link.bit) | (each === action ? link.bit : 0);

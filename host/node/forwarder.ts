@@ -6,7 +6,7 @@ import type { ReadPacket } from "./ip.js";
 import type { Drop, Notice } from "./structs.js";
 import { encapsulate } from "./tunnel.js";
 
-/** RFC 4443 section 2.4 (f) */
+/** The least milliseconds between two Packet Too Big messages (RFC 4443 section 2.4 (f)). */
 const TOO_BIG_INTERVAL = 100;
 
 export interface Exits {
@@ -25,7 +25,10 @@ export class Forwarder {
     private readonly exits: Exits,
   ) {}
 
-  /** For a datagram that came in on `link`, or that we sent there. Returns the links that it is for. */
+  /**
+   * Forwards a datagram that was received on `link`, or that we sent there. Returns the outgoing
+   * links.
+   */
   forward(link: Link, packet: ReadPacket, isOurs: boolean): Link[] {
     const outputs = this.outputs(link, packet, isOurs);
     for (const out of outputs) {
@@ -82,7 +85,10 @@ export class Forwarder {
     return outputs;
   }
 
-  /** What a proxy has left behind names no incoming interface, and is unclaimed. */
+  /**
+   * The reverse-path check. A datagram is unclaimed if no entry names its incoming interface, as
+   * with the entries that a proxy module has left behind.
+   */
   private judgeArrival(link: Link, packet: ReadPacket): "unclaimed" | "expected" | "misplaced" {
     const { destination: group, source } = packet;
     const now = Math.floor(this.exits.clock());
@@ -120,7 +126,10 @@ function passes(link: Link, fault: Drop): boolean {
   return fault === "none";
 }
 
-/** Without routing, a source is out of place if it is ours, or on the prefix of another open link. */
+/**
+ * The check of a source without routing: it fails if the address is ours, or on the subnet of
+ * another forwarding link.
+ */
 function liesElsewhere(link: Link, source: Address, others: Link[]): boolean {
   return link.isOnLink(source)
     ? link.hasAddress(source)

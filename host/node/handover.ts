@@ -18,7 +18,7 @@ export class Handover {
     private readonly supervisor: Supervisor,
   ) {}
 
-  /** Before a new module hears of the interfaces. */
+  /** Marks every entry stale. Call it before the new module is told of the interfaces. */
   begin(): void {
     const entries = this.flows.all();
     const wanted = entries.map((entry) => outputsOf(entry, this.flows.find(entry.group)));
@@ -31,7 +31,10 @@ export class Handover {
     this.holds = [];
   }
 
-  /** After it has. */
+  /**
+   * Requests the stale entries' groups on an upstream link. Call it once the new module knows the
+   * interfaces.
+   */
   holdOn(link: Link): void {
     const entries = this.flows.all(link.ipv6);
     for (const entry of entries) {
@@ -48,14 +51,17 @@ export class Handover {
     this.hasSwept = true;
   }
 
-  /** Nothing is forwarded from the link or to it any more. */
+  /** Stops all forwarding from the link and to it. */
   close(link: Link): void {
     link.admission = "closed";
     for (const entry of this.flows.all(link.ipv6)) this.flows.clear(entry, "live", link);
     this.sweep(link);
   }
 
-  /** Withdraws the requests upstream once every link is swept. True if it has. */
+  /**
+   * Withdraws the upstream requests of a family that has no stale entries left. Returns whether any
+   * were withdrawn.
+   */
   update(): boolean {
     if (!this.hasSwept) return false;
     this.hasSwept = false;
@@ -70,7 +76,10 @@ export class Handover {
   }
 }
 
-/** The request that an entry stands for. A group's takes the sources that no link wants. */
+/**
+ * The source filter that keeps an entry's traffic coming. For (*,G) it excludes the sources that no
+ * link wants.
+ */
 function filterOf(entry: Entry, entries: Entry[]): Filter {
   if (entry.source) return { exclude: false, sources: [entry.source] };
   const unwanted = entries.filter(

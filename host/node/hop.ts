@@ -14,12 +14,12 @@ import {
 const MORE_FRAGMENTS = 0x2000;
 const PACKET_TOO_BIG = 2;
 const FIRST_INFORMATIONAL_TYPE = 128;
-/** As much as keeps the report within IPv6's least MTU. */
+/** How much of a datagram an ICMPv6 error can quote and still fit IPv6's minimum MTU. */
 const QUOTED = 1280 - 48;
 
 const isIpv4 = (bytes: Buffer): boolean => bytes.readUInt8(0) >> 4 === 4;
 
-/** A copy with one hop less to live. */
+/** Copies a datagram, with its TTL or hop limit reduced by one. */
 export function nextHop(original: Uint8Array): Buffer {
   const bytes = Buffer.from(original);
   const at = isIpv4(bytes) ? 8 : 7;
@@ -28,7 +28,10 @@ export function nextHop(original: Uint8Array): Buffer {
   return bytes;
 }
 
-/** The datagram whole, in fragments or, if it may not be split, not at all. */
+/**
+ * Fits a datagram to an MTU, in fragments if need be. The result is empty if it is too large and
+ * may not be fragmented.
+ */
 export function fitted(bytes: Buffer, mtu: number): Buffer[] {
   if (bytes.length <= mtu) return [bytes];
   const place = bytes.readUInt16BE(6);
@@ -49,7 +52,10 @@ export function fitted(bytes: Buffer, mtu: number): Buffer[] {
   return pieces;
 }
 
-/** RFC 4443 section 3.2. No error is reported about an error. */
+/**
+ * Builds a Packet Too Big message (RFC 4443 section 3.2), unless the packet is itself an ICMPv6
+ * error.
+ */
 export function packetTooBig(
   source: Address,
   cause: ReadPacket,

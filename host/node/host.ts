@@ -65,18 +65,21 @@ export class Host {
     this.changeInterface(name, (target) => (target.prefixes = prefixes));
   }
 
-  /** The cable: nothing more can be sent. */
+  /** Sets the link's carrier. Without it, nothing more can be sent. */
   setCarrier(name: string, up: boolean): void {
     this.setState(name, up ? "up" : "down");
   }
 
-  /** The operator's switch: a router says goodbye first. */
+  /**
+   * Sets the administrative state. Before an interface goes down, a router sends its last messages
+   * on it.
+   */
   setEnabled(name: string, up: boolean): void {
     if (!up && this.named(name).state === "up") this.setState(name, "closing");
     this.setCarrier(name, up);
   }
 
-  /** From any source. Joins are counted, so each needs its own leave. */
+  /** Joins a group for any source. Joins are counted, so each needs its own leave. */
   join(name: string, group: string): void {
     this.request(name, group, (link, address) => {
       this.core.requests.join(link, address);
@@ -149,7 +152,9 @@ export class Host {
     if (packet) this.intake.receive(this.named(name).linkFor(packet.source), packet);
   }
 
-  /** Makes a downstream link a member for good. Our own applications receive nothing for it. */
+  /**
+   * Adds a static membership to a downstream link. It delivers nothing to this node's applications.
+   */
   addMember(name: string, group: string, source?: string): void {
     this.request(name, group, (link, address) => {
       this.core.requests.setMember(link, address, optionalAddress(source), true);

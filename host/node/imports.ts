@@ -17,7 +17,7 @@ import {
   sizeOf,
 } from "./structs.js";
 
-/** Type, code and checksum. */
+/** The shortest control message has only a type, a code and a checksum. */
 export const SHORTEST_MESSAGE = 4;
 export const PACKET_SIZE = sizeOf(structs.Packet);
 
@@ -92,7 +92,7 @@ export function createImports(effects: Effects): Imports {
     event(id, index, group, address, value) {
       const link = linkAt(id);
       const kind = EVENT_KINDS[index];
-      // The kinds before this one are the host's own.
+      // A module may not raise the kinds before `group-added`, which are the host's own.
       demand(kind && index >= EVENT_KINDS.indexOf("group-added"));
       effects.event({
         kind,
@@ -107,7 +107,7 @@ export function createImports(effects: Effects): Imports {
       demand(reason && reason !== "none");
       linkAt(id).count(reason);
     },
-    // No module can have datagrams cross an interface whose role does not forward.
+    // A module cannot turn forwarding on for an interface whose role does not forward.
     admit(id, index) {
       const [link, admission] = [linkAt(id), ADMISSIONS[index]];
       demand(admission);

@@ -26,12 +26,14 @@ export class ModuleTrap extends Error {
   }
 }
 
-/** For an import that has been given something out of bounds. */
+/** Traps the module unless the condition holds. Imports check their arguments with it. */
 export function demand(condition: unknown): asserts condition {
   if (!condition) throw new ModuleTrap("bad-import");
 }
 
-/** Fields that a later ABI adds are zero for the modules of earlier ones. */
+/**
+ * The size of the first ABI's manifest. Fields that were added later read as zero in older modules.
+ */
 const SHORTEST_MANIFEST = 48;
 
 const compiled = new WeakMap<Uint8Array, CompiledModule>();

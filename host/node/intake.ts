@@ -1,4 +1,4 @@
-// Sorts what arrives on a link: for the module, for its connections, for other links, for us.
+// Passes each received packet to the module, its TCP connections, the forwarder or the application.
 
 import { structs } from "../../abi/definition.js";
 import { LINK_SCOPE, isMulticast, sameAddress, scopeOf } from "./address.js";
@@ -52,7 +52,7 @@ export class Intake {
 
   private isForModule(link: Link, packet: ReadPacket): boolean {
     const { protocol, payload, destination } = packet;
-    // Most of ICMPv6 is other protocols' business.
+    // Most ICMPv6 types belong to other protocols, so the module gets only those it has claimed.
     if (protocol === controlProtocol(link)) return !link.ipv6 || link.claims.has(payload[0] ?? -1);
     const isClaimed =
       protocol === ROUTING
@@ -66,7 +66,10 @@ export class Intake {
     return isMulticast(destination) ? scopeOf(destination) === LINK_SCOPE : this.isOurs(packet);
   }
 
-  /** All that a host does on hearing an older report is to hold back its own for that group. */
+  /**
+   * Whether this is an IGMPv1, IGMPv2 or MLDv1 report for a group that this host has not joined. A
+   * host uses such reports only to suppress its own, so the module need not see it.
+   */
   private isOthersReport(link: Link, { protocol, payload, destination }: ReadPacket): boolean {
     return (
       protocol === controlProtocol(link) &&
@@ -102,7 +105,10 @@ export class Intake {
     else this.onDatagram(link, inner, true);
   }
 
-  /** A gateway forwards no unicast, but for the Mtrace2 replies of the routers beyond it. */
+  /**
+   * Relays the Mtrace2 replies of other routers, which are the only unicast that a gateway
+   * forwards.
+   */
   private relay(link: Link, packet: ReadPacket): void {
     const isReply =
       packet.protocol === UDP &&

@@ -27,7 +27,7 @@ import {
 } from "./structs.js";
 
 export interface InterfaceOptions {
-  /** With their prefix lengths. At most one is IPv4; IPv6 needs a link-local one. */
+  /** Addresses with their prefix lengths. At most one is IPv4, and IPv6 needs a link-local one. */
   addresses?: readonly string[];
   mtu?: number;
   settings?: Partial<Settings>;
@@ -96,7 +96,7 @@ export class Link {
   tcpPort = 0;
   readonly limits = new Limits();
   readonly traffic: Traffic = { received: 0, sent: 0 };
-  /** The role that the last module had for it. */
+  /** The role that the link was last configured with in a module. */
   role: Role = "host";
   admission: Admission = "closed";
   /** Another router is the querier. */
@@ -123,7 +123,7 @@ export class Link {
       .filter((each) => isIpv6(each) === this.ipv6);
   }
 
-  /** The one that control messages come from. */
+  /** The source address of this link's control messages. */
   get address(): Address {
     return this.addresses.find((each) => !this.ipv6 || isLinkLocal(each)) ?? unspecified(this.ipv6);
   }
@@ -141,7 +141,10 @@ export class Link {
     });
   }
 
-  /** The source of our datagrams to a group: link-local only where the group is. */
+  /**
+   * The source address of our datagrams to a group. A group beyond the link gets a routable one,
+   * if the interface has one.
+   */
   sourceFor(group: Address): Address {
     return this.ipv6 && ((group[1] ?? 0) & 0xf) > 2 ? this.widestAddress : this.address;
   }
@@ -199,7 +202,10 @@ export interface PlacedRoute extends Route {
   link: Link;
 }
 
-/** The equal best routes to an address, over the links that are up. */
+/**
+ * The best routes to an address over the links that are up. There are several if their costs are
+ * equal.
+ */
 export function findRoutes(links: readonly Link[], address: Address): PlacedRoute[] {
   const usable = links.filter(
     (link) => link.ipv6 === isIpv6(address) && link.state === "up" && isRoutable(address),

@@ -7,10 +7,10 @@ export const IGMP = 2;
 export const TCP = 6;
 export const UDP = 17;
 export const ICMPV6 = 58;
-/** PIM's, which HPIM-DM has too. */
+/** The IP protocol number of PIM, which HPIM-DM uses too. */
 export const ROUTING = 103;
 
-/** Where IGMP and ICMPv6 have their checksum. */
+/** The offset of the checksum in IGMP and ICMPv6 messages. */
 export const MESSAGE_CHECKSUM = 2;
 export const UDP_CHECKSUM = 6;
 export const UDP_HEADER = 8;
@@ -39,14 +39,17 @@ export interface IpPacket {
 export interface ReadPacket extends IpPacket {
   /** The whole packet, without the link's padding. */
   bytes: Uint8Array;
-  /** What is wrong with the headers. The other fields are then only as good as the bytes allow. */
+  /** What is wrong with the headers. If it is set, the other fields may be incomplete. */
   fault?: Drop;
 }
 
 export const asBuffer = (bytes: Uint8Array): Buffer =>
   Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
-/** The Internet checksum. Each part but the last has an even length. Zero if it is right. */
+/**
+ * The Internet checksum, which is zero over data that includes a correct one. Each part but the
+ * last must have an even length.
+ */
 export function checksum(...parts: Uint8Array[]): number {
   let sum = 0;
   for (const bytes of parts) {
@@ -63,7 +66,7 @@ export function payloadChecksum({ source, destination, protocol, payload }: IpPa
   return checksum(source, destination, rest, payload);
 }
 
-/** Whether Router Alert is among them; undefined if they are malformed. */
+/** Whether the options include Router Alert, or undefined if they are malformed. */
 function readIpv4Options(options: Uint8Array): boolean | undefined {
   let alerts = false;
   for (let at = 0; at < options.length && options[at] !== 0;) {

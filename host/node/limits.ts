@@ -3,7 +3,7 @@
 import { type Address } from "./address.js";
 import { asBuffer } from "./ip.js";
 
-/** Every limit lets this many milliseconds' worth through at once. */
+/** The burst that each rate limit allows, in milliseconds of its rate. */
 const BURST = 5000;
 const BYTES_PER_UNIT = 64;
 const SENDER_PART = 4;
@@ -27,7 +27,7 @@ class Bucket {
 }
 
 export class Limits {
-  /** Reports have been shed since the last one that passed. */
+  /** Whether a report has been dropped by the limit since the last one that passed. */
   hasShed = false;
   private readonly kinds: Partial<Record<string, Bucket>> = {};
   private readonly senders: ({ key: number; bucket: Bucket } | undefined)[] = [];
@@ -46,7 +46,10 @@ export class Limits {
     return passes;
   }
 
-  /** A slot goes to a new sender once its holder has used less than half of its burst. */
+  /**
+   * Applies the limit for one sender. Senders share a few hashed buckets. A newcomer takes one over
+   * if less than half of its burst is used, and otherwise passes unchecked.
+   */
   private senderAllows(source: Address, now: number, cost: number): boolean {
     const bytes = asBuffer(source);
     const key = bytes.readInt32LE(0) ^ (bytes.length === 16 ? bytes.readInt32LE(12) : 0);

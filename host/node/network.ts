@@ -13,7 +13,7 @@ export interface Station {
 export interface LinkOptions {
   /** Milliseconds from sender to receiver; 0 by default. */
   delay?: number;
-  /** Up to this many more, at random, which reorders packets. */
+  /** A random extra delay of up to this many milliseconds, which reorders packets. */
   jitter?: number;
   /** The chance that a receiver misses a packet, from 0 to 1. */
   loss?: number;
@@ -36,7 +36,7 @@ export interface NetworkOptions {
 }
 
 export interface NodeOptions extends Omit<HostOptions, "clock" | "onSend" | "interfaces"> {
-  /** Each joins the link that it names, or else the link of its own name. */
+  /** Each interface is attached to its `link`, or else to the link of its own name. */
   interfaces: Readonly<Record<string, InterfaceOptions & { link?: string }>>;
 }
 
@@ -63,7 +63,7 @@ export class Network {
   private readonly random: () => number;
   private readonly stations = new Map<string, Station>();
   private readonly links = new Map<string, { ports: Port[]; options: LinkOptions }>();
-  /** Latest first. */
+  /** The scheduled actions, with the latest first. */
   private readonly agenda: { time: number; action: () => void }[] = [];
 
   constructor(private readonly options: NetworkOptions = {}) {
@@ -84,7 +84,7 @@ export class Network {
     return this.addStation(node, options, (complete) => new Host(complete));
   }
 
-  /** For a node of another make. */
+  /** Adds a node that is not a Host, such as another implementation. */
   addStation<T extends Station>(
     node: string,
     options: NodeOptions,

@@ -7,11 +7,14 @@ export interface HostOptions {
   /** The bytes of a .wasm file. */
   module: Uint8Array;
   interfaces: Readonly<Record<string, InterfaceOptions>>;
-  /** Milliseconds. It never goes back. */
+  /** The time in milliseconds. It must never go back. */
   clock(): number;
   /** Makes the random delays repeatable. */
   seed?: number;
-  /** For HPIM-DM: a greater number at each call, through restarts. By default they count on from the clock's seconds. */
+  /**
+   * Gives HPIM-DM a number that grows with each call, also across restarts. The default counts up
+   * from the clock's seconds at start.
+   */
   stamp?(): number;
   /** An IP packet to put on the interface's link. */
   onSend?(name: string, packet: Uint8Array): void;

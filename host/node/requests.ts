@@ -11,7 +11,7 @@ export type FilterMode = "include" | "exclude";
 export interface Filter {
   exclude: boolean;
   sources: Address[];
-  /** The running module has taken it. */
+  /** Whether the running module has accepted this filter. */
   offered?: boolean;
 }
 
@@ -24,7 +24,10 @@ interface Group {
 
 /** The owner of a group's plain joins. */
 const JOINS = Symbol("joins");
-/** The owners of static memberships, from any source and from chosen ones. Nothing is delivered for them. */
+/**
+ * The two owners of static memberships: for any source, and for chosen sources. Their datagrams are
+ * not delivered to applications.
+ */
 const STATIC_OWNERS: readonly unknown[] = [Symbol("any"), Symbol("chosen")];
 const ALL_NODES = ["224.0.0.1", "ff02::1"].map(parseAddress);
 
@@ -78,7 +81,7 @@ export class Requests {
     this.setFilter(owner, link, address, isMember && !source ? "exclude" : "include", sources);
   }
 
-  /** Whether anything is asked of the group. */
+  /** Whether any owner has a filter for the group. */
   has(link: Link, address: Address): boolean {
     return this.groups.has(keyOf(link, address)) || isAllNodes(address);
   }
@@ -113,7 +116,7 @@ export class Requests {
     return this.groups.get(keyOf(link, address)) ?? { link, address, joins: 0, filters: new Map() };
   }
 
-  /** The new filter goes first, so that what both want is never left. */
+  /** Adds the new filter before it removes the old one, so that sources in both are never left. */
   private replace(group: Group, owner: unknown, filter: Filter | undefined): void {
     if (filter) insist(this.tellModule(group, filter, 1));
     const old = group.filters.get(owner);

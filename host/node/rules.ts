@@ -30,14 +30,14 @@ export class Rules {
     }
   }
 
-  /** Without a source, only the group is judged. */
+  /** Whether a datagram may cross the interface. Without a source, only the group is checked. */
   check(
     group: Address,
     source: Address | undefined,
     scopeBoundary: number,
   ): "none" | "denied" | "scoped" {
     const scope = scopeOf(group);
-    // The link's own protocols are no business of the lists.
+    // Link-local groups never cross an interface, whatever the lists say.
     if (scope <= LINK_SCOPE) return "scoped";
     const has = (list: RuleList, address?: Address): boolean | undefined =>
       address && this.lists.get(list)?.some((prefix) => covers(prefix, address));

@@ -77,7 +77,7 @@ export function settingFaults(all: Settings): [SettingKey, string][] {
   });
 }
 
-/** The ABI's Settings. */
+/** Encodes the settings as the ABI's Settings struct. */
 export function encodeSettings(all: Settings): Uint8Array {
   const parts = settingEntries.map(([key]) => {
     const bytes = Buffer.alloc(key === "ssm_range" ? MAX_SSM_PREFIXES * 8 : 4);

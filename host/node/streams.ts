@@ -25,7 +25,10 @@ interface Ends {
 
 interface Connection extends Ends {
   isOpen: boolean;
-  /** The oldest that the peer has not acknowledged, and the next that we expect. */
+  /**
+   * The oldest sequence number that the peer has not acknowledged, and the next one that we expect
+   * from it.
+   */
   sequence: number;
   expected?: number;
   unacknowledged: Buffer;
@@ -37,7 +40,7 @@ interface Connection extends Ends {
 export interface StreamSurroundings {
   clock(): number;
   transmit(link: Link, packet: Uint8Array): void;
-  /** Returns the bytes that the module has used. */
+  /** Tells the module of a step on a connection. Returns how many of the bytes it has consumed. */
   tell(link: Link, peer: Address, step: StreamStep, bytes?: Uint8Array): number;
 }
 
@@ -77,7 +80,7 @@ export class Streams {
     return "done";
   }
 
-  /** Resets those whose link no longer has their port or their address, or all. */
+  /** Resets the connections whose link has lost its port or changed its address, or all of them. */
   review(resetsAll: boolean): void {
     for (const each of this.connections)
       if (resetsAll || !each.link.tcpPort || !sameAddress(each.ours, each.link.address))
@@ -170,7 +173,7 @@ export class Streams {
     return this.connections.find((each) => each.link === link && sameAddress(each.peer, peer));
   }
 
-  /** It takes the place of any earlier connection with that peer. */
+  /** Adds a connection, and resets any earlier one with the same peer. */
   private add(ends: Ends): Connection {
     const known = this.find(ends.link, ends.peer);
     if (known) this.reset(known);

@@ -12,7 +12,7 @@ interface Layout {
   size: number;
 }
 
-/** Worked out once, as every packet passes through a struct. */
+/** Layouts are cached, because every packet passes through a struct. */
 const layouts = new WeakMap<Fields, Layout>();
 
 export function layoutOf(fields: Fields): Layout {

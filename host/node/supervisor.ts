@@ -33,7 +33,7 @@ export class Supervisor {
   work = 0;
   private module?: CompiledModule;
   private since = 0;
-  /** Traps with no healthy run between them. */
+  /** How many traps there have been since the module last ran well for a while. */
   private strikes = 0;
 
   constructor(private readonly around: Surroundings) {}
@@ -56,7 +56,7 @@ export class Supervisor {
     }
   }
 
-  /** Undefined if no module runs, or if it trapped. */
+  /** Calls an export. Returns undefined if no module is running, or if the call trapped. */
   call(name: ExportName, args: number[], most: number, ...inbox: Uint8Array[]): number | undefined {
     const { instance } = this;
     if (!instance) return undefined;
@@ -76,7 +76,10 @@ export class Supervisor {
     }
   }
 
-  /** For a function that returns a Status. With no module the request waits for the replay. */
+  /**
+   * Calls an export that returns a Status. While no module runs the result is "ok", as the request
+   * is replayed to the next one.
+   */
   request(name: ExportName, link: Link, argument: number, ...inbox: Uint8Array[]): Status {
     if (!this.instance) return "ok";
     if (!this.serves(link)) return "interfaces-full";

@@ -9,7 +9,7 @@ export type RoutingTable = Exclude<TableName, "memberships">;
 /** `interface` stands for the struct's link. An address that is zero is left out. */
 export type Row = Record<string, string | number | string[]>;
 
-/** By table, the names of its `state`. */
+/** For each table, the names of the values in its `state` field. */
 export const STATES: Partial<Record<string, readonly string[]>> = {
   neighbours: NEIGHBOUR_STATES,
   trees: TREE_STATES,

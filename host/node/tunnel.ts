@@ -18,7 +18,7 @@ function resized(parts: Uint8Array[], change: number): Buffer {
   return bytes;
 }
 
-/** Undefined if its header has no room. */
+/** Puts a datagram into a tunnel. Returns undefined if its header has no room for the option. */
 export function encapsulate(bytes: Buffer, ours: Address, peer: Address): Buffer | undefined {
   if ((bytes.readUInt8(0) & 15) + OPTION_SIZE / 4 > 15) return undefined;
   return resized(
@@ -27,7 +27,7 @@ export function encapsulate(bytes: Buffer, ours: Address, peer: Address): Buffer
   );
 }
 
-/** Undefined for a packet that is in no tunnel. */
+/** Takes a datagram out of a tunnel. Returns undefined if the packet is not tunnelled. */
 export function decapsulate(bytes: Uint8Array): Buffer | undefined {
   const hasRoute =
     (bytes[0] ?? 0) >= 0x48 &&

@@ -13,7 +13,7 @@ export interface OutgoingDatagram {
   group: string;
   port: number;
   data: Uint8Array;
-  /** 1 by default, which no gateway forwards. */
+  /** The default is 1, so that no gateway forwards the datagram. */
   hopLimit?: number;
 }
 
@@ -48,7 +48,7 @@ export function writeDatagram(
   );
 }
 
-/** Undefined for anything but sound UDP. */
+/** Returns undefined unless the packet is a valid UDP datagram. */
 export function readDatagram(name: string, packet: IpPacket): Datagram | undefined {
   const payload = asBuffer(packet.payload);
   if (packet.protocol !== UDP || payload.length < UDP_HEADER) return undefined;
