@@ -1,4 +1,5 @@
-// All that is made of a link's packets, whether they come from a capture, the demo or a simulation.
+// Feeds packets to the observer, the diagnosis and the picture. They may come from a capture, the
+// demo or a simulation.
 
 import { formatAddress } from "../host/node/address.js";
 import type { HostEvent } from "../host/node/events.js";
@@ -9,7 +10,7 @@ import { CaptureDiagnosis } from "./diagnosis/capture.js";
 import type { Finding } from "./diagnosis/findings.js";
 import type { Lanes } from "./picture/lanes.js";
 
-/** Protocol numbers behind which a control message may lie. */
+/** The IP protocol and next-header numbers that can lead to an IGMP or MLD message. */
 const IPV4_CONTROL = 2;
 const IPV6_CONTROL = [0, 58, 60];
 const MOST_NAMES = 1 << 14;
@@ -17,7 +18,7 @@ const MOST_NAMES = 1 << 14;
 export class Analysis {
   readonly observer: Observer;
   private readonly diagnosis = new CaptureDiagnosis();
-  /** To write out an IPv6 address costs more than all else that a datagram does. */
+  /** Formatted addresses are cached, because formatting is most of the cost of an IPv6 datagram. */
   private readonly names = new Map<string, string>();
 
   private constructor(

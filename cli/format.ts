@@ -3,7 +3,9 @@
 import type { DropCounts, Membership } from "../host/node/events.js";
 import type { NodeEvent } from "./board/node.js";
 
-/** Text from a file or a device must not steer the terminal. */
+/**
+ * Replaces control characters, so that text from a file or a device cannot control the terminal.
+ */
 export const printable = (text: string): string => text.replace(/\p{Cc}/gu, "\uFFFD");
 
 /** Seconds since 1970, to the microsecond, as JSON output has them. */

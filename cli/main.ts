@@ -177,7 +177,7 @@ command("source", "fetch a C dependency if need be, and print its folder", "sour
   .addArgument(new Argument("<name>").choices(["wasm3", "lwip-2.1.3", "lwip-2.2.1", "mbedtls"]))
   .action(lazily(async () => (await import("./commands/source.js")).source));
 
-// A reader that has had enough, such as head, is no failure.
+// It is no failure when a reader such as head closes the pipe early.
 process.stdout.on("error", (error: NodeJS.ErrnoException) =>
   process.exit(error.code === "EPIPE" ? 0 : 1),
 );

@@ -23,7 +23,10 @@ function linksOnMps2(config: Config): string[] {
   return links;
 }
 
-/** Firmware stands alone, so it has no file for its flash. By default it is a host with DHCP. */
+/**
+ * The records that firmware carries out at start. They name no file for its flash, and by default
+ * set up a host with DHCP.
+ */
 function builtInRecords(
   config = configSchema(".").parse({ interface: { lan: { ipv4: "dhcp" } } }),
 ): Uint8Array {

@@ -30,7 +30,7 @@ import { type BoardRecord, type ReadRecord, encodeRecord, linkId } from "./recor
 /** A record, and the part of the configuration that it stands for. */
 export type Step = [key: string, record: BoardRecord];
 
-/** The same from run to run, and locally administered. */
+/** A locally administered MAC address that is the same from run to run. */
 export function macOfInterface(
   name: string,
   { mac, link, ipv4, ipv6 }: InterfaceConfig,
@@ -42,7 +42,7 @@ export function macOfInterface(
   return Uint8Array.of(0x02, ...digest.subarray(0, 5));
 }
 
-/** RFC 4291 appendix A */
+/** The link-local address that is derived from a MAC address (RFC 4291 appendix A). */
 export function linkLocalOf([first = 0, ...rest]: Uint8Array): string {
   const id = [first ^ 2, ...rest.slice(0, 2), 0xff, 0xfe, ...rest.slice(2)];
   return `${formatAddress(Uint8Array.of(0xfe, 0x80, 0, 0, 0, 0, 0, 0, ...id))}/64`;
@@ -166,7 +166,7 @@ export function configurationSteps(config: Config): { setUp: Step[]; requests: S
   return { setUp, requests };
 }
 
-/** All that takes a board from reset to service. Without `module` it runs its built-in one. */
+/** The steps that take a board from reset to service. Without `module` it runs its built-in one. */
 export function startUpSteps(config: Config, module?: Uint8Array): Step[] {
   const { setUp, requests } = configurationSteps(config);
   const interfaces = Object.entries(config.interface);

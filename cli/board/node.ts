@@ -35,7 +35,7 @@ interface Waiter {
 
 /** A node on a real board, desktop or emulated, in a process of its own. */
 export class BoardNode extends EventEmitter<Events> {
-  /** Settles when the process has gone; it fails unless we asked for that. */
+  /** Settles when the process has exited. It rejects unless we asked the process to stop. */
   readonly ended: Promise<void>;
   private readonly child: ChildProcess;
   private readonly names: string[];
@@ -58,7 +58,7 @@ export class BoardNode extends EventEmitter<Events> {
     this.child.stdout?.on("data", (chunk: Buffer) => {
       for (const record of reader.read(chunk)) this.take(record);
     });
-    // The exit that follows says more than a broken pipe does.
+    // A broken pipe is ignored, because the exit that follows explains more.
     this.child.stdin?.on("error", () => undefined);
     this.ended = new Promise((resolve, reject) => {
       const end = (how: string, isClean: boolean): void => {
@@ -82,7 +82,9 @@ export class BoardNode extends EventEmitter<Events> {
     return this.child.pid;
   }
 
-  /** Returns the records that answered it. A status other than ok is a Refusal. */
+  /**
+   * Sends a record, and returns the records that answer it. A status other than ok is a Refusal.
+   */
   ask(record: BoardRecord): Promise<ReadRecord[]> {
     if (this.failure) return Promise.reject(this.failure);
     this.child.stdin?.write(encodeRecord(record));

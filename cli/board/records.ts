@@ -6,7 +6,7 @@ export type RecordKind = keyof typeof configurationRecords | keyof typeof consol
 
 export interface BoardRecord {
   kind: RecordKind;
-  /** Left out where it concerns the whole node. */
+  /** A record that concerns the whole node has no link. */
   link?: number;
   value?: number;
   group?: Address;

@@ -1,6 +1,6 @@
 // Finds the IP packet in a captured frame.
 
-/** Those that we read, and the commoner ones that we do not, so as to name them. */
+/** The names of link types, for messages. Some common ones that we cannot read are included. */
 const LINK_TYPES: Record<number, string> = {
   0: "BSD loopback",
   1: "Ethernet",

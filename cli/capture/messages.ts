@@ -16,11 +16,13 @@ export interface Message {
   kind: "query" | "report" | "verdicts";
   sender: string;
   ipv6: boolean;
-  /** As IGMP or MLD counts it. */
+  /** The IGMP or MLD version. */
   version: number;
-  /** None in a general query. */
+  /** A general query has no records. */
   records: GroupRecord[];
-  /** Of a query that gives its timers: milliseconds that a membership lasts. */
+  /**
+   * The Group Membership Interval in milliseconds, if the message is a query that gives its timers.
+   */
   lifetime?: number;
 }
 

@@ -12,7 +12,10 @@ export const OBSERVER_CAPACITIES = {
   members: 16384,
   mtu: 65535,
 } as const;
-/** It believes everything, so that it shows what happened and not what a gateway would have let happen. */
+/**
+ * The observer has no limits or subnet check, so it shows what happened and not what a gateway
+ * would have allowed.
+ */
 const OBSERVER_SETTINGS = {
   role: "observer",
   accept_off_link: true,
@@ -25,7 +28,7 @@ const MOST_LINKS = 1024;
 export const observerModule = (): Promise<Uint8Array> =>
   profileModule("gateway", { capacities: OBSERVER_CAPACITIES });
 
-/** A router on each link of a capture that keeps its tables, believes any subnet and sends nothing. */
+/** A passive router on each link of a capture. It keeps a querier's tables and sends nothing. */
 export class Observer {
   private readonly hosts = new Map<string, Host>();
   time = 0;
@@ -78,7 +81,7 @@ export class Observer {
       interfaces: { [link]: { settings: OBSERVER_SETTINGS } },
       clock: () => this.time,
       seed: 0,
-      // The listener inside the observer is no part of the network.
+      // The observer's own listener is not part of the captured network.
       onEvent: (event) => {
         if (event.event !== "module-started" && event.event !== "version-changed")
           this.onEvent(this.time, event);

@@ -1,8 +1,8 @@
-// pcap and pcapng, a chunk at a time.
+// Reads pcap and pcapng files, a chunk at a time.
 
 import { InputError } from "../../toolchain/system/errors.js";
 
-/** Past this a length field is damage, not data. */
+/** A length field above this is taken as a sign of a damaged file. */
 const LARGEST_BLOCK = 16 << 20;
 
 export interface CaptureInterface {
@@ -120,7 +120,7 @@ class Pcapng implements Format {
       if (code === OPTIONS.offset)
         added.offset = Number(little ? value.readBigInt64LE() : value.readBigInt64BE());
     }
-    // A merged capture can have several of one name.
+    // A merged capture can have several interfaces of one name.
     if (interfaces.some(({ name }) => name === added.name)) added.name += `#${interfaces.length}`;
     interfaces.push(added);
   }

@@ -103,7 +103,7 @@ async function play(
 const stop = (site: Site): Promise<unknown> =>
   Promise.allSettled(Object.values(site).map((node) => node.stop()));
 
-/** The gateway is on both links, so its frames are all there is to see. */
+/** Draws the gateway's frames. It is on both links, so it sees all the traffic. */
 async function draw(path: string, { gateway }: Site): Promise<() => void> {
   const picture = new Picture(path, "mcgate demo");
   const analysis = await Analysis.create(picture.lanes);

@@ -5,7 +5,7 @@ import { ROOT } from "../../toolchain/system/paths.js";
 import type { Starter } from "../board/names.js";
 import { keygen } from "./keygen.js";
 
-/** How an example names the package from inside it. */
+/** The relative path by which an example refers to the package's root. */
 const WAY_UP = "../../..";
 
 export function init(folder = ".", { board }: { board: Starter }): void {

@@ -45,7 +45,7 @@ export async function push(path: string, hosts: string[], options: PushOptions):
     }
   }
 
-  // One at a time, until the image has passed a trial somewhere.
+  // Devices are updated one at a time until one of them has confirmed the image.
   await work(() => count("confirmed") > 0);
   await Promise.all(Array.from({ length: options.parallel }, () => work(() => false)));
   for (const [host] of waiting)

@@ -49,7 +49,7 @@ export async function replay(path: string, { json, html }: ReplayOptions): Promi
       output = "";
     }
   } catch (error) {
-    // What came before the damage is still worth having, and still well-formed.
+    // The events before the damage are still printed, as well-formed output.
     if (events > 0) await write(output + summary());
     throw error;
   }

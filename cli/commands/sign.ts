@@ -19,7 +19,7 @@ import {
 } from "../update/image.js";
 import { pointOf, readPrivateKey } from "../update/keys.js";
 
-/** What every device's slot holds. */
+/** The largest configuration that fits the flash slot of every device. */
 const LARGEST_CONFIGURATION = 4096 - HEADER_SIZE;
 
 export interface SignOptions {

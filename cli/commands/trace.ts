@@ -17,7 +17,7 @@ import { type TraceOptions, type Transport, runTrace } from "../trace/client.js"
 import { MTRACE_PORT } from "../trace/message.js";
 import { traceText } from "../trace/report.js";
 
-/** Replies that wait to be read; anyone can send to the port. */
+/** The limit on unread replies, which is needed because anyone can send to the port. */
 const MOST_WAITING = 256;
 
 interface Options extends Pick<TraceOptions, "hops" | "timeout" | "interval"> {
@@ -33,7 +33,10 @@ function addressOf(text: string, isGroup: boolean): Address {
   );
 }
 
-/** Routers further off reply too, so a link-local address gives way to a wider one of its interface. */
+/**
+ * Distant routers must reach the client too, so a link-local address is replaced by a routable one
+ * of the same interface.
+ */
 function clientAddress(local: string): Address {
   const [text = "", device = ""] = local.split("%");
   const address = parseAddress(text);

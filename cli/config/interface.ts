@@ -37,14 +37,16 @@ import {
   whole,
 } from "./values.js";
 
-/** lwIP has a slot for each, and the link-local address takes one. */
+/**
+ * lwIP has a fixed number of IPv6 addresses for an interface, and the link-local one is among them.
+ */
 const MAX_IPV6_ADDRESSES = 4;
 
 export interface InterfaceConfig {
   link?: string;
   mac?: string;
   mtu: number;
-  /** With its prefix length, or "dhcp". */
+  /** An address with its prefix length, or "dhcp". */
   ipv4?: string;
   /** False turns IPv6 off. */
   ipv6: string[] | false;
@@ -160,7 +162,7 @@ export const INTERFACE_KEYS = {
   members: listOf(channel)
     .default([])
     .describe('Static members of a downstream link: `"G"` or `"S,G"`'),
-  // Its message must not show the value.
+  // An error message must not show the secret.
   secret: z
     .string(SECRET_RULE)
     .refine((text) => text !== "" && Buffer.byteLength(text) <= MAX_SECRET_SIZE, SECRET_RULE)

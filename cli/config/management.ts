@@ -9,7 +9,7 @@ import { converted, durationInput, listOf, table, text, tryDuration } from "./va
 
 export interface ManagementConfig {
   interface: string;
-  /** Uncompressed points. */
+  /** The public keys, as uncompressed points (SEC 1). */
   public_key: Uint8Array[];
   storage?: string;
   device_class: string;
@@ -18,7 +18,7 @@ export interface ManagementConfig {
 
 const DAY = 86_400_000;
 
-/** As people write them on Windows too. */
+/** Resolves a path against a folder. Backslashes count as separators, as on Windows. */
 export const pathIn = (folder: string, path: string): string =>
   resolve(folder, path.replaceAll("\\", "/"));
 

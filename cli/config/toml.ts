@@ -15,7 +15,7 @@ const keysOf = (dotted: string): string[] =>
     (match) => match[1] ?? match[2] ?? match[3] ?? "",
   );
 
-/** The line that defines most of a path. The parser keeps no positions. */
+/** Finds the line that best matches a key's path, because the parser keeps no positions. */
 function lineOf(text: string, path: Path): number | undefined {
   const repeats = new Map<string, number>();
   let table: PropertyKey[] = [];

@@ -67,7 +67,7 @@ export function table<Shape extends z.ZodRawShape>(
   });
 }
 
-/** One item may stand without its brackets. */
+/** A list. A single item may be written without brackets. */
 export function listOf<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
   const one = z.toJSONSchema(item, { io: "input" });
   delete one.$schema;
@@ -116,7 +116,7 @@ export function prefix(
   });
 }
 
-/** A prefix with its spare bits cleared. An address alone stands for itself. */
+/** A prefix with its host bits cleared. An address without a length matches only itself. */
 export function range(allowed: string, fits: (address: Address) => boolean): z.ZodType<string> {
   return converted(z.string(), allowed, (value) => {
     const whole = tryAddress(value);

@@ -40,7 +40,10 @@ export class Story {
     });
   }
 
-  /** Tells each line when its step has happened, and not before its cause: processes report apart. */
+  /**
+   * Prints each line once its step has happened. The order is kept even if the processes report out
+   * of order.
+   */
   async chain(...lines: [step: Promise<unknown>, who: string, what: string][]): Promise<void> {
     for (const [step] of lines) step.catch(() => undefined);
     for (const [step, who, what] of lines) {

@@ -7,13 +7,16 @@ import { Failure } from "../../toolchain/system/errors.js";
 import { type Endpoint, connectTo } from "./endpoint.js";
 
 export const COAP_PORT = 5683;
-/** Section 4.8.1 allows no less. The cap gives a lossy link more tries within the timeout. */
+/**
+ * The first timeout is the least that section 4.8.1 allows. The back-off is capped, so that a lossy
+ * link gets more tries.
+ */
 const FIRST_WAIT = 1000;
 const LONGEST_WAIT = 4000;
 
 export interface Request {
   code: "GET" | "PUT";
-  /** With its query, if it has one. */
+  /** The resource's path, with its query if it has one. */
   path: string;
   options?: NamedOption[];
   payload?: Buffer;

@@ -18,7 +18,7 @@ const LONGEST_LOOK = 1000;
 
 export interface Outcome {
   result: "confirmed" | "refused" | "reverted" | "failed" | "skipped";
-  /** The device's own word for it. */
+  /** The reason as the device gave it. */
   reason?: string;
   message: string;
 }
@@ -61,7 +61,7 @@ async function upload(client: CoapClient, delivery: Delivery): Promise<string | 
   return undefined;
 }
 
-/** A device that restarts forgets the upload, and one that is busy may soon be free. */
+/** Uploads again if the device has restarted and forgotten the upload, or was busy. */
 async function uploadPatiently(
   client: CoapClient,
   delivery: Delivery,
@@ -76,7 +76,8 @@ async function uploadPatiently(
 
 async function watchTrial(client: CoapClient, delivery: Delivery, trial: number): Promise<Outcome> {
   const { kind, id, counter } = delivery.image;
-  // A configuration that cuts us off is reverted when its trial ends, and then the device is back.
+  // If a configuration makes the device unreachable, it is reverted when the trial ends, so the
+  // wait lasts beyond that.
   for (const end = Date.now() + trial + delivery.timeout; ;) {
     const status = await readSummary(client).catch((error: unknown) => {
       if (!(error instanceof Silence)) throw error;

@@ -32,7 +32,10 @@ function linkRow({ heard, is_querier, up, ...link }: Row): Row {
   };
 }
 
-/** A source's row has its group's mode, so a stopped timer there means that it is blocked. */
+/**
+ * A source's row carries its group's filter mode. In EXCLUDE mode, a stopped timer means that the
+ * source is blocked.
+ */
 function membershipRow({
   interface: name = "",
   group = "",
@@ -137,7 +140,7 @@ export function statusText({
     ["Arena", `${module.arena_used ?? 0} of ${arena_size} bytes`],
   ]);
   const { links = [], ...others } = tables;
-  // The journal is what the findings are made of.
+  // The journal is left out, because the findings present it.
   const shown = Object.entries({ links, ...others }).filter(
     ([name, rows]) => rows.length > 0 && name !== "journal",
   );

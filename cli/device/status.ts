@@ -5,7 +5,7 @@ import { STATES } from "../../host/node/tables.js";
 import { Failure } from "../../toolchain/system/errors.js";
 import type { CoapClient } from "./coap.js";
 
-/** A device cannot keep us reading for ever. */
+/** The limit keeps a faulty device from making us read for ever. */
 const MOST_PAGES = 10_000;
 
 const image = {

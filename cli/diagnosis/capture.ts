@@ -8,7 +8,7 @@ import { type Finding, type Sighting, findingOf, versionName } from "./findings.
 import { LinkDiagnosis } from "./link.js";
 import { fullnessText } from "./tables.js";
 
-/** Of each kind. Further ones are counted in the last. */
+/** The most findings of one kind that are listed. Further ones are counted together in one more. */
 const MOST_FINDINGS = 50;
 const GATEWAY_GROUPS = 64;
 
@@ -48,7 +48,7 @@ export class CaptureDiagnosis {
     }
     if (packet.hopLimit !== 1)
       fault("bad-ttl", `with ${ipv6 ? "hop limit" : "TTL"} ${packet.hopLimit}`);
-    // RFC 1112 is older than the option.
+    // IGMPv1 (RFC 1112) is older than the Router Alert option, so it needs none.
     if (!packet.routerAlert && (ipv6 || version !== 1))
       fault("no-router-alert", "without Router Alert");
     this.familiesOf(link)[Number(ipv6)]?.onMessage(time, message);

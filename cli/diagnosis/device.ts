@@ -10,7 +10,7 @@ import { type Finding, type Sighting, findingOf, versionName } from "./findings.
 import { clash, floodedTwinOf, fullnessText, macText, sharedMacText } from "./tables.js";
 
 const RESPONSE_TIME = 10_000;
-/** Two queriers that take turns this often are not handing over. */
+/** This many changes of querier mean that two are competing, and not that one is taking over. */
 const COMPETING_CHANGES = 4;
 
 const address = z.string().refine(tryAddress);
@@ -43,7 +43,7 @@ const NOTE = z.object({
   last_ago: z.number(),
 });
 
-/** Rows that a later release has reshaped are passed over. */
+/** Returns a table's rows, without those whose shape a later release has changed. */
 const rowsOf = <T>(status: DeviceStatus, table: string, schema: z.ZodType<T>): T[] =>
   (status.tables[table] ?? []).flatMap((row) => schema.safeParse(row).data ?? []);
 

@@ -2,7 +2,7 @@
 
 import { clockTime, jsonTime, printable } from "../format.js";
 
-/** Each with what it leads to, and what to do. */
+/** For each kind of finding, its consequence and its remedy. */
 export const ADVICE = {
   "no-querier":
     "Snooping switches forget members after about 260 s without queries. Turn on one querier on this link.",
@@ -30,7 +30,7 @@ export type FindingKind = keyof typeof ADVICE;
 
 export interface Finding {
   finding: FindingKind;
-  /** Seconds since 1970: when it first showed, and when it last did. */
+  /** When the finding first showed and when it last did, in seconds since 1970. */
   time: number;
   last: number;
   count: number;

@@ -7,11 +7,11 @@ import { spanText } from "../format.js";
 import { type FindingKind, versionName } from "./findings.js";
 import { clash, floodedTwinOf, macText, sharedMacText } from "./tables.js";
 
-/** RFC 3376 section 8.4, at the defaults. */
+/** The default Group Membership Interval (RFC 3376 section 8.4). */
 const MEMBERSHIP_INTERVAL = 260_000;
 /** A stream that was seen this close to an expiry counts as flowing. */
 const FLOWING = 30_000;
-/** Packets that are this close may have crossed. */
+/** Two packets within this many milliseconds may have been sent without knowledge of each other. */
 const CROSSING = 1000;
 const MOST_QUERIERS = 16;
 const MOST_EXPIRED = 1024;
@@ -20,17 +20,20 @@ interface Querier {
   address: string;
   version: number;
   last: number;
-  /** Queries in a row that it sent after a lower address had spoken. */
+  /** How many queries in a row this router has sent after one from a lower address. */
   offences: number;
 }
 
 interface Group {
-  /** Its `group-added` events that have not ended. */
+  /** How many `group-added` events have had no `group-removed` yet. */
   channels: number;
   lastData: number;
   reporter?: string;
   hasFilters?: boolean;
-  /** A tracked member has been named as silent since the last report. */
+  /**
+   * Whether a silent member has been looked into since the last report, so that the group's expiry
+   * does not report it again.
+   */
   isExplained?: boolean;
 }
 
@@ -47,15 +50,18 @@ const isUnspecified = (address: string): boolean => address === "0.0.0.0" || add
 const isLower = (a: string, b: string): boolean =>
   Buffer.compare(parseAddress(a), parseAddress(b)) < 0;
 
-/** Link-scope groups are left out: they are flooded, and nobody misses them. */
+/**
+ * Diagnoses one link. Link-local groups are ignored, because switches flood them whatever their
+ * membership.
+ */
 export class LinkDiagnosis {
   readonly groups = new Map<string, Group>();
   private readonly expired = new Map<string, number>();
   private readonly byMac = new Map<string, string>();
-  /** The latest last. */
+  /** The recent queriers, with the one that queried last at the end. */
   private queriers: Querier[] = [];
   private lifetime = MEMBERSHIP_INTERVAL;
-  /** Since when there have been members, and no query. */
+  /** The start of the current period with members and without a general query. */
   private silentSince = 0;
 
   constructor(
@@ -71,7 +77,7 @@ export class LinkDiagnosis {
     this.expired.delete(address);
   }
 
-  /** After the observer has had it. */
+  /** Call this after the observer has received the message. */
   onMessage(time: number, message: Message): void {
     if (message.kind === "query" && message.records.length === 0)
       this.onGeneralQuery(time, message);
@@ -124,7 +130,7 @@ export class LinkDiagnosis {
       if (this.expired.size > MOST_EXPIRED) this.expired.delete(oldest);
   }
 
-  /** With no query to answer, the host is not to blame. */
+  /** Reports a host that stopped answering, but only if there was a recent query to answer. */
   private reportSilence(time: number, address: string, group: Group, host = "0.0.0.0"): void {
     group.isExplained = true;
     if (time - (this.queriers.at(-1)?.last ?? -Infinity) < 0.75 * this.lifetime)
@@ -150,7 +156,8 @@ export class LinkDiagnosis {
     this.queriers = [...others, querier];
     this.lifetime = lifetime ?? MEMBERSHIP_INTERVAL;
 
-    // A router that has just started cannot know of the querier. One that was there has heard it.
+    // A router that has just started cannot know the querier yet, so only one that was seen before
+    // is at fault.
     const winner = others.findLast(
       ({ address }) => !isUnspecified(address) && isLower(address, sender),
     );

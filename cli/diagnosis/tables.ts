@@ -1,4 +1,4 @@
-// Findings that a look at a router's tables gives.
+// Findings that follow from a router's tables alone.
 
 import { LINK_SCOPE, macOf, parseAddress, scopeOf } from "../../host/node/address.js";
 
@@ -7,7 +7,10 @@ const NEARLY_FULL = 0.9;
 export const macText = (group: string): string =>
   [...macOf(parseAddress(group))].map((byte) => byte.toString(16).padStart(2, "0")).join(":");
 
-/** IPv6 means a group to have the same address in each scope (RFC 4291 section 2.7). */
+/**
+ * Whether two different groups share a MAC address. IPv6 addresses that differ only in flags or
+ * scope count as one group (RFC 4291 section 2.7).
+ */
 export function clash(a: string, b: string): boolean {
   const [first, second] = [parseAddress(a), parseAddress(b)];
   const isOneGroup =

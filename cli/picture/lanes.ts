@@ -1,4 +1,5 @@
-// What a picture shows, gathered in bounded memory: time is kept in steps that widen as it passes.
+// Gathers what a picture shows. Memory is bounded by counting in time steps that widen as the
+// capture grows.
 
 import type { HostEvent } from "../../host/node/events.js";
 import type { Message } from "../capture/messages.js";
@@ -13,9 +14,9 @@ export type Mark = "query" | "report" | "leave" | "start" | "stop" | "data";
 export interface Lane {
   link: string;
   group: string;
-  /** For each kind, how many fell in each step. */
+  /** For each kind of mark, the count in each time step. */
   marks: Map<Mark, Map<number, number>>;
-  /** When the link had members. The last may be open. */
+  /** The periods in which the group had members on the link. The last may have no end yet. */
   spans: { from: number; to?: number }[];
   channels: number;
   isStarted?: boolean;

@@ -9,10 +9,10 @@ import { type Channel, formatChannel } from "../config/values.js";
 import { type TimedEvent, linkOf } from "./topology.js";
 
 export class SimulatedNode {
-  /** Undefined while it has no power. */
+  /** There is no host while the node is powered off. */
   host?: Host;
   readonly unplugged = new Set<string>();
-  /** By interface and group: whether MSNIP lets it send. */
+  /** For each interface and group, whether MSNIP lets the node send. */
   private readonly started = new Map<string, boolean>();
 
   constructor(

@@ -11,22 +11,22 @@ import type { Stream, TimedEvent, Topology } from "./topology.js";
 import { shortestPaths } from "./unicast.js";
 
 const PORT = 5000;
-/** A duplicate is known as one for this many datagrams. */
+/** How many recent datagrams are remembered in order to detect duplicates. */
 const REMEMBERED = 4096;
 
 export interface StreamResult {
   node: string;
   group: string;
   sent: number;
-  /** Those that MSNIP kept the application from sending. */
+  /** The datagrams that MSNIP kept the application from sending. */
   held: number;
   receivers: Record<string, { received: number; duplicates: number }>;
 }
 
 export interface SimulationOptions extends Pick<NetworkOptions, "onPacket" | "onEvent" | "start"> {
-  /** By the names that the topology has for them. */
+  /** The modules, under the names that the topology uses. */
   modules: Record<string, Uint8Array>;
-  /** For nodes of another make. */
+  /** Creates each node's host, so that another implementation can stand in. */
   create?: (options: HostOptions) => Host;
 }
 
@@ -35,7 +35,7 @@ export class Simulation {
   readonly nodes = new Map<string, SimulatedNode>();
   readonly streams: StreamResult[] = [];
   private readonly costs = new Map<string, number>();
-  /** By stream and receiver, the numbers of the last datagrams. */
+  /** For each stream and receiver, the sequence numbers of the latest datagrams. */
   private readonly seen = new Map<string, Set<number>>();
 
   constructor(

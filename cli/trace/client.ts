@@ -11,7 +11,7 @@ const CLOCK_WRAP = 65536;
 export interface Transport extends Pick<Query, "client" | "port"> {
   now(): number;
   send(bytes: Buffer): void;
-  /** Undefined if nothing has come by then. */
+  /** Returns the next datagram, or undefined if none has come by the deadline. */
   receive(deadline: number): Promise<Buffer | undefined>;
 }
 
@@ -22,22 +22,25 @@ export interface TraceOptions extends Pick<Query, "group" | "source" | "hops"> {
 }
 
 export interface MeasuredHop extends Hop {
-  /** The channel's datagrams a second. */
+  /** The channel's rate, in datagrams a second. */
   rate?: number;
-  /** Those that the next router towards the source forwarded and this one did not, and their share. */
+  /**
+   * The datagrams that the upstream router forwarded and this one did not, as a count and as a
+   * share.
+   */
   lost?: number;
   loss?: number;
 }
 
 export interface Trace {
-  /** From the receiver's side to the source's. */
+  /** The hops in order from the receiver to the source. */
   hops: MeasuredHop[];
   outcome: "source" | "stopped" | "hop-limit" | "silence";
   /** The numbers of the hops, from 1, that sent no reply in the search. */
   silent: number[];
 }
 
-/** Section 5.8 */
+/** Whether the trace ends at this hop (section 5.8). */
 const isEnd = ({ upstream, code }: Hop): boolean =>
   !upstream ||
   [
@@ -50,7 +53,10 @@ const isEnd = ({ upstream, code }: Hop): boolean =>
     "NO_MULTICAST",
   ].includes(code);
 
-/** Section 5.9: a path too long for one packet comes in several, perhaps out of order. */
+/**
+ * Sends one query. A path too long for one packet comes back in several replies, perhaps out of
+ * order (section 5.9).
+ */
 async function ask(transport: Transport, options: TraceOptions, hops: number): Promise<Hop[]> {
   const query = {
     ...options,
@@ -72,7 +78,7 @@ async function ask(transport: Transport, options: TraceOptions, hops: number): P
   return path;
 }
 
-/** Sections 5.2 and 5.6 */
+/** Finds the path by asking for one more hop each time (sections 5.2 and 5.6). */
 async function search(
   transport: Transport,
   options: TraceOptions,
@@ -91,7 +97,10 @@ async function search(
   return path;
 }
 
-/** Sections 7.3 and 7.4. Counters of 32 bits may have wrapped. */
+/**
+ * Works out loss and rate from two traces (sections 7.3 and 7.4). Counters of 32 bits may have
+ * wrapped.
+ */
 function compare(first: Hop[], second: Hop[]): MeasuredHop[] {
   const counts = second.map(({ packets }, at) => {
     const before = first[at]?.packets;

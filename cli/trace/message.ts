@@ -6,7 +6,7 @@ export const MTRACE_PORT = 33435;
 const [QUERY, REPLY, STANDARD, AUGMENTED] = [1, 3, 4, 5];
 const UNKNOWN_COUNT = 2n ** 64n - 1n;
 
-/** Section 3.2.4, with what each means to an operator. */
+/** The forwarding codes of section 3.2.4, with what each means to an operator. */
 export const CODES: Record<number, [name: string, meaning: string] | undefined> = {
   0x00: ["NO_ERROR", ""],
   0x01: ["WRONG_IF", "it would not forward the channel to where the trace came from"],
@@ -45,7 +45,7 @@ export interface Query {
   hops: number;
 }
 
-/** What one router says. What it does not know is left out. */
+/** One router's response block. Fields that the router does not know are left out. */
 export interface Hop {
   router?: string;
   /** IPv4 addresses, or in IPv6 the interfaces' numbers. */
@@ -102,7 +102,10 @@ function readBlock(block: Buffer, ipv6: boolean): Hop {
   };
 }
 
-/** Its hops, and how many earlier replies had. Undefined for what is no sound reply to this query. */
+/**
+ * Returns a reply's hops and the number of hops in earlier replies, or undefined if it is not a
+ * valid reply to this query.
+ */
 export function readReply(
   bytes: Buffer,
   query: Query,

@@ -38,7 +38,7 @@ export interface Image extends Description {
   format: number;
   size: number;
   digest: string;
-  /** What a device calls it once it is confirmed. */
+  /** The identifier that a device reports once it has confirmed the image. */
   id: string;
   /** Whether the payload has the size and the digest that the header gives. */
   isWhole: boolean;

@@ -78,7 +78,9 @@ function* meterFaults(module: Branch): Generator<string> {
   }
 }
 
-/** The meter counts loops only, so recursion could run for ever between two turns of one. */
+/**
+ * Recursion is refused, because only loops use fuel and a recursive call could run without limit.
+ */
 function* stackFaults(module: Branch, { stack }: Manifest): Generator<string> {
   try {
     stackSize(module);
@@ -89,7 +91,10 @@ function* stackFaults(module: Branch, { stack }: Manifest): Generator<string> {
   }
 }
 
-/** For valid WebAssembly. Each fault is a clause. */
+/**
+ * Lists what is wrong with a module that is valid WebAssembly. Each fault is a clause for a
+ * message.
+ */
 export function moduleFaults(bytes: Uint8Array, manifest: Manifest): string[] {
   const read = binaryen.readBinary(bytes);
   read.setFeatures(FEATURES);
@@ -110,7 +115,7 @@ export function moduleFaults(bytes: Uint8Array, manifest: Manifest): string[] {
 /** MCG_MAX_NESTING, unless a firmware has raised it. */
 export const USUAL_NESTING = 24;
 
-/** The most blocks within each other in any function. */
+/** The deepest nesting of blocks in any function. */
 export function nestingOf(bytes: Uint8Array): number {
   const module = binaryen.readBinary(bytes);
   module.setFeatures(FEATURES);

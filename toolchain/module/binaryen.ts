@@ -42,7 +42,8 @@ export async function transform(
   const file = join(folder, "module.wasm");
   try {
     await writeFile(file, binary);
-    // The tools are WebAssembly, and end before V8's optimiser could pay for itself.
+    // The tools are themselves WebAssembly, and finish too soon to gain from V8's optimising
+    // compiler.
     const command = ["--liftoff-only", script, file, "-o", file];
     await execute(process.execPath, [...command, ...FEATURE_OPTIONS, ...options]);
     return await readFile(file);

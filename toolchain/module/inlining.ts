@@ -27,13 +27,13 @@ export function worthInlining(module: Branch, largest: number): Set<string> {
   const inlined = new Set<string>();
   const sizes = new Map<string, number>();
 
-  /** With all that it takes in. */
+  /** The size of a function, including the callees that are inlined into it. */
   function sizeOf(name: string): number {
     const known = sizes.get(name);
     if (known !== undefined) return known;
     const body = functions.get(name) as Branch;
     let size = instructionsIn(body).length;
-    // For a recursive module, which is refused later.
+    // A provisional size ends the search in a recursive module, which is refused later.
     sizes.set(name, size);
     const callees = calleesOf(body).filter((each) => functions.has(each) && !kept.has(each));
     for (const callee of callees.sort((a, b) => sizeOf(a) - sizeOf(b))) {

@@ -1,4 +1,5 @@
-// wasm3 cannot interrupt a loop, so every turn of one pays from a counter that the host fills.
+// wasm3 cannot interrupt a loop, so every iteration uses a unit of fuel from a counter that the
+// host fills.
 
 import { type Branch, type Tree, is, parseTree, walk } from "./wasm3/tree.js";
 
@@ -21,7 +22,10 @@ export function* backEdges(loop: Branch): Generator<[edge: Branch, before: Tree 
   }
 }
 
-/** Most loops run for no turn or one, so they pay as they go round, where that is a plain jump. */
+/**
+ * Adds the fuel charge to each loop. Most loops run once at most, so the charge goes on the back
+ * edges if all are plain jumps, and otherwise at the loop's start.
+ */
 function metered(tree: Branch, open: Tree[]): Branch {
   const paysFirst = is(tree, "loop") && [...backEdges(tree)].some(([edge]) => edge[0] !== "br");
   const loops = tree[0] === "loop" && !paysFirst ? [...open, tree[1] ?? ""] : open;
@@ -34,7 +38,7 @@ function metered(tree: Branch, open: Tree[]): Branch {
 }
 
 export function meterLoops(module: Branch, initialFuel: number): Branch {
-  // Signing and the packer both know the payment by this function's exact body.
+  // Signing and the packer both recognise the fuel charge by this function's exact body.
   return [
     ...metered(module, []),
     parseTree(`(global $meter:fuel (mut i32) (i32.const ${initialFuel}))`),

@@ -17,13 +17,16 @@ const PAGE = 65536;
 const LAY_OUT = "layOut";
 
 const ASSUMPTIONS = ["--low-memory-unused", "--zero-filled-memory"];
-/** A load that is not used may go. Not for others' code, which may mean to trap. */
+/**
+ * Lets Binaryen remove unused loads. This is for our own code only, as other code may trap on
+ * purpose.
+ */
 const OUR_ASSUMPTIONS = [...ASSUMPTIONS, "--traps-never-happen"];
 /** Knowing which functions only read, Binaryen can reorder and merge calls of them. */
 const SHRINK = ["--generate-global-effects", "-Oz"];
 const INLINE_UP_TO = "--always-inline-max-function-size";
 const NO_SINGLE_CALL_INLINING = ["--one-caller-inline-max-function-size", "0"];
-/** Those that tidy up, and put no values back into blocks. */
+/** Passes that tidy up without undoing lowerBranches, which has taken values out of blocks. */
 const TIDYING_PASSES = ["dce", "remove-unused-names", "merge-blocks", "vacuum"];
 
 /** The exports through which a module tells the build about itself. */
@@ -36,7 +39,7 @@ const PROBES = {
 
 export interface ModuleOptions {
   capacities?: Capacities;
-  /** In place of the profile's own entry point. */
+  /** An entry file to compile in place of the profile's own. */
   entry?: string;
 }
 
@@ -113,7 +116,10 @@ function probe(text: string): Record<keyof typeof PROBES, number> {
   };
 }
 
-/** Above the worst honest call: a full packet of sources, each looked up in a full list. */
+/**
+ * The fuel for one call. It exceeds the worst valid case: a full packet of sources, each looked up
+ * in a full list.
+ */
 function fuelFor(constants: Map<string, number>): number {
   const entries =
     (constants.get("MAX_GROUPS") ?? 0) +
@@ -187,7 +193,7 @@ export async function buildModule(
       module.runPasses(TIDYING_PASSES);
     },
   );
-  // Metered last, so that no optimisation makes a loop that does not pay.
+  // Metering comes last, so that no optimisation can create a loop that uses no fuel.
   const metered = meterLoops(parseTree(toText(optimised)), fuel);
   const manifest: Manifest = {
     ...layout,

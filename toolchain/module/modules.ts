@@ -12,7 +12,7 @@ import { CACHE, ROOT } from "../system/paths.js";
 import type { ModuleOptions } from "./module.js";
 import { type Profile, isProfile } from "./profiles.js";
 
-/** With its sources and its compilers, everything that decides a module's bytes. */
+/** The files that decide a module's bytes, besides its sources and the compilers' versions. */
 const INGREDIENTS = [
   "asconfig.json",
   "abi/definition.ts",

@@ -68,7 +68,10 @@ function importGlue(name: string, { params, returns }: Signature): string {
   return `static ${returns ? "u32" : "void"} Z_hostZ_${name}(struct Z_host_instance_t *host, ${params.map((_, at) => `u32 a${at}`).join(", ")}) { ${body} }`;
 }
 
-/** C that defines `mcg_native_NAME`. `bytes` is the C expression of `size` bytes that stands for it. */
+/**
+ * C that defines `mcg_native_NAME`. `bytes` is a C expression for the `size` bytes that identify
+ * the module when it is loaded.
+ */
 export async function nativeModule(
   module: Uint8Array,
   name: string,
@@ -102,7 +105,7 @@ export async function nativeModule(
   ].join("\n");
 }
 
-/** A module that is only this one's manifest. */
+/** A stub module that holds only the given module's manifest. */
 export function manifestStub(module: Uint8Array): Buffer {
   const manifest = encodeStruct(structs.Manifest, compileModule(module).manifest);
   const section = Buffer.concat([

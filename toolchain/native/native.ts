@@ -11,17 +11,17 @@ import { Activity } from "../system/progress.js";
 import { execute } from "../system/tools.js";
 
 export interface Program {
-  /** For the progress line. */
+  /** The program's name in progress messages. */
   title: string;
   compiler: string;
-  /** For every file, and for the linker. */
+  /** Flags for compiling every file, and for linking. */
   flags: string[];
   includes: string[];
   /** Third-party headers, whose warnings are not ours. wasm3's come first. */
   systemIncludes: string[];
   ours: string[];
   ourFlags?: string[];
-  /** For clang-tidy, where it cannot take `flags`. */
+  /** Flags for clang-tidy, if it cannot take `flags`. */
   lintFlags?: string[];
   theirs: string[];
   linkFlags?: string[];
@@ -54,7 +54,7 @@ export const inProject = (...paths: string[]): string[] => paths.map((path) => j
 const digest = (parts: unknown): string =>
   createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 16);
 
-/** Changes whenever one of the files does. */
+/** A value that changes whenever one of the files does. */
 function stamp(files: string[]): string {
   return digest(
     files
@@ -86,7 +86,10 @@ const WASM3_USERS = inProject(
 );
 const ENGINE_OPTION = /^-DMCG_(AHEAD_OF_TIME|STOCK_|FIXED_MODULE|MAX_NESTING|TAIL_CALLS)/;
 
-/** These are most of a build's time. Without the options that they never read, programs share them. */
+/**
+ * Drops the options that a slow file, such as wasm3 or Mbed TLS, never reads, so that programs can
+ * share its object.
+ */
 function asShared(program: Program, source: string): Program {
   const flags = program.flags.filter((flag) => !flag.startsWith("-D"));
   const mbedtls = join(dirname(source), "../include");

@@ -9,9 +9,9 @@ import { CACHE } from "../system/paths.js";
 import { execute, requireTools } from "../system/tools.js";
 
 interface Source {
-  /** Names a folder to use instead. */
+  /** The environment variable that names a folder to use instead. */
   variable: string;
-  /** A file that every such folder has. */
+  /** A file by which such a folder is recognised. */
   landmark: string;
   archive: string;
   sha256: string;
@@ -66,7 +66,8 @@ function lwip(version: string, suite: string, sha256: string): Source {
 }
 
 const SOURCES = {
-  // wasm3 has no package of its own. This one carries it, and would pull in React Native if installed.
+  // wasm3 has no package of its own. This package contains it, but is only unpacked, as installing
+  // it would pull in React Native.
   wasm3: {
     variable: "WASM3_DIR",
     landmark: "m3_env.c",

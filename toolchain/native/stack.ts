@@ -8,9 +8,9 @@ import { sourceFolder } from "./sources.js";
 export const LWIP_VERSIONS = ["2.1.3", "2.2.1"] as const;
 export type LwipVersion = (typeof LWIP_VERSIONS)[number];
 
-/** The host takes their place. */
+/** The files of lwIP that the host replaces. */
 const REPLACED = ["igmp.c", "mld6.c", "timeouts.c"];
-/** They only include third-party files. */
+/** Files of ours that only include third-party code. */
 const WRAPPERS = ["mcg_wasm3.c", "mcg_timeouts.c"];
 
 export type Stack = Pick<Program, "includes" | "systemIncludes" | "ours" | "theirs"> & {

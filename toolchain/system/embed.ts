@@ -14,7 +14,7 @@ const size_t ${name}_size = ${bytes.length};\n`;
 const pathFor = (name: string, key: string | Uint8Array): string =>
   join(CACHE, "generated", createHash("sha256").update(key).digest("hex").slice(0, 16), name);
 
-/** Another build may want the same file, so it appears whole or not at all. */
+/** Writes a file atomically, because another build may want the same one. */
 export function writeWhole(file: string, contents: string | Uint8Array): void {
   mkdirSync(dirname(file), { recursive: true });
   writeFileSync(`${file}.${process.pid}`, contents);
@@ -28,7 +28,7 @@ export function cachedFile(name: string, text: string): string {
   return file;
 }
 
-/** The text that `make` gives, which is asked once for each name and input. */
+/** Caches the text that `make` returns, for each name and input. */
 export async function cachedText(
   name: string,
   input: Uint8Array,

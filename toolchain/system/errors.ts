@@ -15,7 +15,7 @@ const REASONS: Record<string, string> = {
   EEXIST: "it exists already",
 };
 
-/** For a file that the user named. */
+/** Explains why a file that the user named could not be used. */
 export function fileError(action: string, path: string, error: unknown): InputError {
   const { code = "", message } = error as NodeJS.ErrnoException;
   return new InputError(`cannot ${action} ${path}: ${REASONS[code] ?? message}`);

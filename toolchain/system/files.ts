@@ -3,7 +3,7 @@ import { InputError, fileError } from "./errors.js";
 
 const MIB = 1 << 20;
 
-/** A file that the user named. A limit keeps a wrong name from costing much. */
+/** Reads a file that the user named. The limit keeps a mistaken name from filling the memory. */
 export function readInput(path: string, limitInMib: number): Buffer {
   try {
     if (statSync(path).size <= limitInMib * MIB) return readFileSync(path);
@@ -21,7 +21,7 @@ export function writeOutput(path: string, contents: string | Uint8Array): void {
   }
 }
 
-/** UTF-16 shows in its mark or, as our files begin with ASCII, in a zero byte. */
+/** Detects UTF-16 by its byte-order mark or, as our files begin with ASCII, by a zero byte. */
 function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
   return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : "utf-8";

@@ -7,7 +7,9 @@ export class Activity {
     ? yoctoSpinner({ handleSignals: false })
     : undefined;
 
-  /** The stage is the text up to a comma, and the rest tells how far it is. */
+  /**
+   * Shows a step. The text before a comma names the stage, and the rest is the progress within it.
+   */
   show(subject: string, text: string): void {
     const [stage] = text.split(",");
     if (!this.spinner && this.steps.get(subject)?.split(",")[0] !== stage)

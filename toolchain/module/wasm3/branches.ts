@@ -15,7 +15,7 @@ function partsOf(choice: Branch): { condition: Branch; yes: Branch[]; no: Branch
   return { condition, yes: operandsOf(yes), no: no ? operandsOf(no) : [] };
 }
 
-/** Whether it makes a value by choosing between blocks. */
+/** Whether the expression is an `if` with a result, or the negation of one. */
 function isChoice(tree: Branch): boolean {
   if (is(tree, "i32.eqz")) return operandsOf(tree).some(isChoice);
   return tree[0] === "if" && hasResult(tree);
@@ -41,7 +41,9 @@ function not(condition: Branch): Branch {
   return opposite ? [opposite, ...condition.slice(1)] : ["i32.eqz", condition];
 }
 
-/** Instructions that go to `label` if the last of `steps` is as true as `when`, and else go on. */
+/**
+ * Instructions that run `steps`, and branch to `label` if the truth of the last one equals `when`.
+ */
 function jump(steps: Branch[], when: boolean, label: string): Branch[] {
   const [before, last] = [steps.slice(0, -1), steps.at(-1) as Branch];
   if (last[0] === "i32.eqz") return [...before, ...jump(operandsOf(last), !when, label)];
@@ -89,7 +91,10 @@ function lowerIf(choice: Branch): Branch {
   ];
 }
 
-/** Each arm returns by itself, where they would first have met in one slot. */
+/**
+ * Gives each arm of a final `if` its own `return`, so that its value need not be copied to a common
+ * slot.
+ */
 function returning(steps: Branch[]): Branch[] {
   const [before, last] = [steps.slice(0, -1), steps.at(-1) as Branch];
   if (last[0] !== "if" || !hasResult(last))

@@ -16,7 +16,7 @@ const MOST_CONSTANTS = 32;
 
 export class Recursion extends Error {}
 
-/** Slots for values that wait while others are worked out. */
+/** The slots that hold operands while later operands are evaluated. */
 function pendingSlots(tree: Branch): number {
   const holds = !is(tree, "func", "block", "loop", "then", "else", "if");
   const own = is(tree, "call", "call_indirect") ? 2 : 1;

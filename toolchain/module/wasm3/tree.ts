@@ -41,14 +41,14 @@ export const declared = (tree: Branch, kind: string): number =>
     0,
   );
 
-/** Those with a body, by name. */
+/** The functions that the module defines, by name. */
 export function functionsIn(module: Branch): Map<string, Branch> {
   return new Map(
     module.filter((each) => is(each, "func")).map((each) => [each[1] as string, each]),
   );
 }
 
-/** Those that the table holds. */
+/** The functions in the table, which may be called indirectly. */
 export function indirectTargets(module: Branch): string[] {
   return module
     .filter((each) => is(each, "elem"))
