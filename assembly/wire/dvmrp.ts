@@ -50,9 +50,15 @@ const LONGEST: u32 = 512;
 const IP_FAMILY: u32 = 2;
 const DEFAULT_INFINITY: u32 = 16;
 const TUNNEL_TTL: u32 = 64;
-/** Every command that one route can need. */
+/** The bytes of all the commands that one route can need. */
 const LONGEST_ROUTE: u32 = 18;
 
+/** Section 3.3 has no mask for a network wider than a /8, or for a single host. */
+export function isMaskLength(length: u32): bool {
+  return length >= 8 && length < 32;
+}
+
+/** The prefix length of a class A, B or C address, which its leading one bits give. */
 export function classfulLength(address: Address): u32 {
   return min(8 + 8 * clz(~bswap(address.head)), 24);
 }
@@ -60,9 +66,9 @@ export function classfulLength(address: Address): u32 {
 /** The values that commands set, as a message is read or written. */
 @unmanaged
 class Values {
-  /** Of the mask; 0 for the classful one. */
+  /** The length of the subnet mask, or 0 for the mask of the address's class. */
   length: u32;
-  /** 0 until one is given. */
+  /** The metric is 0 until a command gives one. */
   metric: u32;
   infinity: u32;
   flags: u32;
@@ -76,9 +82,9 @@ class Values {
 /** The message in hand, one listed address at a time. An error ends it, and what came before stands. */
 @unmanaged
 export class Commands extends Values {
-  /** Null in a request for all routes. */
+  /** The listed address. It is null only in a request for all routes. */
   address: Address | null;
-  /** Of a non-membership report, in seconds. */
+  /** The hold down time of a non-membership report, in seconds. */
   holdTime: u32;
   fault: Drop;
   private addressesLeft: u32;
@@ -88,12 +94,14 @@ export class Commands extends Values {
   }
 
   begin(): Drop {
+    // Version 3 has its minor and major version numbers here.
     if (inbox.length >= 8 && inbox.word(6) == 0xff03) return Drop.DvmrpV3;
-    if (u32(this.subtype - Subtype.Response) > 3) return Drop.UnhandledType;
+    if (this.subtype < Subtype.Response || this.subtype > Subtype.Cancel) return Drop.UnhandledType;
     beginReading(HEADER, inbox.length);
     this.reset(DEFAULT_INFINITY);
     this.addressesLeft = 0;
-    return (this.fault = inbox.length > LONGEST ? Drop.TooLong : Drop.None);
+    this.fault = inbox.length > LONGEST ? Drop.TooLong : Drop.None;
+    return this.fault;
   }
 
   next(): bool {
@@ -113,7 +121,7 @@ export class Commands extends Values {
     return !overran;
   }
 
-  /** False on an error. Section 3.13 says which commands go together. */
+  /** Returns false on an error. Section 3.13 says which commands go together. */
   private carryOut(command: Command, argument: u32): bool {
     const subtype = this.subtype;
     switch (command) {
@@ -126,7 +134,8 @@ export class Commands extends Values {
         this.length = clz(~mask);
         return (
           subtype <= Subtype.Request &&
-          (argument == 0 || (argument == 1 && this.length - 8 < 24 && mask << this.length == 0))
+          (argument == 0 ||
+            (argument == 1 && isMaskLength(this.length) && mask << this.length == 0))
         );
       }
       case Command.Metric:
@@ -139,6 +148,7 @@ export class Commands extends Values {
         this.infinity = argument;
         return subtype == Subtype.Response && argument != 0 && argument >= this.metric;
       default:
+        // Each subtype has one command that lists addresses, and both are numbered in the same order.
         if (command != Command.Destinations + subtype - Subtype.Response) return false;
         this.addressesLeft = argument;
         return argument != 0 || subtype == Subtype.Request;
@@ -147,7 +157,7 @@ export class Commands extends Values {
 }
 
 const written = carve<Values>(offsetof<Values>());
-/** Where the count of the open list is; 0 if a command has come since. */
+/** The offset of the count of the Destination Address list being written, or 0 if none is open. */
 let openCount: u32 = 0;
 
 function put(command: Command, argument: u32): void {
@@ -156,7 +166,7 @@ function put(command: Command, argument: u32): void {
   openCount = 0;
 }
 
-/** To one router, or with null to all that the link has: in a tunnel, its far end. */
+/** Begins a message to one router, or with null to all. A tunnel's messages go to its far end. */
 export function beginDvmrp(subtype: Subtype, to: Address | null): void {
   const tunnel = settings().dvmrpTunnel;
   outbox.begin(DVMRP, WellKnown.DvmrpRouters, HEADER);
@@ -171,7 +181,7 @@ export function beginDvmrp(subtype: Subtype, to: Address | null): void {
   written.reset(0);
 }
 
-/** Adds to a response, which it begins if need be. The caller flushes the last. */
+/** Adds a route to a response, and begins a new one if need be. The caller flushes the last. */
 export function putRoute(
   to: Address | null,
   network: Address,
@@ -182,14 +192,18 @@ export function putRoute(
 ): void {
   if (outbox.length == 0 || outbox.length + LONGEST_ROUTE > LONGEST)
     beginDvmrp(Subtype.Response, to);
-  if (metric != written.metric) put(Command.Metric, (written.metric = metric));
-  if (infinity != written.infinity) put(Command.Infinity, (written.infinity = infinity));
-  if (flags != written.flags) put(Command.Flags, (written.flags = flags));
+  if (metric != written.metric) put(Command.Metric, metric);
+  if (infinity != written.infinity) put(Command.Infinity, infinity);
+  if (flags != written.flags) put(Command.Flags, flags);
   if (length != written.length) {
     put(Command.Mask, 1);
-    putLong(u32.MAX_VALUE << (32 - (written.length = length)));
+    putLong(u32.MAX_VALUE << (32 - length));
   }
-  if (!openCount) {
+  written.metric = metric;
+  written.infinity = infinity;
+  written.flags = flags;
+  written.length = length;
+  if (openCount == 0) {
     put(Command.Destinations, 0);
     openCount = outbox.length - 1;
   }
@@ -203,7 +217,7 @@ export function requestAllRoutes(): void {
   outbox.flush();
 }
 
-/** A hold time of 0 cancels it. */
+/** Sends a non-membership report, or with a hold time of 0 its cancellation. */
 export function sendNonMembership(to: Address, group: Address, seconds: u32): void {
   beginDvmrp(seconds ? Subtype.Report : Subtype.Cancel, to);
   put(seconds ? Command.Report : Command.Cancel, 1);

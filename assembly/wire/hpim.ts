@@ -22,7 +22,7 @@ import {
 import { inbox, ROUTING_PROTOCOL } from "./message";
 import { outbox } from "./outbox";
 
-/** The paper numbers them from 1. */
+/** The paper numbers the types from 1, but its authors' implementation from 0. */
 export const enum HpimType {
   Hello,
   Sync,
@@ -38,20 +38,22 @@ export const enum HpimOption {
   Checkpoint,
 }
 
+// The last word of a Sync's header holds two flags and the SyncSN.
 export const MASTER: u32 = 0x80000000;
 export const MORE: u32 = 0x40000000;
+export const SYNC_NUMBER: u32 = MORE - 1;
 
 const HEADER: u32 = 8;
 const HMAC_SIZE: u32 = 32;
 
-/** The HMAC that arrived, then the one that is right. */
+/** Room for the HMAC that arrived, followed by the one that we compute. */
 const hmacs = carve<usize>(2 * HMAC_SIZE);
 
-/** Those of the message in hand. */
+// The header fields of the message in hand.
 export let bootTime: u32 = 0;
 export let type: HpimType = HpimType.Hello;
 
-/** Leaves the cursor at the body. */
+/** Reads and authenticates the header, and leaves the cursor at the body. */
 export function checkHeader(): Drop {
   beginReading(0, inbox.length);
   bootTime = readLong();
@@ -66,7 +68,7 @@ export function checkHeader(): Drop {
   return type > HpimType.Ack ? Drop.UnhandledType : inbox.checkHop(false) || inbox.checkSender();
 }
 
-/** It takes the same time wherever they differ. */
+/** The comparison takes constant time, so that it does not reveal where the HMACs differ. */
 function isAuthentic(): bool {
   const field = changetype<usize>(inbox.addressAt(HEADER));
   memory.copy(hmacs, field, HMAC_SIZE);
@@ -77,7 +79,7 @@ function isAuthentic(): bool {
   return difference == 0;
 }
 
-/** To one neighbour, or with null to all. */
+/** Begins a message to one neighbour, or with null to all. */
 export function beginHpim(kind: HpimType, ourBootTime: u32, to: Address | null): void {
   const keyId = settings().hpimKeyId;
   outbox.begin(0, WellKnown.PimRouters, 0);
@@ -91,7 +93,7 @@ export function beginHpim(kind: HpimType, ourBootTime: u32, to: Address | null):
   if (keyId) outbox.append(HMAC_SIZE);
 }
 
-/** With a key ID and no secret, nothing is sent. */
+/** Signs and sends the message. A link with a key ID but no secret sends nothing. */
 export function sendHpim(): void {
   if (
     settings().hpimKeyId &&
