@@ -22,3 +22,6 @@ export function findOwnPrefix(owner: Link): void {
 export function findCounts(on: Link, group: Address, source: Address): void {
   host.count(on.id, changetype<usize>(group), changetype<usize>(source), changetype<usize>(counts));
 }
+
+/** The value of `counts.entry` when the host has a forwarding entry for the channel itself. */
+export const CHANNEL_ENTRY: u32 = 2;

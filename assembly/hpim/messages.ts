@@ -1,14 +1,10 @@
-// What each HPIM-DM message that arrives does to the neighbours and the trees.
+// Reads each HPIM-DM message, notice and trace query that arrives, and hands it to its rule.
 
 import { ChannelInfo, Drop } from "../abi";
 import { Address } from "../core/address";
 import { link } from "../core/link";
 import { findRoute, route } from "../core/route";
-
 import { judgeDensely, judgeRoute } from "../routing/judge";
-import { Neighbour } from "../routing/neighbour";
-import { Tree } from "../routing/tree";
-
 import {
   left,
   nextOption,
@@ -16,30 +12,36 @@ import {
   optionType,
   optionValue,
   overran,
-  putLong,
   readAddress,
   readLong,
 } from "../wire/cursor";
-import {
-  HpimOption,
-  HpimType,
-  MASTER,
-  MORE,
-  bootTime,
-  checkHeader,
-  sendHpim,
-  type,
-} from "../wire/hpim";
+import { HpimOption, HpimType, MORE, bootTime, checkHeader, type } from "../wire/hpim";
 import { inbox } from "../wire/message";
 import { Code } from "../wire/mtrace";
-import { outbox } from "../wire/outbox";
-import { Adjacency, adjacencies, syncEntrySize } from "./adjacency";
-import { hpimLinks } from "./hpim-link";
-import { HpimTree, treeFor } from "./tree";
+import { onAck } from "./delivery";
+import { onHello } from "./hello";
+import { onIamNoLongerUpstream, onIamUpstream, onInterest, onNoInterest } from "./neighbour-state";
+import { Adjacency, adjacencies, findTree, hpimLinks, treeFor } from "./records";
+import { acceptMessage } from "./sequencing";
+import { syncEntrySize } from "./snapshot";
+import { onFirstDatagram } from "./source";
+import { onNewBootTime, onNewNeighbour, onSync, opensSync } from "./sync";
 
 const ABSENT: u32 = u32.MAX_VALUE;
+
+// The options of the message in hand.
 let holdTime: u32 = ABSENT;
 let checkpoint: u32 = 0;
+
+export function receiveHpim(): Drop {
+  if (!hpimLinks.current.active || inbox.source.equals(link.address)) return Drop.None;
+  const fault = checkHeader();
+  if (fault) return fault;
+  if (type == HpimType.Hello) return receiveHello();
+  if (type == HpimType.Sync) return receiveSync();
+  if (type == HpimType.Ack) return receiveAck();
+  return receiveTreeMessage();
+}
 
 function readOptions(): void {
   holdTime = ABSENT;
@@ -52,115 +54,105 @@ function readOptions(): void {
 }
 
 /**
- * Section 5.6.1: any message shows a new or restarted neighbour, and begins a synchronisation.
- * Null if the message is to have no other effect.
+ * Finds the sender. Section 5.6.1: any message can reveal a new or restarted neighbour, and so begin
+ * a synchronisation. Returns null if the message is to have no other effect.
  */
-function recognise(opensSync: bool): Adjacency | null {
+function recognise(isOpeningSync: bool): Adjacency | null {
   let neighbour = adjacencies.find(inbox.source);
   if (neighbour && bootTime <= neighbour.bootTime)
     return bootTime == neighbour.bootTime ? neighbour : null;
+  // A router that is leaving is not worth synchronising with.
   if (type == HpimType.Hello && holdTime == 0) return neighbour;
-  if (!neighbour) neighbour = changetype<Adjacency | null>(Neighbour.add(inbox.source));
-  if (!neighbour) return null;
-  neighbour.bootTime = bootTime;
-  neighbour.restart(!opensSync);
-  return opensSync ? neighbour : null;
+  if (neighbour) onNewBootTime(neighbour, bootTime, isOpeningSync);
+  else neighbour = onNewNeighbour(inbox.source, bootTime, isOpeningSync);
+  return isOpeningSync ? neighbour : null;
 }
 
-export function receiveHpim(): Drop {
-  if (!hpimLinks.current.active || inbox.source.equals(link.address)) return Drop.None;
-  const fault = checkHeader();
-  if (fault) return fault;
-  if (type == HpimType.Hello) return onHello();
-  return type == HpimType.Sync ? onSync() : onTreeMessage();
+/** Section 5.7: an ACK names both SnapshotSNs, which both routers know only after the first round. */
+function recogniseAfterFirstRound(): Adjacency | null {
+  const from = recognise(false);
+  return from != null && from.round > 0 ? from : null;
 }
 
-function onHello(): Drop {
+function receiveHello(): Drop {
   readOptions();
-  if (overran || holdTime == ABSENT) return overran ? Drop.Truncated : Drop.Malformed;
-  const neighbour = recognise(false);
-  if (neighbour) neighbour.onHello(holdTime, checkpoint);
+  if (overran) return Drop.Truncated;
+  if (holdTime == ABSENT) return Drop.Malformed;
+  const from = recognise(false);
+  if (from) onHello(from, holdTime, checkpoint);
   return Drop.None;
 }
 
-function onSync(): Drop {
-  const theirs = readLong();
-  const ours = readLong();
+/**     | their SnapshotSN | ours | our BootTime | Master, More, SyncSN | trees or options | */
+function receiveSync(): Drop {
+  const theirSnapshot = readLong();
+  const ourSnapshot = readLong();
   const isForThisBoot = readLong() == hpimLinks.current.bootTime;
   const flags = readLong();
   holdTime = ABSENT;
-  if (!(flags & MORE)) readOptions();
+  if ((flags & MORE) == 0) readOptions();
   if (overran || left() % syncEntrySize() != 0) return Drop.Truncated;
-  const neighbour = recognise(isForThisBoot && (flags & ~MORE) == MASTER);
-  if (neighbour && isForThisBoot)
-    neighbour.onSync(theirs, ours, flags, holdTime == ABSENT ? 0 : holdTime);
+  const from = recognise(isForThisBoot && opensSync(flags));
+  if (from && isForThisBoot)
+    onSync(from, theirSnapshot, ourSnapshot, flags, holdTime == ABSENT ? 0 : holdTime);
   return Drop.None;
 }
 
-/**
- *     | source | group | SN | in IamUpstream: preference | metric |
- *     | source | group | in Ack: our BootTime | our SnapshotSN | theirs | SN |
- */
-function onTreeMessage(): Drop {
+/**     | source | group | our BootTime | our SnapshotSN | theirs | SN | */
+function receiveAck(): Drop {
   const source = readAddress();
   const group = readAddress();
-  const first = readLong();
-  const hasThree = type == HpimType.IamUpstream || type == HpimType.Ack;
-  const second = hasThree ? readLong() : 0;
-  const third = hasThree ? readLong() : 0;
-  const number = type == HpimType.Ack ? readLong() : first;
+  const isForThisBoot = readLong() == hpimLinks.current.bootTime;
+  const ourSnapshot = readLong();
+  const theirSnapshot = readLong();
+  const number = readLong();
   if (overran) return Drop.Truncated;
   if (!group.isMulticast) return Drop.BadGroup;
-  const from = recognise(false);
-  // Section 5.7: only after the first round do both know both snapshots.
-  if (!from || from.round == 0) return Drop.None;
-
-  if (type == HpimType.Ack) {
-    const isCurrent =
-      first == hpimLinks.current.bootTime && second == from.ourSnapshot && third == from.snapshot;
-    const tree = isCurrent ? changetype<HpimTree | null>(Tree.find(group, source)) : null;
-    if (tree && tree.pending & from.bit && tree.peer(from).sent == number) {
-      tree.pending &= ~from.bit;
-      tree.wake();
-    }
-  } else if (number > from.floor) {
-    // One that finds no room is acknowledged too, or it would cost us the neighbour.
-    const tree = treeFor(group, source, from);
-    if (tree && number < tree.peer(from).heard) return Drop.None;
-    acknowledge(from, source, group, number);
-    if (!tree || number == tree.peer(from).heard) return Drop.None;
-    tree.peer(from).heard = number;
-    tree.remembered |= from.bit;
-    if (type == HpimType.IamUpstream) tree.onUpstream(from, second, third);
-    else tree.onInterest(from, type);
+  const from = recogniseAfterFirstRound();
+  // Section 5.7: an ACK is accepted only if its BootTimes and SnapshotSNs match the stored ones.
+  if (from && isForThisBoot && ourSnapshot == from.ourSnapshot && theirSnapshot == from.snapshot) {
+    const tree = findTree(group, source);
+    if (tree) onAck(tree, from, number);
   }
   return Drop.None;
 }
 
-function acknowledge(to: Adjacency, source: Address, group: Address, number: u32): void {
-  hpimLinks.current.begin(HpimType.Ack, to.address);
-  outbox.appendAddress(source);
-  outbox.appendAddress(group);
-  putLong(to.bootTime);
-  putLong(to.snapshot);
-  putLong(to.ourSnapshot);
-  putLong(number);
-  sendHpim();
+/**     | source | group | SN | in IamUpstream: preference | metric | */
+function receiveTreeMessage(): Drop {
+  const source = readAddress();
+  const group = readAddress();
+  const number = readLong();
+  const preference = type == HpimType.IamUpstream ? readLong() : 0;
+  const cost = type == HpimType.IamUpstream ? readLong() : 0;
+  if (overran) return Drop.Truncated;
+  if (!group.isMulticast) return Drop.BadGroup;
+  const from = recogniseAfterFirstRound();
+  if (!from) return Drop.None;
+  const tree = acceptMessage(from, source, group, number);
+  if (!tree) return Drop.None;
+  if (type == HpimType.IamUpstream) onIamUpstream(tree, from, preference, cost);
+  else if (type == HpimType.IamNoLongerUpstream) onIamNoLongerUpstream(tree, from);
+  else if (type == HpimType.Interest) onInterest(tree, from);
+  else onNoInterest(tree, from);
+  return Drop.None;
 }
 
-/** Only a datagram from the source's side counts. */
+/** A datagram has no forwarding entry. It makes a tree only if it came by a route to its source. */
 export function onNoEntry(channel: ChannelInfo): void {
-  let index: u32 = 0;
-  while (findRoute(channel.source, index) && route.link != link.id) index++;
-  const tree =
-    findRoute(channel.source, index) && hpimLinks.current.active
-      ? treeFor(channel.group, channel.source, null)
-      : null;
-  if (tree) tree.onData();
+  if (!findRouteByThisLink(channel.source) || !hpimLinks.current.active) return;
+  const tree = treeFor(channel.group, channel.source, null);
+  if (tree) onFirstDatagram(tree, route.via.isUnspecified);
 }
 
-/** Mtrace2's Judge. */
+function findRouteByThisLink(source: Address): bool {
+  for (let index: u32 = 0; findRoute(source, index); index++) {
+    if (route.link == link.id) return true;
+  }
+  return false;
+}
+
+/** Gives Mtrace2 the forwarding code of a channel on the current link. */
 export function judgeAsHpim(group: Address, source: Address): Code {
-  const tree = Tree.find(group, source);
+  const tree = findTree(group, source);
   return judgeRoute(findRoute(source), tree) || judgeDensely(tree);
 }

@@ -10,10 +10,11 @@ import { Follower, Watcher } from "../querier/update";
 import { inbox } from "../wire/message";
 import { echoTo } from "../wire/outbox";
 import { Admission, ChannelInfo, Drop, Notice, Status } from "../abi";
-import { Adjacency, adjacencies } from "../hpim/adjacency";
-import { HpimLink, hpimLinks } from "../hpim/hpim-link";
+import { pollHpimLink } from "../hpim/hello";
 import { judgeAsHpim, onNoEntry, receiveHpim } from "../hpim/messages";
-import { HpimTree } from "../hpim/tree";
+import { Adjacency, HpimLink, HpimTree, adjacencies, hpimLinks } from "../hpim/records";
+import { pollAdjacency } from "../hpim/sync";
+import { pollTree } from "../hpim/tree-state";
 import {
   configureRouting,
   followDensely,
@@ -59,9 +60,9 @@ export function notice(time: u32, linkId: u32, kind: Notice): u32 {
 export function poll(time: u32): i32 {
   setClock(time);
   for (let task = nextTask(); task; task = nextTask()) {
-    if (task.kind == Kind.Tree) changetype<HpimTree>(task).poll();
-    else if (task.kind == Kind.Neighbour) changetype<Adjacency>(task).poll();
-    else if (task.kind == Kind.Routing) changetype<HpimLink>(task).poll();
+    if (task.kind == Kind.Tree) pollTree(changetype<HpimTree>(task));
+    else if (task.kind == Kind.Neighbour) pollAdjacency(changetype<Adjacency>(task));
+    else if (task.kind == Kind.Routing) pollHpimLink(changetype<HpimLink>(task));
     else runRouterTask(task);
   }
   return timeToNextTask();
