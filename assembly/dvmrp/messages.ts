@@ -1,37 +1,41 @@
-// What each DVMRP message that arrives does to the routes and the trees.
+// Reads each DVMRP message, notice and trace query that arrives, and hands it to its rule.
 
 import { ChannelInfo, Drop } from "../abi";
 import { Address, UNSPECIFIED, WellKnown, ipv6 } from "../core/address";
-import { SECOND, STOPPED, after } from "../core/clock";
 import { link } from "../core/link";
 import { carve } from "../core/memory";
 import { findOwnPrefix, route } from "../core/route";
 import { judgeDensely, judgeRoute } from "../routing/judge";
 import { settings } from "../routing/links";
 import { Neighbour } from "../routing/neighbour";
-import { Tree, wakeTrees } from "../routing/tree";
-import {
-  Commands,
-  SPLIT_HORIZON,
-  Subtype,
-  UNREACHABLE,
-  classfulLength,
-  putRoute,
-} from "../wire/dvmrp";
+import { Tree } from "../routing/tree";
+import { Commands, SPLIT_HORIZON, Subtype, UNREACHABLE, classfulLength } from "../wire/dvmrp";
 import { inbox } from "../wire/message";
 import { Code } from "../wire/mtrace";
 import { outbox } from "../wire/outbox";
-import { dvmrpLinks, routers } from "./dvmrp-link";
-import { addPath, findPath, pathTo } from "./path";
-import { DvmrpTree, nextTree } from "./tree";
+import { isChild } from "./children";
+import { hearRouter } from "./neighbours";
+import { forgetReports, onCancel, onReport } from "./prunes";
+import { dvmrpLinks, pathTo, routers } from "./records";
+import { onRoute } from "./routes";
+import { answerRequest, oweAllRoutes } from "./updates";
 
 const commands = carve<Commands>(offsetof<Commands>());
+
+export function receiveDvmrp(): Drop {
+  if (!dvmrpLinks.current.active || inbox.source.equals(link.address)) return Drop.None;
+  const fault = commands.begin() || checkOrigin();
+  if (fault) return fault;
+  if (commands.subtype == Subtype.Response) return receiveResponse();
+  if (commands.subtype == Subtype.Request) return receiveRequest();
+  return receiveNonMembership();
+}
 
 /** Section 4: the only neighbour on a tunnel is its far end. */
 function checkOrigin(): Drop {
   const tunnel = settings().dvmrpTunnel;
   const to = inbox.destination;
-  if (tunnel)
+  if (tunnel != 0)
     return inbox.source.head == tunnel && to.equals(link.address)
       ? Drop.None
       : Drop.UnknownNeighbour;
@@ -39,97 +43,66 @@ function checkOrigin(): Drop {
   return inbox.checkHop(false) || inbox.checkSender();
 }
 
-export function receiveDvmrp(): Drop {
-  if (!dvmrpLinks.current.active || inbox.source.equals(link.address)) return Drop.None;
-  const fault = commands.begin() || checkOrigin();
-  if (fault) return fault;
-  const subtype = commands.subtype;
-  const from = subtype == Subtype.Response ? hearRouter() : routers.find(inbox.source);
-  if (!from && subtype != Subtype.Request)
-    return subtype == Subtype.Response ? Drop.None : Drop.UnknownNeighbour;
+/** Section 3.3: without a Subnetmask command, a network has the mask of its class. */
+function lengthOf(address: Address): u32 {
+  return commands.length != 0 ? commands.length : classfulLength(address);
+}
+
+function receiveResponse(): Drop {
+  const from = hearRouter(inbox.source);
+  if (!from) return Drop.None;
+  while (commands.next()) receiveRoute(from, changetype<Address>(commands.address));
+  return commands.fault;
+}
+
+function receiveRoute(from: Neighbour, address: Address): void {
+  const firstOctet = address.head & 0xff;
+  if (commands.metric == 0 || firstOctet == 0 || firstOctet >= 224) {
+    link.count(Drop.Malformed);
+    return;
+  }
+  // An infinite metric counts as poisoned unless its only flag says that the network is unreachable.
+  const isPoisoned = (commands.flags & (SPLIT_HORIZON | UNREACHABLE)) != UNREACHABLE;
+  onRoute(from, address, lengthOf(address), commands.metric, commands.infinity, isPoisoned);
+}
+
+/** Any router may ask for routes, even one that is not yet a neighbour. */
+function receiveRequest(): Drop {
+  const from = routers.find(inbox.source);
   while (commands.next()) {
     const address = commands.address;
-    if (!address) onRequestForAll(from);
-    else if (subtype == Subtype.Request) answer(address);
-    else if (subtype == Subtype.Response) onRoute(changetype<Neighbour>(from), address);
-    else onReport(changetype<Neighbour>(from), address);
+    if (address) answerRequest(inbox.source, address, lengthOf(address));
+    else onRequestForAll(from);
   }
   outbox.flush();
   return commands.fault;
 }
 
-function hearRouter(): Neighbour | null {
-  let router = routers.find(inbox.source);
-  if (!router) {
-    router = Neighbour.add(inbox.source);
-    if (!router) return null;
-    router.announce(true);
-    dvmrpLinks.current.oweAllRoutes();
-    wakeTrees();
-  }
-  router.deadTimer = after(4 * settings().dvmrpUpdateInterval);
-  router.wakeBy(router.deadTimer);
-  return router;
-}
-
+/** Section 5.1: a router asks for all routes when it starts, so it has lost its state. */
 function onRequestForAll(from: Neighbour | null): void {
-  dvmrpLinks.current.oweAllRoutes();
-  for (let tree = nextTree(null); tree && from; tree = nextTree(tree)) tree.forget(from);
+  oweAllRoutes();
+  if (from) forgetReports(from);
 }
 
-function answer(address: Address): void {
-  const length = commands.length || classfulLength(address);
-  const path = findPath(address, length) || pathTo(address);
-  const infinity = settings().dvmrpInfinity;
-  if (path) path.advertise(inbox.source, false);
-  else putRoute(inbox.source, address, length, infinity, infinity, UNREACHABLE);
-}
-
-/** Sections 5.2 and 6 */
-function onRoute(from: Neighbour, address: Address): void {
-  const classful = classfulLength(address);
-  const length = commands.length || classful;
-  const infinity = commands.infinity;
-  const offer = commands.metric;
-  const metric = min(offer + settings().dvmrpMetric, infinity);
-  if (!offer || (address.head & 0xff) - 1 >= 223) {
-    link.count(Drop.Malformed);
-    return;
+function receiveNonMembership(): Drop {
+  const from = routers.find(inbox.source);
+  if (!from) return Drop.UnknownNeighbour;
+  while (commands.next()) {
+    const group = changetype<Address>(commands.address);
+    if (commands.subtype == Subtype.Report) onReport(from, group, commands.holdTime);
+    else onCancel(from, group);
   }
-  let path = findPath(address, length);
-  if (!path) {
-    const whole = length > classful ? findPath(address, classful) : null;
-    if (metric >= infinity || (whole && whole.via == from)) return;
-    path = addPath(address, length);
-    if (!path) return;
-  }
-  const isInfinite = offer >= infinity;
-  path.noteVote(
-    from,
-    isInfinite ? 0 : offer,
-    isInfinite && (commands.flags & (SPLIT_HORIZON | UNREACHABLE)) != UNREACHABLE,
-  );
-  path.consider(from, metric, infinity);
+  return commands.fault;
 }
 
-function onReport(from: Neighbour, group: Address): void {
-  const seconds =
-    commands.subtype == Subtype.Report
-      ? min(commands.holdTime, settings().dvmrpHoldTime / SECOND)
-      : 0;
-  for (let tree = Tree.nextOfGroup(group, null); tree; tree = Tree.nextOfGroup(group, tree)) {
-    changetype<DvmrpTree>(tree).onReport(from, seconds ? after(seconds * SECOND) : STOPPED);
-  }
-}
-
-/** Only a datagram from the source's side counts. */
+/** A datagram has no forwarding entry. It makes a tree only if it came by the route to its source. */
 export function onNoEntry(channel: ChannelInfo): void {
   const path = pathTo(channel.source);
   const tree = path && path.link == link ? Tree.findOrAdd(channel.group, channel.source) : null;
   if (tree) tree.wake();
 }
 
-/** Mtrace2's Judge. */
+/** Gives Mtrace2 the forwarding code of a channel on the current link, and DVMRP's own route. */
 export function judgeAsDvmrp(group: Address, source: Address): Code {
   const path = !ipv6 ? pathTo(source) : null;
   if (!path) return Code.NoRoute;
@@ -138,5 +111,5 @@ export function judgeAsDvmrp(group: Address, source: Address): Code {
   route.via.set(via ? via.address : UNSPECIFIED);
   route.length = path.length;
   const tree = Tree.find(group, source);
-  return judgeRoute(true, tree) || (path.isChild ? judgeDensely(tree) : Code.WrongLastHop);
+  return judgeRoute(true, tree) || (isChild(path) ? judgeDensely(tree) : Code.WrongLastHop);
 }

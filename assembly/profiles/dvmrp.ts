@@ -11,10 +11,13 @@ import { inbox } from "../wire/message";
 import { echoTo } from "../wire/outbox";
 import { Admission, ChannelInfo, Drop, Notice, PathRow, Status, Table } from "../abi";
 import { ipv6 } from "../core/address";
-import { DvmrpLink, dvmrpLinks, pollRouter, routers } from "../dvmrp/dvmrp-link";
+import { pollTree } from "../dvmrp/forwarding";
+import { pollDvmrpLink } from "../dvmrp/interfaces";
+import { writePathRow } from "../dvmrp/listing";
 import { judgeAsDvmrp, onNoEntry, receiveDvmrp } from "../dvmrp/messages";
-import { Path, writePathRow } from "../dvmrp/path";
-import { DvmrpTree } from "../dvmrp/tree";
+import { pollRouter } from "../dvmrp/neighbours";
+import { DvmrpLink, DvmrpTree, Path, dvmrpLinks, routers } from "../dvmrp/records";
+import { pollPath } from "../dvmrp/routes";
 import {
   configureRouting,
   followDensely,
@@ -67,10 +70,10 @@ export function list(time: u32, table: Table, cursor: u32): u32 {
 export function poll(time: u32): i32 {
   setClock(time);
   for (let task = nextTask(); task; task = nextTask()) {
-    if (task.kind == Kind.Tree) changetype<DvmrpTree>(task).poll();
-    else if (task.kind == Kind.Path) changetype<Path>(task).poll();
+    if (task.kind == Kind.Tree) pollTree(changetype<DvmrpTree>(task));
+    else if (task.kind == Kind.Path) pollPath(changetype<Path>(task));
     else if (task.kind == Kind.Neighbour) pollRouter(changetype<Neighbour>(task));
-    else if (task.kind == Kind.Routing) changetype<DvmrpLink>(task).poll();
+    else if (task.kind == Kind.Routing) pollDvmrpLink(changetype<DvmrpLink>(task));
     else runRouterTask(task);
   }
   return timeToNextTask();
