@@ -1,18 +1,17 @@
-// What each PIM message that arrives does to the neighbours and the trees.
+// Receives PIM's datagrams, PORT's streams and the host's notices, and hands each event to its rules.
 
-import { ChannelInfo, Drop } from "../abi";
+import { ChannelInfo, Drop, StreamStep } from "../abi";
 import { Address, WellKnown } from "../core/address";
-import { SECOND, STOPPED, after, earlier, isBefore } from "../core/clock";
+import { SECOND, STOPPED } from "../core/clock";
 import { link } from "../core/link";
 import { carve } from "../core/memory";
-import { afterRandom } from "../core/random";
 import { findRoute } from "../core/route";
 import { judgeRoute } from "../routing/judge";
-import { settings } from "../routing/links";
+import { Metric } from "../routing/metric";
 import { Neighbour } from "../routing/neighbour";
 import { Tree } from "../routing/tree";
-import { nextOption, readLong } from "../wire/cursor";
-import { inbox } from "../wire/message";
+import { nextOption, readAddress, readByte, readLong } from "../wire/cursor";
+import { MESSAGE_SIZE, Message, inbox } from "../wire/message";
 import { Code } from "../wire/mtrace";
 import {
   JoinPrune,
@@ -23,19 +22,35 @@ import {
   readGroup,
   readUnicast,
 } from "../wire/pim";
-import { heard } from "./branch";
-import { expireJoiners, noteJoiner } from "./census";
-import { countsFor } from "./joins";
-import { Peer, peers, timerFor } from "./peer";
-import { pimLinks } from "./pim-link";
-import { onRedirect, redirectIfUndesired } from "./redirect";
-import { PimTree } from "./tree";
+import {
+  PORT_FIELDS,
+  PORT_HEADER,
+  PortType,
+  checkPortMessage,
+  pimEnd,
+  pimStart,
+  takeStep,
+} from "../wire/port";
+import { onAssert, onDataArrival, onJoinAsLoser } from "./assert";
+import { onConnectionClosed } from "./connection";
+import { onJoin, onPrune } from "./downstream";
+import { timerFor } from "./holdtime";
+import { expireJoiners, noteJoiner } from "./joiners";
+import { onHello } from "./peer";
+import {
+  onConnectionOpened,
+  onPortJoin,
+  onPortJoinRefused,
+  onPortPrune,
+  restartExpiryTimer,
+} from "./port";
+import { Peer, PimTree, findTree, peers, pimLinks } from "./records";
+import { findRedirectTarget, onRedirect, redirectIfUndesired } from "./redirect";
+import { onJoinSeen, onPruneSeen } from "./upstream";
 
+/** The Join/Prune entry and the assert metric that are being received. */
 const entry = carve<JoinPrune>(offsetof<JoinPrune>());
-
-function findTree(group: Address | null, source: Address): PimTree | null {
-  return group ? changetype<PimTree | null>(Tree.find(group, source)) : null;
-}
+const assertMetric = carve<Metric>(offsetof<Metric>());
 
 export function receivePim(): Drop {
   const type = inbox.type;
@@ -48,104 +63,154 @@ export function receivePim(): Drop {
   )
     return Drop.UnhandledType;
   if (checksum(inbox, 0, inbox.length)) return Drop.BadChecksum;
-  // Section 6.2. No router forwards to this group, so the TTL proves nothing more.
+  // RFC 7761 section 6.2. No router forwards to this group, so the TTL needs no check.
   if (!inbox.destination.is(WellKnown.PimRouters)) return Drop.BadDestination;
   const fault = inbox.checkSender();
   if (fault || inbox.source.equals(link.address)) return fault;
   beginBody(0, inbox.length);
   const peer = peers.find(inbox.source);
-  if (type == PimType.Hello) return onHello(peer);
+  if (type == PimType.Hello) return receiveHello(peer);
   if (!peer) return Drop.UnknownNeighbour;
-  if (type == PimType.JoinPrune) return onJoinPrune(peer, 0, inbox.length);
-  return type == PimType.Assert ? onAssert(peer) : onRedirect(peer);
+  if (type == PimType.JoinPrune) return receiveJoinPrune(peer, 0, inbox.length, false);
+  return type == PimType.Assert ? receiveAssert(peer) : receiveRedirect(peer);
 }
 
-function onHello(known: Peer | null): Drop {
+function receiveHello(known: Peer | null): Drop {
+  // A first pass checks the options, so that a malformed hello changes nothing.
   while (nextOption());
   const fault = faultSoFar();
   if (fault) return fault;
   const peer = known || changetype<Peer | null>(Neighbour.add(inbox.source));
   beginBody(0, inbox.length);
-  if (peer) peer.onHello(!known);
+  if (peer) onHello(peer, !known);
   return Drop.None;
 }
 
-function onAssert(peer: Peer): Drop {
+function receiveAssert(peer: Peer): Drop {
   const tree = findTree(readGroup(), readUnicast());
-  heard.set(readLong(), readLong());
+  assertMetric.set(readLong(), readLong());
   if (tree && !faultSoFar()) {
-    tree.branch.onAssert(tree, peer);
+    onAssert(tree, peer, assertMetric);
     tree.wake();
   }
   return faultSoFar();
 }
 
-/** It begins at 0 in a datagram, and further on within PORT. */
-export function onJoinPrune(peer: Peer, from: u32, to: u32): Drop {
+function receiveRedirect(sender: Peer): Drop {
+  const group = readGroup();
+  const source = readUnicast();
+  const target = findRedirectTarget(readAddress(), readLong(), readLong());
+  const preference = readByte();
+  const metricHigh = readLong();
+  const metricLow = readLong();
+  if (faultSoFar()) return faultSoFar();
+  if (!target) return Drop.UnknownNeighbour;
+  const tree = findTree(group, source);
+  if (tree) onRedirect(tree, sender, target, preference, metricHigh, metricLow);
+  return Drop.None;
+}
+
+/** The PIM message lies between two offsets of the inbox. */
+function receiveJoinPrune(peer: Peer, from: u32, to: u32, isOverPort: bool): Drop {
   const fault = entry.check(from, to);
   if (fault) return fault;
-  const isReliable = from != 0;
-  const isForUs = isReliable || entry.upstream.equals(link.address);
-  // RFC 6559 section 4
-  if (isForUs && peer.usesPort != isReliable) return Drop.UnhandledType;
+  const isForUs = isOverPort || entry.upstream.equals(link.address);
+  // RFC 6559 section 4: a neighbour that uses PORT must not join or prune with datagrams.
+  if (isForUs && peer.usesPort != isOverPort) return Drop.UnhandledType;
   while (entry.next()) {
     const group = entry.group;
-    const tree =
-      group && isForUs && entry.isJoin
-        ? changetype<PimTree | null>(Tree.findOrAdd(group, entry.source))
-        : findTree(group, entry.source);
-    if (!tree && group != null && isReliable && entry.isJoin) peer.connection.noteRefusal();
-    if (!tree) continue;
-    if (!isForUs) overhear(tree);
-    else if (entry.isJoin) onJoin(tree, peer, isReliable);
-    else onPrune(tree, peer, isReliable);
-    tree.wake();
+    if (!group) continue;
+    if (!isForUs) overhear(group);
+    else if (entry.isJoin) receiveJoin(group, peer, isOverPort);
+    else receivePrune(group, peer, isOverPort);
   }
   return Drop.None;
 }
 
-function onJoin(tree: PimTree, peer: Peer, isReliable: bool): void {
-  const timer = isReliable ? STOPPED : timerFor(entry.holdtime);
-  if (isReliable) {
-    tree.reliable |= peer.bit;
-    tree.doubted &= ~peer.bit;
-  } else {
-    tree.branch.onJoin(timer);
-  }
-  tree.branch.forgetDefeat();
-  noteJoiner(tree, peer, timer, entry);
-  redirectIfUndesired(tree, peer);
-}
-
-function onPrune(tree: PimTree, peer: Peer, isReliable: bool): void {
-  if (isReliable) tree.reliable &= ~peer.bit;
-  else tree.branch.onPrune();
-  expireJoiners(tree, peer);
-}
-
-/** Section 4.5.5: another's join stands in for ours, and another's prune must be overridden. */
-function overhear(tree: PimTree): void {
-  const upstream = changetype<Peer | null>(tree.upstream);
-  if (!upstream || upstream.link != link || !upstream.equals(entry.upstream) || upstream.usesPort)
+function receiveJoin(group: Address, peer: Peer, isOverPort: bool): void {
+  const tree = changetype<PimTree | null>(Tree.findOrAdd(group, entry.source));
+  if (!tree) {
+    if (isOverPort) onPortJoinRefused(peer);
     return;
-  if (!entry.isJoin) {
-    tree.joinTimer = earlier(tree.joinTimer, pimLinks.current.overrideTime());
-  } else if (!countsFor(upstream)) {
-    const tenth = settings().pimJoinInterval / 10;
-    const suppressed = earlier(afterRandom(11 * tenth, 14 * tenth), after(entry.holdtime * SECOND));
-    if (isBefore(tree.joinTimer, suppressed)) tree.joinTimer = suppressed;
   }
+  const expiry = isOverPort ? STOPPED : timerFor(entry.holdtime);
+  if (isOverPort) onPortJoin(tree, peer);
+  else onJoin(tree.branch, expiry);
+  onJoinAsLoser(tree.branch);
+  noteJoiner(tree, peer, expiry, entry);
+  redirectIfUndesired(tree, peer);
+  tree.wake();
 }
 
+function receivePrune(group: Address, peer: Peer, isOverPort: bool): void {
+  const tree = findTree(group, entry.source);
+  if (!tree) return;
+  if (isOverPort) onPortPrune(tree, peer);
+  else onPrune(tree.branch);
+  expireJoiners(tree, peer);
+  tree.wake();
+}
+
+/** Handles an entry that a neighbour has addressed to another router. */
+function overhear(group: Address): void {
+  const tree = findTree(group, entry.source);
+  if (!tree) return;
+  if (entry.isJoin) onJoinSeen(tree, entry.upstream, entry.holdtime);
+  else onPruneSeen(tree, entry.upstream);
+  tree.wake();
+}
+
+/** Handles an event of a PORT connection. Returns how many bytes of the inbox it has used. */
+export function onStream(step: StreamStep): u32 {
+  let peer = peers.after(null);
+  while (peer && !(peer.usesPort && peer.endpoint.equals(inbox.source))) peer = peers.after(peer);
+  if (!peer) takeStep(StreamStep.Close, inbox.source);
+  else if (step == StreamStep.Open) onConnectionOpened(peer);
+  else if (step == StreamStep.Close) onConnectionClosed(peer);
+  else return receivePortData(peer);
+  return 0;
+}
+
+/** Takes one message from the inbox, if all of it has arrived. Returns the bytes used. */
+function receivePortData(peer: Peer): u32 {
+  const connection = peer.connection;
+  if (!connection.bytesToSkip) {
+    if (inbox.length < PORT_HEADER) return 0;
+    const size = PORT_HEADER + inbox.word(2);
+    if (size <= inbox.length) {
+      const fault = checkPortMessage(size) || receivePortMessage(peer);
+      if (fault) link.count(fault);
+      return size;
+    }
+    if (size <= u32(MESSAGE_SIZE - offsetof<Message>())) return 0;
+    link.count(Drop.TooLong);
+    connection.bytesToSkip = size;
+  }
+  const used = min(connection.bytesToSkip, inbox.length);
+  connection.bytesToSkip -= used;
+  return used;
+}
+
+function receivePortMessage(peer: Peer): Drop {
+  const isKeepAlive = inbox.word(0) == PortType.KeepAlive;
+  if (isKeepAlive) peer.connection.holdtime = inbox.word(PORT_FIELDS) * SECOND;
+  restartExpiryTimer(peer);
+  if (isKeepAlive) return Drop.None;
+  if (inbox.long(PORT_FIELDS) != peer.routerId || inbox.long(PORT_FIELDS + 4) != peer.localId)
+    return Drop.UnknownNeighbour;
+  return receiveJoinPrune(peer, pimStart, pimEnd, true);
+}
+
+/** A datagram of a channel has arrived on a link that is not its RPF interface. */
 export function onWrongInterface(channel: ChannelInfo): void {
   const tree = findTree(channel.group, channel.source);
   if (!tree) return;
-  tree.branch.onData();
+  onDataArrival(tree.branch);
   redirectIfUndesired(tree, null);
   tree.wake();
 }
 
-/** Mtrace2's Judge. */
+/** Gives the forwarding code for an Mtrace2 request that has arrived on the current link. */
 export function judgeAsPim(group: Address, source: Address): Code {
   const tree = findTree(group, source);
   const code = judgeRoute(findRoute(source), tree);

@@ -1,180 +1,127 @@
-import { NeighbourState } from "../abi";
+// RFC 7761 section 4.3: the life of a neighbour, from its first hello until it times out.
+
 import { Address, UNSPECIFIED, addressSize } from "../core/address";
-import { SECOND, STOPPED, Time, after, earlier, isDue } from "../core/clock";
-import { link } from "../core/link";
-import { inside } from "../core/memory";
-import { settings } from "../routing/links";
-import { Neighbour, createNeighbours } from "../routing/neighbour";
+import { earlier, isDue } from "../core/clock";
 import { wakeTrees } from "../routing/tree";
 import { nextOption, optionLength, optionType, optionValue } from "../wire/cursor";
 import { inbox } from "../wire/message";
-import { HOLD_FOREVER, HelloOption, family } from "../wire/pim";
-import { pimLinks } from "./pim-link";
-import { Connection } from "./port";
-import { forgetPeer, rejoin } from "./tree";
+import { HelloOption, family } from "../wire/pim";
+import { onNeighbourLost } from "./assert";
+import { closeConnection } from "./connection";
+import { triggerHello } from "./hello";
+import { timerFor } from "./holdtime";
+import { expireJoiners } from "./joiners";
+import { chooseTransport, pollConnection } from "./port";
+import { Peer, nextTree, pimLinks } from "./records";
+import { forgetRedirect } from "./redirect";
+import { onNeighbourRestart, onUpstreamLost } from "./upstream";
 
+/** Default_Hello_Holdtime of section 4.11, in seconds. */
 const DEFAULT_HOLDTIME: u32 = 105;
 
-export const peers = createNeighbours<Peer>();
-
-/** By its first address or its second. */
-export function findPeer(address: Address): Peer | null {
-  let peer = peers.after(null);
-  while (peer && !peer.equals(address) && !peer.secondary.equals(address)) peer = peers.after(peer);
-  return peer;
+/** The cursor must be at the hello's options, and they must have been checked. */
+export function onHello(peer: Peer, isNew: bool): void {
+  const oldGeneration = peer.generation;
+  const oldSecondary = peer.secondary.lastWord;
+  const endpoint = readOptions(peer);
+  const hasRestarted = isNew || oldGeneration != peer.generation;
+  if (hasRestarted || !endpoint.equals(peer.endpoint)) closeConnection(peer);
+  peer.endpoint.set(endpoint);
+  chooseTransport(peer);
+  // A route may name the neighbour by its secondary address.
+  if (oldSecondary != peer.secondary.lastWord) wakeTrees();
+  if (hasRestarted) onRestart(peer);
+  pimLinks.current.wake();
+  peer.wake();
 }
 
-/** Whether each of the link's neighbours has sent an option. */
-export function allOffer(option: HelloOption): bool {
-  let peer = peers.after(null);
-  while (peer && peer.offers(option)) peer = peers.after(peer);
-  return !peer;
+/** A neighbour that is new or has a new Generation ID knows nothing of us, our joins or asserts. */
+function onRestart(peer: Peer): void {
+  triggerHello(pimLinks.current);
+  for (let tree = nextTree(null); tree; tree = nextTree(tree)) {
+    onNeighbourLost(tree.branch, peer);
+    onNeighbourRestart(tree, peer);
+    tree.wake();
+  }
 }
 
-export function timerFor(holdtime: u32): Time {
-  return holdtime == HOLD_FOREVER ? STOPPED : after(holdtime * SECOND);
+/** Returns the PORT endpoint unstored, because a connection to the old one must be closed first. */
+function readOptions(peer: Peer): Address {
+  peer.clearOptions();
+  peer.routerId = peer.localId = 0;
+  peer.secondary.set(UNSPECIFIED);
+  peer.deadTimer = timerFor(DEFAULT_HOLDTIME);
+  let endpoint = UNSPECIFIED;
+  while (nextOption()) {
+    if (!readOption(peer)) continue;
+    peer.addOption(optionType);
+    if (optionType == HelloOption.Tcp) endpoint = inbox.addressAt(optionValue + 4);
+  }
+  return endpoint;
 }
 
-/** A PIM neighbour, as its last hello describes it (RFC 7761 section 4.3). */
-@unmanaged
-export class Peer extends Neighbour {
-  /** A bit for each HelloOption, counted from 1. */
-  private options: u32;
-  private generation: u32;
-  priority: u32;
-  propagationDelay: u32;
-  overrideInterval: u32;
-  /** Its Interface ID (RFC 6395). */
-  routerId: u32;
-  localId: u32;
-  private secondary0: u64;
-  private secondary1: u64;
-  /** Where it takes PORT connections. */
-  private endpoint0: u64;
-  private endpoint1: u64;
-  private connection0: u64;
-  private connection1: u64;
-  private connection2: u64;
-  private connection3: u64;
-
-  /** The first of its other addresses on the link; zero if it has none. */
-  get secondary(): Address {
-    return inside<Address, Peer>(this, offsetof<Peer>("secondary0"));
+/**
+ * Returns true for a well-formed option whose presence the rules ask about. PIM over SCTP counts as
+ * unknown, because we never use it.
+ */
+function readOption(peer: Peer): bool {
+  const value = inbox.long(optionValue);
+  const length = optionLength;
+  switch (optionType) {
+    case HelloOption.Holdtime:
+      if (length == 2) peer.deadTimer = timerFor(value >> 16);
+      return false;
+    case HelloOption.LanPruneDelay:
+      peer.propagationDelay = (value >> 16) & 0x7fff;
+      peer.overrideInterval = value & 0xffff;
+      return length == 4;
+    case HelloOption.DrPriority:
+      peer.priority = value;
+      return length == 4;
+    case HelloOption.GenerationId:
+      if (length == 4) peer.generation = value;
+      return false;
+    case HelloOption.AddressList:
+      if (length >= 2 + addressSize && value >> 16 == family() << 8)
+        peer.secondary.set(inbox.addressAt(optionValue + 2));
+      return false;
+    case HelloOption.Tcp:
+      return length == 4 + addressSize && value >> 16 == family();
+    case HelloOption.InterfaceId:
+      if (length != 8) return false;
+      peer.routerId = value;
+      peer.localId = inbox.long(optionValue + 4);
+      return true;
+    default:
+      return (
+        optionType == HelloOption.JoinAttribute ||
+        optionType == HelloOption.PopCount ||
+        optionType == HelloOption.Redirect
+      );
   }
+}
 
-  get endpoint(): Address {
-    return inside<Address, Peer>(this, offsetof<Peer>("endpoint0"));
+export function pollPeer(peer: Peer): void {
+  if (isDue(peer.deadTimer)) {
+    dropPeer(peer);
+    return;
   }
+  peer.announce(true);
+  chooseTransport(peer);
+  peer.wakeAt(earlier(peer.deadTimer, pollConnection(peer)));
+}
 
-  get connection(): Connection {
-    return inside<Connection, Peer>(this, offsetof<Peer>("connection0"));
+/** Removes every reference to the neighbour, and frees it. Its link must be the current one. */
+export function dropPeer(peer: Peer): void {
+  closeConnection(peer);
+  for (let tree = nextTree(null); tree; tree = nextTree(tree)) {
+    onUpstreamLost(tree, peer);
+    onNeighbourLost(tree.branch, peer);
+    tree.portJoins = tree.portJoins.without(peer);
+    forgetRedirect(tree.redirect, peer);
+    expireJoiners(tree, peer);
+    tree.wake();
   }
-
-  get usesPort(): bool {
-    return this.state != NeighbourState.Up;
-  }
-
-  offers(option: HelloOption): bool {
-    return bool((this.options >> (option - 1)) & 1);
-  }
-
-  isSameRouter(other: Peer): bool {
-    return this == other || (this.routerId != 0 && this.routerId == other.routerId);
-  }
-
-  /** The cursor is at options that have been checked. */
-  onHello(isNew: bool): void {
-    const generation = this.generation;
-    const secondary = this.secondary.lastWord;
-    this.options = this.routerId = this.localId = 0;
-    this.secondary.set(UNSPECIFIED);
-    this.deadTimer = timerFor(DEFAULT_HOLDTIME);
-    let endpoint = UNSPECIFIED;
-    while (nextOption()) {
-      if (!this.readOption()) continue;
-      this.options |= 1 << (optionType - 1);
-      if (optionType == HelloOption.Tcp) endpoint = inbox.addressAt(optionValue + 4);
-    }
-    const hasRestarted = isNew || generation != this.generation;
-    if (hasRestarted || !endpoint.equals(this.endpoint)) this.connection.close(this);
-    this.endpoint.set(endpoint);
-    this.chooseTransport();
-    // A route may name it by that address.
-    if (secondary != this.secondary.lastWord) wakeTrees();
-    if (hasRestarted) {
-      pimLinks.current.greet();
-      rejoin(this, false);
-    }
-    pimLinks.current.noteChange();
-    this.wake();
-  }
-
-  /** False for one that is unknown or has the wrong length. PIM over SCTP is among them, as we never use it. */
-  private readOption(): bool {
-    const value = inbox.long(optionValue);
-    const length = optionLength;
-    switch (optionType) {
-      case HelloOption.Holdtime:
-        if (length == 2) this.deadTimer = timerFor(value >> 16);
-        return false;
-      case HelloOption.LanPruneDelay:
-        this.propagationDelay = (value >> 16) & 0x7fff;
-        this.overrideInterval = value & 0xffff;
-        return length == 4;
-      case HelloOption.DrPriority:
-        this.priority = value;
-        return length == 4;
-      case HelloOption.GenerationId:
-        if (length == 4) this.generation = value;
-        return false;
-      case HelloOption.AddressList:
-        if (length >= 2 + addressSize && value >> 16 == family() << 8)
-          this.secondary.set(inbox.addressAt(optionValue + 2));
-        return false;
-      case HelloOption.Tcp:
-        return length == 4 + addressSize && value >> 16 == family();
-      case HelloOption.InterfaceId:
-        if (length != 8) return false;
-        this.routerId = value;
-        this.localId = inbox.long(optionValue + 4);
-        return true;
-      default:
-        return (
-          optionType == HelloOption.JoinAttribute ||
-          optionType == HelloOption.PopCount ||
-          optionType == HelloOption.Redirect
-        );
-    }
-  }
-
-  poll(): void {
-    if (isDue(this.deadTimer)) {
-      this.drop();
-      return;
-    }
-    this.announce(true);
-    this.chooseTransport();
-    this.wakeAt(earlier(this.deadTimer, this.connection.poll(this)));
-  }
-
-  /** RFC 6559 section 4 */
-  private chooseTransport(): void {
-    const wantsPort =
-      settings().port &&
-      this.offers(HelloOption.Tcp) &&
-      this.offers(HelloOption.InterfaceId) &&
-      !this.endpoint.equals(link.address);
-    if (wantsPort != this.usesPort) {
-      this.connection.close(this);
-      this.state = wantsPort ? NeighbourState.Connecting : NeighbourState.Up;
-      if (!wantsPort) rejoin(this, true);
-    }
-  }
-
-  drop(): void {
-    this.connection.close(this);
-    forgetPeer(this);
-    pimLinks.current.noteChange();
-    this.free();
-  }
+  pimLinks.current.wake();
+  peer.free();
 }

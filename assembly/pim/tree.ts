@@ -1,231 +1,95 @@
-// RFC 7761 section 4.8: the (S,G) state of a router that has no other.
+// A tree's poll, which runs its state machines in order and installs the result, and what other
+// protocols ask of the trees.
 
 import { TreeState } from "../abi";
 import { Address } from "../core/address";
-import { STOPPED, Time, earlier, isDue, now } from "../core/clock";
-import { Link, link, linkAt } from "../core/link";
-import { List, listAt } from "../core/list";
-import { inside, strideOf } from "../core/memory";
-import { findRoute, route } from "../core/route";
+import { earlier } from "../core/clock";
+import { link } from "../core/link";
 import { onDemandChange } from "../msnip/interest";
 import { Membership } from "../querier/membership";
 import { Standing } from "../querier/source-record";
-import { interfaceIndex, linkBit, selectFirst, selectNext } from "../routing/links";
-import { Metric } from "../routing/metric";
-import { neighboursHere } from "../routing/neighbour";
-import { LinkSet } from "../routing/sets";
-import { Tree, createTrees, wakeChannel } from "../routing/tree";
-import { Branch } from "./branch";
-import { Joiner, expireJoiners, joinerPool } from "./census";
-import { sendJoins, sendPrune } from "./joins";
-import { Peer, findPeer } from "./peer";
-import { pimLinks } from "./pim-link";
-import { Redirect } from "./redirect";
+import { selectFirst, selectNext } from "../routing/links";
+import { LinkSet, NeighbourSet } from "../routing/sets";
+import { Tree, wakeChannel } from "../routing/tree";
+import { expireLostAssert, forgetAssert, reviewAssert } from "./assert";
+import { expireDownstream, forgetJoin } from "./downstream";
+import { expireJoiners } from "./joiners";
+import { Branch, PimTree, joinerPool, nextTree, pimLinks } from "./records";
+import { chooseRoute } from "./rpf";
+import { reviewUpstream } from "./upstream";
 
-export const trees = createTrees<PimTree>(MAX_INTERFACES * strideOf<Branch>());
-
-export function nextTree(tree: PimTree | null): PimTree | null {
-  return changetype<PimTree | null>(Tree.following(tree));
+export function pollTree(tree: PimTree): void {
+  const oldHop = tree.nextHop;
+  chooseRoute(tree);
+  tree.isSupplied = tree.hasRoute && tree.mayCross;
+  let next = expireJoiners(tree, null);
+  let isNeeded = !tree.portJoins.isEmpty;
+  tree.transit = tree.stub = tree.lost = LinkSet.empty;
+  for (let more = selectFirst(); more; more = selectNext()) {
+    const branch = tree.branch;
+    const hasMembers = tree.hasMembers;
+    reviewBranch(tree, branch, hasMembers);
+    // Members keep the tree even while their link is down, as nothing would make it again.
+    if (hasMembers || branch.isJoined) isNeeded = true;
+    next = earlier(next, branch.deadline);
+  }
+  tree.link.select();
+  // JoinDesired(S,G)
+  const isJoinDesired = tree.isSupplied && !tree.served.isEmpty;
+  // On the RPF interface we follow asserts to learn RPF'(S,G), and never assert ourselves.
+  if (tree.hasRoute) reviewAssert(tree, tree.branch, isJoinDesired, false);
+  reviewUpstream(tree, isJoinDesired, oldHop != tree.nextHop);
+  installForwarding(tree, isJoinDesired);
+  if (isNeeded) {
+    tree.wakeAt(earlier(earlier(next, tree.joinTimer), tree.branch.deadline));
+  } else {
+    tree.joiners.clear(joinerPool);
+    tree.free();
+  }
 }
 
-/**     | Tree | these fields | a Branch for each interface | */
-@unmanaged
-export class PimTree extends Tree {
-  private metric0: u64;
-  private redirect0: u64;
-  private redirect1: u64;
-  private redirect2: u64;
-  private firstJoiner: Joiner | null;
-  joinTimer: Time;
-  /** The next hop of the unicast route, which an assert may keep from being `upstream`. */
-  private nextHop: Peer | null;
-  private nextHopId: u32;
-  /** Sets of neighbours: those that have joined over PORT, and those of them that have not since it broke. */
-  reliable: u32;
-  doubted: u32;
-  /** Sets of interfaces: those where routers want the channel of us, and where members do. */
-  transit: u32;
-  stub: u32;
-  /** `upstream` has had a join of ours. */
-  hasJoined: bool;
-  hasRoute: bool;
-  isFirstHop: bool;
-  /** It has a route, and may come in by it. */
-  isSupplied: bool;
-
-  get metric(): Metric {
-    return inside<Metric, PimTree>(this, offsetof<PimTree>("metric0"));
+/** Runs the current link's machines, and adds the link to `transit`, `stub` or `lost`. */
+function reviewBranch(tree: PimTree, branch: Branch, hasMembers: bool): void {
+  const pim = pimLinks.current;
+  if (!pim.active) {
+    forgetJoin(branch);
+    forgetAssert(branch);
+  } else {
+    expireDownstream(tree, branch);
+    expireLostAssert(branch);
   }
-
-  get redirect(): Redirect {
-    return inside<Redirect, PimTree>(this, offsetof<PimTree>("redirect0"));
-  }
-
-  get joiners(): List<Joiner> {
-    return listAt<Joiner, PimTree>(this, offsetof<PimTree>("firstJoiner"));
-  }
-
-  /** That of the current link. */
-  get branch(): Branch {
-    return inside<Branch, PimTree>(
-      this,
-      strideOf<PimTree>() + interfaceIndex() * strideOf<Branch>(),
-    );
-  }
-
-  poll(): void {
-    const nextHop = this.nextHop;
-    this.findRoot();
-    const root = this.link;
-    root.select();
-    this.isSupplied = this.hasRoute && this.mayCross;
-    let next = expireJoiners(this, null);
-    let hasState = this.reliable != 0;
-    let lost: u32 = 0;
-    this.transit = this.stub = 0;
-    for (let more = selectFirst(); more; more = selectNext()) {
-      const branch = this.branch;
-      const pim = pimLinks.current;
-      branch.expire(this);
-      const isRoot = link == root && this.hasRoute;
-      const crosses = pim.active && this.mayCross;
-      const hasRouters = crosses && (branch.isJoined || (this.reliable & neighboursHere()) != 0);
-      const hasMembers = crosses && this.hasMembers;
-      const servesMembers = hasMembers && (pim.isDesignated || branch.isWinner);
-      if (!isRoot) branch.review(this, hasRouters || servesMembers, false);
-      const isLost = !isRoot && branch.winner != null;
-      if (isLost) lost |= linkBit();
-      if (hasRouters && !isLost) this.transit |= linkBit();
-      if (servesMembers && !isLost) this.stub |= linkBit();
-      // A membership outlasts a link that is down, and would not bring the tree back.
-      if (this.hasMembers || branch.isJoined) hasState = true;
-      next = earlier(next, branch.deadline);
-    }
-    root.select();
-    const isDesired = this.isSupplied && (this.transit | this.stub) != 0;
-    if (this.hasRoute) this.branch.review(this, isDesired, true);
-    this.followUpstream(isDesired, nextHop != this.nextHop);
-
-    const wasForwarding = !this.outputs.isEmpty;
-    const input = this.hasRoute ? linkBit() : 0;
-    this.install(
-      LinkSet.fromBits(isDesired ? input : 0),
-      LinkSet.fromBits(isDesired ? (this.transit | this.stub) & ~input : 0),
-    );
-    this.lost = LinkSet.fromBits(lost);
-    this.state = !this.hasRoute
-      ? TreeState.NoRoute
-      : isDesired
-        ? TreeState.Joined
-        : TreeState.Pruned;
-    if (this.isFirstHop && wasForwarding != !this.outputs.isEmpty)
-      onDemandChange(this.source, this.address);
-    if (hasState) {
-      this.wakeAt(earlier(earlier(next, this.joinTimer), this.branch.deadline));
-    } else {
-      this.joiners.clear(joinerPool);
-      this.free();
+  const mayCross = pim.active && tree.mayCross;
+  // joins(S,G) and pim_include(S,G) of RFC 7761 section 4.1.5, before lost asserts are taken out.
+  const servesRouters =
+    mayCross && (branch.isJoined || !tree.portJoins.intersection(NeighbourSet.here).isEmpty);
+  const servesMembers = mayCross && hasMembers && (pim.isDesignated || branch.isWinner);
+  const isRpfInterface = tree.hasRoute && link == tree.link;
+  if (!isRpfInterface) {
+    const isWanted = servesRouters || servesMembers;
+    reviewAssert(tree, branch, isWanted, isWanted && tree.isSupplied);
+    if (branch.winner) {
+      tree.lost = tree.lost.with(link);
+      return;
     }
   }
-
-  /** Chooses among equal routes, by RFC 6754 sections 5.2 and 5.3. */
-  private findRoot(): void {
-    const old = this.link;
-    const oldHop = this.nextHop;
-    let root: Link | null = null;
-    let best: i32 = -1;
-    this.nextHop = null;
-    for (let index: u32 = 0; findRoute(this.source, index); index++) {
-      linkAt(route.link).select();
-      if (!pimLinks.current.active) continue;
-      const peer = !route.via.isUnspecified ? findPeer(route.via) : null;
-      const score = peer
-        ? 16 +
-          8 * i32(peer == this.redirect.target) +
-          4 * i32(peer == oldHop) +
-          2 * i32(link == old && this.hasJoined) +
-          i32(peer.routerId == this.nextHopId)
-        : 0;
-      if (score <= best) continue;
-      best = score;
-      root = link;
-      this.nextHop = peer;
-      this.isFirstHop = route.via.isUnspecified;
-      this.metric.set(route.preference & (u32.MAX_VALUE >> 1), route.metric);
-    }
-    const nextHop = this.nextHop;
-    if (nextHop) this.nextHopId = nextHop.routerId;
-    old.select();
-    // Section 4.6.1: "RPF interface stops being I".
-    if (this.hasRoute && root != old) this.branch.forgetDefeat();
-    this.hasRoute = root != null;
-    if (root) this.link = root;
-  }
-
-  /** Section 4.5.5 */
-  private followUpstream(isDesired: bool, isRerouted: bool): void {
-    const old = changetype<Peer | null>(this.upstream);
-    const peer = isDesired && !this.isFirstHop ? this.branch.winner || this.nextHop : null;
-    if (peer != old) {
-      // After an assert both have the state already, and the join can wait.
-      let isByAssert: bool = false;
-      if (peer && old)
-        isByAssert = !isRerouted && peer.link == old.link && !old.usesPort && !peer.usesPort;
-      if (old && this.hasJoined && !isByAssert) sendPrune(this, old);
-      this.link.select();
-      this.upstream = peer;
-      this.joinTimer = !peer
-        ? STOPPED
-        : isByAssert
-          ? earlier(this.joinTimer, pimLinks.current.overrideTime())
-          : now;
-      this.hasJoined = false;
-    }
-    if (peer && isDue(this.joinTimer)) sendJoins(this, peer);
-  }
-
-  forget(peer: Peer): void {
-    if (this.upstream == peer) {
-      this.upstream = null;
-      this.joinTimer = STOPPED;
-    }
-    if (this.nextHop == peer) this.nextHop = null;
-    if (this.branch.winner == peer) this.branch.forgetAssert();
-    this.reliable &= ~peer.bit;
-    this.redirect.forget(peer);
-    expireJoiners(this, peer);
-    this.wake();
-  }
+  if (servesRouters) tree.transit = tree.transit.with(link);
+  if (servesMembers) tree.stub = tree.stub.with(link);
 }
 
-export function forgetPeer(peer: Peer): void {
-  for (let tree = nextTree(null); tree; tree = nextTree(tree)) tree.forget(peer);
-}
-
-/** The neighbour may have lost our joins, and with a restart its asserts. */
-export function rejoin(peer: Peer, atOnce: bool): void {
-  for (let tree = nextTree(null); tree; tree = nextTree(tree)) {
-    if (!atOnce && tree.branch.winner == peer) tree.branch.forgetAssert();
-    if (tree.upstream == peer)
-      tree.joinTimer = earlier(tree.joinTimer, atOnce ? now : pimLinks.current.overrideTime());
-    tree.wake();
+function installForwarding(tree: PimTree, isJoinDesired: bool): void {
+  const wasIdle = tree.outputs.isEmpty;
+  if (isJoinDesired) {
+    tree.install(LinkSet.of(tree.link), tree.served.without(tree.link));
+    tree.state = TreeState.Joined;
+  } else {
+    tree.install(LinkSet.empty, LinkSet.empty);
+    tree.state = tree.hasRoute ? TreeState.Pruned : TreeState.NoRoute;
   }
+  // MSNIP tells a directly connected source whether to transmit.
+  if (tree.isFirstHop && wasIdle != tree.outputs.isEmpty) onDemandChange(tree.source, tree.address);
 }
 
-export function doubtJoins(peer: Peer): void {
-  for (let tree = nextTree(null); tree; tree = nextTree(tree)) tree.doubted |= peer.bit;
-}
-
-export function dropDoubtedJoins(peer: Peer): void {
-  for (let tree = nextTree(null); tree; tree = nextTree(tree)) {
-    if (!(tree.reliable & tree.doubted & peer.bit)) continue;
-    tree.reliable &= ~peer.bit;
-    expireJoiners(tree, peer);
-    tree.wake();
-  }
-}
-
-/** The memberships' follower. Only a source that is asked for by name makes a tree. */
+/** Follows a change of membership. Only a source that members ask for by name makes a tree. */
 export function followSparsely(
   membership: Membership,
   source: Address | null,
@@ -242,9 +106,9 @@ export function followSparsely(
   return isRefused ? Standing.None : standing;
 }
 
-/** MSNIP's Demand. */
+/** Walks, for MSNIP, the groups that we forward from a source, starting from null. */
 export function nextForwarded(source: Address, after: Address | null): Address | null {
   let tree = nextTree(changetype<PimTree | null>(after));
-  while (tree && !(!tree.outputs.isEmpty && tree.source.equals(source))) tree = nextTree(tree);
+  while (tree && (tree.outputs.isEmpty || !tree.source.equals(source))) tree = nextTree(tree);
   return tree;
 }

@@ -18,11 +18,11 @@ import {
 } from "../layers/routing";
 import { demandFrom } from "../msnip/interest";
 import { writeCensusRow } from "../pim/census";
-import { judgeAsPim, onWrongInterface, receivePim } from "../pim/messages";
-import { Peer, peers } from "../pim/peer";
-import { PimLink, pimLinks } from "../pim/pim-link";
-import { onStream } from "../pim/port";
-import { PimTree, followSparsely, nextForwarded } from "../pim/tree";
+import { judgeAsPim, onStream, onWrongInterface, receivePim } from "../pim/messages";
+import { pollPeer } from "../pim/peer";
+import { configurePim, pollPimLink } from "../pim/pim-link";
+import { Peer, PimLink, PimTree, peers } from "../pim/records";
+import { followSparsely, nextForwarded, pollTree } from "../pim/tree";
 import { ROUTING_PROTOCOL } from "../routing/links";
 
 export { listen, manifestInbox, manifestInboxSize, manifestMemory, seed } from "../layers/listener";
@@ -43,7 +43,7 @@ traceWith(judgeAsPim, Protocol.PimSparse);
 export function configure(time: u32, linkId: u32, announce: bool): Status {
   enter(time, linkId);
   configureRouting(announce, Admission.Routed);
-  pimLinks.current.configure();
+  configurePim();
   return Status.Ok;
 }
 
@@ -73,9 +73,9 @@ export function list(time: u32, table: Table, cursor: u32): u32 {
 export function poll(time: u32): i32 {
   setClock(time);
   for (let task = nextTask(); task; task = nextTask()) {
-    if (task.kind == Kind.Tree) changetype<PimTree>(task).poll();
-    else if (task.kind == Kind.Neighbour) changetype<Peer>(task).poll();
-    else if (task.kind == Kind.Routing) changetype<PimLink>(task).poll();
+    if (task.kind == Kind.Tree) pollTree(changetype<PimTree>(task));
+    else if (task.kind == Kind.Neighbour) pollPeer(changetype<Peer>(task));
+    else if (task.kind == Kind.Routing) pollPimLink(changetype<PimLink>(task));
     else runRouterTask(task);
   }
   return timeToNextTask();

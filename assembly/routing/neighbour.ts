@@ -2,7 +2,7 @@ import { Drop, EventKind, NeighbourRow, NeighbourState } from "../abi";
 import { Address } from "../core/address";
 import { Time, remaining } from "../core/clock";
 import { MAX_LINKS, link } from "../core/link";
-import { carve } from "../core/memory";
+import { carve, strideOf } from "../core/memory";
 import { Table } from "../core/table";
 import { Kind, Task } from "../core/task";
 
@@ -10,9 +10,11 @@ let table = changetype<Table<Neighbour>>(0);
 /** For each link, a bit for each of its neighbours. */
 const sets = carve<usize>(MAX_LINKS * sizeof<u32>());
 
-/** The profile's one table, of its own subclass. */
-export function createNeighbours<T>(): Table<T> {
-  table = changetype<Table<Neighbour>>(Table.of<T>(Kind.Neighbour, MAX_NEIGHBOURS));
+/** Creates the profile's one table. Each record is a T, followed by `extra` bytes of embedded records. */
+export function createNeighbours<T>(extra: u32 = 0): Table<T> {
+  table = changetype<Table<Neighbour>>(
+    Table.sized(Kind.Neighbour, MAX_NEIGHBOURS, strideOf<T>() + extra),
+  );
   return changetype<Table<T>>(table);
 }
 
