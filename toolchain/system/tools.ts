@@ -1,5 +1,6 @@
 import { execFile, spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
+import { devNull } from "node:os";
 import { delimiter, join } from "node:path";
 import { promisify } from "node:util";
 import { Failure, progress } from "./errors.js";
@@ -39,8 +40,33 @@ export function isOnPath(program: string): boolean {
 
 export const isRoot = (): boolean => process.getuid?.() === 0;
 
+/** A compiler's libraries are packages of their own, so it must link a program with these options. */
+const TRIAL_LINKS: Partial<Record<Tool, string[]>> = {
+  cc: [],
+  clang: ["-fsanitize=address,fuzzer-no-link"],
+  "arm-none-eabi-gcc": ["--specs=nano.specs", "--specs=nosys.specs"],
+  "riscv64-unknown-elf-gcc": ["--specs=picolibc.specs"],
+};
+/** Programs that a tool runs in its turn. */
+const COMPANIONS: Partial<Record<Tool, string>> = { cmake: "make" };
+
+function links(compiler: string, options: string[]): boolean {
+  const input = "#include <stdlib.h>\nint main(void) { return EXIT_SUCCESS; }\n";
+  return spawnSync(compiler, [...options, "-x", "c", "-", "-o", devNull], { input }).status === 0;
+}
+
+const usable = new Set<Tool>();
+
+function isUsable(tool: Tool): boolean {
+  if (usable.has(tool)) return true;
+  const [options, companion = tool] = [TRIAL_LINKS[tool], COMPANIONS[tool]];
+  if (!isOnPath(tool) || !isOnPath(companion) || (options && !links(tool, options))) return false;
+  usable.add(tool);
+  return true;
+}
+
 export function missingPackages(tools: readonly Tool[]): string[] {
-  return [...new Set(tools.filter((tool) => !isOnPath(tool)).flatMap((tool) => PACKAGES[tool]))];
+  return [...new Set(tools.filter((tool) => !isUsable(tool)).flatMap((tool) => PACKAGES[tool]))];
 }
 
 export function installCommand(packages: readonly string[]): string {
@@ -51,8 +77,10 @@ export function installCommand(packages: readonly string[]): string {
 export function requireTools(...tools: Tool[]): void {
   const packages = missingPackages(tools);
   if (packages.length === 0) return;
-  const absent = tools.filter((tool) => !isOnPath(tool));
-  throw new Failure(`${absent.join(", ")} not found. On Debian: ${installCommand(packages)}`);
+  const faults = tools
+    .filter((tool) => !isUsable(tool))
+    .map((tool) => (isOnPath(tool) ? `${tool} lacks its libraries` : `${tool} not found`));
+  throw new Failure(`${faults.join(", ")}. On Debian: ${installCommand(packages)}`);
 }
 
 /** Installs what is missing if that is in our power, and does nothing otherwise. */
