@@ -1,4 +1,5 @@
-// Runs every suite, or those that are named. Under CI a suite that cannot run is a failure.
+// Runs the everyday suites, "all" suites, the "rest" that the everyday run leaves out, or the suites that
+// are named. Under CI a suite that cannot run is a failure.
 // The files inherit --liftoff-only, without which V8 spends seconds on optimising Binaryen in each.
 
 import { spawnSync } from "node:child_process";
@@ -25,7 +26,11 @@ const OTHER_PROCESSORS = [
   "qemu-system-riscv32",
   "qemu-system-xtensa",
 ];
-const HARNESSES = ["harness-2.2.1", "harness-2.1.3", "harness-native", "harness-ipv4"];
+const EVERYDAY_ENGINES = ["node", "2.2.1"];
+const OTHER_ENGINES = ["2.1.3", "native", "ipv4"];
+const harnessesOf = (engines) =>
+  engines.filter((engine) => engine !== "node").map((engine) => `harness-${engine}`);
+const HARNESSES = harnessesOf([...EVERYDAY_ENGINES, ...OTHER_ENGINES]);
 
 /** Each is a folder of tests. Those with long files come first, so that the processors finish together. */
 const SUITES = {
@@ -39,10 +44,11 @@ const SUITES = {
   endurance: { tools: NATIVE, programs: HARNESSES },
   lwip: { tools: NATIVE, programs: [...HARNESSES, "threaded-2.2.1", "threaded-2.1.3"] },
   boards: { tools: [...NATIVE, "cmake", "riscv64-unknown-elf-gcc"], programs: ["stm32"] },
+  compatibility: { tools: [...NATIVE, "ip"], programs: ["desktop"], root: true },
+  simulation: { tools: NATIVE, programs: HARNESSES },
   cli: { tools: [...NATIVE, "tshark", "chromium"] },
   captures: { tools: ["tshark"], variable: "MCGATE_CAPTURES" },
   // These know only virtual time, so they can make do with what the suites below leave idle.
-  simulation: { tools: NATIVE, programs: HARNESSES, yields: true },
   routing: { tools: [...NATIVE, "tshark"], programs: HARNESSES, yields: true },
   scenarios: { tools: NATIVE, programs: HARNESSES, yields: true },
   // These wait for real peers, and have first call on the processors.
@@ -59,6 +65,32 @@ const SUITES = {
     filesAtOnce: 2,
   },
 };
+
+const EVERYDAY = ["unit", "cli", "routing", "scenarios"];
+
+/** The suites of a run, by name. A suite with `engines` runs its timelines on only those. */
+function plan(words) {
+  const suites = (names) => Object.fromEntries(names.map((name) => [name, SUITES[name]]));
+  const on = (engines, name) => ({ ...SUITES[name], engines, programs: harnessesOf(engines) });
+  if (words.length === 0)
+    return {
+      ...suites(EVERYDAY),
+      routing: on(EVERYDAY_ENGINES, "routing"),
+      scenarios: on(EVERYDAY_ENGINES, "scenarios"),
+    };
+  if (words.join() === "all") return SUITES;
+  if (words.join() === "rest")
+    return {
+      ...suites(Object.keys(SUITES).filter((name) => !EVERYDAY.includes(name))),
+      routing: { ...on(OTHER_ENGINES, "routing"), files: ["engines.test.ts"] },
+      scenarios: on(OTHER_ENGINES, "scenarios"),
+    };
+  if (words.every((name) => Object.hasOwn(SUITES, name))) return suites(words);
+  console.error(`Give "all", "rest", or some of the suites: ${Object.keys(SUITES).join(", ")}.`);
+  process.exit(2);
+}
+
+const chosen = plan(process.argv.slice(2));
 
 function obstacle({ tools = [], root, variable }) {
   const missing = missingPackages(tools);
@@ -97,41 +129,40 @@ async function runFile(file) {
   console.log(`${file}: ${passed} passed in ${Math.round((Date.now() - start) / 1000)} s`);
 }
 
-async function runSuites(chosen, atOnce) {
-  for (const each of new Set(chosen.flatMap((name) => SUITES[name].programs ?? [])))
+async function runSuites(names, atOnce) {
+  for (const each of new Set(names.flatMap((name) => chosen[name].programs ?? [])))
     await buildProgram(await PROGRAMS[each]());
-  const files = chosen.flatMap((name) =>
-    readdirSync(join(ROOT, "tests", name))
+  const files = names.flatMap((name) =>
+    (chosen[name].files ?? readdirSync(join(ROOT, "tests", name)))
       .filter((file) => file.endsWith(".test.ts"))
       .map((file) => join("tests", name, file)),
   );
   await inParallel(files, runFile, atOnce);
 }
 
-async function runInTurn(chosen) {
-  for (const name of chosen) await runSuites([name], SUITES[name].filesAtOnce);
+async function runInTurn(names) {
+  for (const name of names) await runSuites([name], chosen[name].filesAtOnce);
 }
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
-if (!names.every((name) => name in SUITES)) {
-  console.error(`The suites are ${Object.keys(SUITES).join(", ")}.`);
-  process.exit(2);
-}
-installTools(names.flatMap((name) => SUITES[name].tools ?? []));
+installTools(Object.values(chosen).flatMap(({ tools = [] }) => tools));
 if (spawnSync("npm", ["run", "-s", "build"], { cwd: ROOT, stdio: "inherit" }).status !== 0)
   process.exit(1);
 await import("./support/modules.js");
 
-const runnable = names.filter((name) => {
-  const reason = obstacle(SUITES[name]);
+const runnable = Object.keys(chosen).filter((name) => {
+  const reason = obstacle(chosen[name]);
   if (reason) console.log(`${name}: skipped, as ${reason}`);
   return !reason;
 });
-total.skipped += names.length - runnable.length;
-await runSuites(runnable.filter((name) => !SUITES[name].filesAtOnce && !SUITES[name].yields));
+total.skipped += Object.keys(chosen).length - runnable.length;
+await runSuites(runnable.filter((name) => !chosen[name].filesAtOnce && !chosen[name].yields));
+
+// Of the suites that remain, only the timelines read this variable.
+const { engines } = chosen.scenarios ?? {};
+if (engines) process.env.MCGATE_ENGINES ??= engines.join();
 await Promise.all([
-  runSuites(runnable.filter((name) => SUITES[name].yields)),
-  runInTurn(runnable.filter((name) => SUITES[name].filesAtOnce)),
+  runSuites(runnable.filter((name) => chosen[name].yields)),
+  runInTurn(runnable.filter((name) => chosen[name].filesAtOnce)),
 ]);
 console.log(
   `${total.passed} passed, ${total.failed} failed${total.skipped ? `, ${total.skipped} skipped` : ""}`,

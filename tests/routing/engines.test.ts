@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { describe } from "node:test";
-import { LWIP, NODE, WITHOUT_IPV6 } from "../support/engines.js";
+import { LWIP, ON_NODE, WITHOUT_IPV6 } from "../support/engines.js";
 import { CHAIN, SECOND, meshes } from "../support/mesh.js";
 import { traceFrom } from "../support/mtrace.js";
 import { Stranger, hex, joined, long, option, word } from "../support/pim.js";
@@ -37,7 +37,7 @@ function portNeighbour(m) {
   return { stranger, us, family, id, connect: (how) => new TcpPeer(stranger, us, 8471, how) };
 }
 
-for (const engine of [NODE, ...LWIP, ...WITHOUT_IPV6]) {
+for (const engine of [...ON_NODE, ...LWIP, ...WITHOUT_IPV6]) {
   describe(engine.name, () => {
     const mesh = meshes({ links: CHAIN, engine });
     for (const [name, { state = "up", ...options }] of Object.entries(CHAINS)) {

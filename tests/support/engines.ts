@@ -14,6 +14,7 @@ async function onLwip(name, kind, prefix = []) {
 }
 
 export const NODE = { name: "Node", create: (options) => new Host(options) };
+export const ON_NODE = isChosen("node") ? [NODE] : [];
 const NEWER = await onLwip("wasm3, lwIP 2.2.1", "2.2.1");
 // The search for leaks takes longer than most tests do, and once is enough.
 const IGNORING_LEAKS = ["env", "ASAN_OPTIONS=detect_leaks=0"];
@@ -28,7 +29,7 @@ export const WITHOUT_IPV6 = (await onLwip("wasm3, lwIP without IPv6", "ipv4", IG
 export const LWIP = [...NEWER, ...OLDER];
 /** For tests of the protocols: each engine once, and each lwIP once. */
 export const ENGINES = [
-  ...(isChosen("node") ? [NODE] : []),
+  ...ON_NODE,
   ...NEWER,
   ...(await onLwip("ahead of time, lwIP 2.1.3", "native")).map((engine) => ({
     ...engine,
