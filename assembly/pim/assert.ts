@@ -59,7 +59,7 @@ function weBeat(tree: PimTree, branch: Branch, metric: Metric, rival: Peer): boo
 }
 
 /**
- * NI | Receive Inferior Assert with RPTbit clear              | -> W state [Actions A1]
+ * NI | Receive Inferior Assert with RPTbit clear             | -> W state [Actions A1]
  * NI | Receive Assert with RPTbit set and CouldAssert(S,G,I) | -> W state [Actions A1]
  */
 function onInferiorAssertInNoInfo(branch: Branch): void {
@@ -71,7 +71,9 @@ export function onDataArrival(branch: Branch): void {
   if (branch.couldAssert && !branch.winner && !branch.isWinner) win(branch);
 }
 
-/** NI | Receive Acceptable Assert with RPTbit clear and AssTrDes(S,G,I) | -> L state [Actions A6] */
+/**
+ * NI | Receive Acceptable Assert with RPTbit clear and AssTrDes(S,G,I) | -> L state [Actions A6]
+ */
 function onAcceptableAssertInNoInfo(branch: Branch, from: Peer, heard: Metric): void {
   if (branch.tracksAsserts) lose(branch, from, heard);
 }

@@ -87,7 +87,9 @@ function includeSpeed(field: CensusField, speed: u32): void {
   if (!known || (field == CensusField.Slowest ? isSlower : !isSlower)) total.put(field, speed);
 }
 
-/** Reads the attribute at an offset of the inbox. An option that is absent or cut off counts as 0. */
+/**
+ * Reads the attribute at an offset of the inbox. An option that is absent or cut off counts as 0.
+ */
 export function readPopCount(census: Census, offset: u32): void {
   const end = offset + 2 + inbox.byte(offset + 1);
   if (end < offset + 2 + FIXED_LENGTH) return;
@@ -125,7 +127,10 @@ function takeCensus(tree: PimTree): void {
   total.flags = u16(isComplete ? total.flags | Flag.Complete : total.flags & ~Flag.Complete);
 }
 
-/** Adds the current link's joiners. Returns true if there are some and all their counts are complete. */
+/**
+ * Adds the current link's joiners. Returns true if there are some and all their counts are
+ * complete.
+ */
 function includeJoiners(tree: PimTree): bool {
   let hasJoiners = false;
   let isComplete = true;

@@ -1,5 +1,5 @@
-// RFC 7761 section 4.5.2, figure 3: the downstream per-interface (S,G) state machine, on the current
-// link. Its states are NoInfo (NI), Join (J) and Prune-Pending (PP).
+// RFC 7761 section 4.5.2, figure 3: the downstream per-interface (S,G) state machine, on the
+// current link. Its states are NoInfo (NI), Join (J) and Prune-Pending (PP).
 
 import { STOPPED, Time, after, isBefore, isDue } from "../core/clock";
 import { NeighbourSet } from "../routing/sets";

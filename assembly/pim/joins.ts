@@ -75,7 +75,9 @@ function begin(upstream: Address, usesPort: bool): u32 {
   return JoinPrune.putHead(upstream, holdtimeFor(settings().pimJoinInterval));
 }
 
-/** RFC 6807 section 4: a triggered join has no Pop-Count, except over PORT, where all are triggered. */
+/**
+ * RFC 6807 section 4: a triggered join has no Pop-Count, except over PORT, where all are triggered.
+ */
 function putJoin(countAt: u32, tree: PimTree, peer: Peer): void {
   const hasPopCount = (tree.hasJoined || peer.usesPort) && sendsCountsTo(peer);
   const carrier = allOffer(HelloOption.JoinAttribute) ? chooseCarrier(tree) : null;

@@ -1,4 +1,4 @@
-// Receives PIM's datagrams, PORT's streams and the host's notices, and hands each event to its rules.
+// Receives PIM's datagrams, PORT's streams and the host's notices, and passes them to the rules.
 
 import { ChannelInfo, Drop, StreamStep } from "../abi";
 import { Address, WellKnown } from "../core/address";

@@ -230,7 +230,9 @@ function branchSize(): u32 {
   return strideOf<Branch>() + strideOf<Metric>();
 }
 
-/** A tree's state for ECMP Redirects (RFC 6754): the best that it has received, and a rate limit. */
+/**
+ * A tree's state for ECMP Redirects (RFC 6754): the best that it has received, and a rate limit.
+ */
 @unmanaged
 export class Redirect {
   /** The neighbour that the redirect tells us to join, and the neighbour that sent it. */

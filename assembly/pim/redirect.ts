@@ -1,4 +1,4 @@
-// ECMP Redirect (RFC 6754): an upstream router steers a channel onto one of a bundle of parallel links.
+// ECMP Redirect (RFC 6754): an upstream router steers a channel onto one of several parallel links.
 //
 //     | group | source | neighbour | Interface ID | preference | metric, 8 bytes |
 
@@ -48,7 +48,9 @@ export function onRedirect(
   tree.wake();
 }
 
-/** The lower preference wins, then the lower metric, the higher Router ID and the higher address. */
+/**
+ * The lower preference wins, then the lower metric, the higher Router ID and the higher address.
+ */
 function beats(best: Redirect, target: Peer, preference: u32, high: u32, low: u32): bool {
   const rival = changetype<Peer>(best.target);
   if (preference != best.preference) return preference < best.preference;
@@ -116,7 +118,10 @@ function ranksHigher(config: RoutingConfig, other: RoutingConfig, winsTie: bool)
   return winsTie;
 }
 
-/** Section 5.3: whether a router is on the current link too. Without a Router ID, any neighbour may be it. */
+/**
+ * Section 5.3: whether a router is on the current link too. Without a Router ID, any neighbour may
+ * be it.
+ */
 function isPresent(router: Peer): bool {
   let peer = peers.after(null);
   while (peer && router.routerId && !peer.isSameRouter(router)) peer = peers.after(peer);

@@ -1,4 +1,4 @@
-// Reverse path forwarding: the choice of a tree's RPF interface and next hop among the unicast routes.
+// Reverse path forwarding: choosing a tree's RPF interface and next hop from the unicast routes.
 
 import { Link, link, linkAt } from "../core/link";
 import { findRoute, route } from "../core/route";

@@ -8,7 +8,10 @@ import { isRouted } from "./links";
 import { NeighbourSet } from "./sets";
 import { Tree } from "./tree";
 
-/** A tree's own choice of neighbour takes the place of the route's. */
+/**
+ * Gives the code that follows from `route`. A tree's upstream neighbour replaces the next hop
+ * there.
+ */
 export function judgeRoute(hasRoute: bool, tree: Tree | null): Code {
   if (!hasRoute) return Code.NoRoute;
   const upstream = tree ? tree.upstream : null;
@@ -21,6 +24,7 @@ export function judgeRoute(hasRoute: bool, tree: Tree | null): Code {
   return tree && tree.lost.has(link) ? Code.WrongLastHop : Code.NoError;
 }
 
+/** Gives the code of a dense-mode protocol, which tells whether a prune has stopped the channel. */
 export function judgeDensely(tree: Tree | null): Code {
   if (!tree || tree.sendsHere) return Code.NoError;
   if (tree.state == TreeState.Pruned && tree.upstream) return Code.PruneSent;

@@ -14,12 +14,7 @@ export function interfaceIndex(): u32 {
   return link.id >> 1;
 }
 
-/** The current link's place in a set of interfaces. */
-export function linkBit(): u32 {
-  return 1 << interfaceIndex();
-}
-
-/** From the arguments of `configure`. */
+/** Copies the current link's routing settings from the inbox, where `configure` has them. */
 export function takeSettings(): void {
   memory.copy(
     changetype<usize>(settings()),
@@ -32,13 +27,17 @@ export function isRouted(): bool {
   return link.role == Role.Router && link.isReady;
 }
 
-/** Begins a walk over the links of the current family. Always true. */
+/**
+ * Selects the current family's first link, and returns true so that it can begin a loop:
+ *
+ *     for (let more = selectFirst(); more; more = selectNext()) ...
+ */
 export function selectFirst(): bool {
   linkAt(u32(ipv6)).select();
   return true;
 }
 
-/** False after the family's last link. */
+/** Selects the family's next link. Returns false after the last. */
 export function selectNext(): bool {
   if (link.id + 2 >= MAX_LINKS) return false;
   linkAt(link.id + 2).select();

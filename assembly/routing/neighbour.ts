@@ -7,10 +7,13 @@ import { Table } from "../core/table";
 import { Kind, Task } from "../core/task";
 
 let table = changetype<Table<Neighbour>>(0);
-/** For each link, a bit for each of its neighbours. */
+/** Each link has a word here, with the bits of its neighbours set. */
 const sets = carve<usize>(MAX_LINKS * sizeof<u32>());
 
-/** Creates the profile's one table. Each record is a T, followed by `extra` bytes of embedded records. */
+/**
+ * Creates the profile's one table. Each record is a T, followed by `extra` bytes of embedded
+ * records.
+ */
 export function createNeighbours<T>(extra: u32 = 0): Table<T> {
   table = changetype<Table<Neighbour>>(
     Table.sized(Kind.Neighbour, MAX_NEIGHBOURS, strideOf<T>() + extra),
@@ -18,15 +21,16 @@ export function createNeighbours<T>(extra: u32 = 0): Table<T> {
   return changetype<Table<T>>(table);
 }
 
-export function neighboursHere(): u32 {
+/** Protocols see these bits as `NeighbourSet.here`. */
+export function neighbourBitsHere(): u32 {
   return load<u32>(sets + link.id * sizeof<u32>());
 }
 
 function toggle(neighbour: Neighbour): void {
-  store<u32>(sets + link.id * sizeof<u32>(), neighboursHere() ^ neighbour.bit);
+  store<u32>(sets + link.id * sizeof<u32>(), neighbourBitsHere() ^ neighbour.bit);
 }
 
-/** Another router on a link. Trees know it by its slot, as an index or as a bit. */
+/** Another router on a link. Trees refer to it by its slot in the table, which is `index`. */
 @unmanaged
 export class Neighbour extends Task {
   index: u32;
@@ -35,7 +39,7 @@ export class Neighbour extends Task {
   isDesignated: bool;
   private isAnnounced: bool;
 
-  /** Null, and counted, if there is no room. */
+  /** If the table is full, this counts a drop and returns null. */
   static add(address: Address): Neighbour | null {
     const added = table.add(address);
     if (added) {
@@ -47,10 +51,12 @@ export class Neighbour extends Task {
     return added;
   }
 
+  /** Its bit in a NeighbourSet. */
   get bit(): u32 {
     return 1 << this.index;
   }
 
+  /** Emits an event if the router has become a neighbour, or has ceased to be one. */
   announce(isNeighbour: bool): void {
     if (isNeighbour != this.isAnnounced)
       link.emit(
@@ -61,7 +67,7 @@ export class Neighbour extends Task {
     this.isAnnounced = isNeighbour;
   }
 
-  /** No tree may still refer to it. */
+  /** The caller must first remove the neighbour from every tree, as its slot will be reused. */
   free(): void {
     this.announce(false);
     toggle(this);

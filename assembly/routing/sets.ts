@@ -2,7 +2,7 @@
 // memory, zeroed memory holds the empty set, and `==` compares members. Test one with `isEmpty`.
 
 import { Link } from "../core/link";
-import { Neighbour, neighboursHere } from "./neighbour";
+import { Neighbour, neighbourBitsHere } from "./neighbour";
 
 /** Links of one family. Each has the bit of its interface, as in the ABI's rows. */
 @unmanaged
@@ -62,7 +62,7 @@ export class NeighbourSet {
 
   /** All the neighbours on the current link. */
   static get here(): NeighbourSet {
-    return changetype<NeighbourSet>(neighboursHere());
+    return changetype<NeighbourSet>(neighbourBitsHere());
   }
 
   static of(member: Neighbour): NeighbourSet {

@@ -12,21 +12,25 @@ import { LinkSet } from "./sets";
 
 let table = changetype<Table<Tree>>(0);
 
-/** The profile's one table. Each record is its subclass, and then `extra` bytes for its arrays. */
+/**
+ * Creates the profile's one table. Each record is a T, followed by `extra` bytes of embedded
+ * records.
+ */
 export function createTrees<T>(extra: u32): Table<T> {
   table = changetype<Table<Tree>>(Table.sized(Kind.Tree, MAX_TREES, strideOf<T>() + extra));
   return changetype<Table<T>>(table);
 }
 
 /**
- * A channel's state in a routing protocol. Its address is the group, and its link the one towards the
- * source, or any of the family. Handlers only note what they have heard and wake it, and its `poll`
- * works out all that follows.
+ * A channel's state in a routing protocol. The task's address is the group. Its link is the one
+ * towards the source or, without a route, any link of the family. Message handlers only record what
+ * they have heard and wake the tree. The protocol's poll then works out the consequences.
  */
 @unmanaged
 export class Tree extends Task {
-  private source0: u64;
-  private source1: u64;
+  /** The 16 bytes of `source`. They cannot follow the record, where the subclass has its fields. */
+  private sourceHead: u64;
+  private sourceTail: u64;
   upstream: Neighbour | null;
   state: TreeState;
   /** The incoming link of the host's forwarding entry. It is empty while there is no entry. */
@@ -46,7 +50,7 @@ export class Tree extends Task {
     return null;
   }
 
-  /** Null, and counted, if there is no room. */
+  /** If the table is full, this counts a drop and returns null. */
   static findOrAdd(group: Address, source: Address): Tree | null {
     const tree = Tree.find(group, source) || table.add(group);
     if (tree) tree.source.set(source);
@@ -54,13 +58,14 @@ export class Tree extends Task {
     return tree;
   }
 
-  /** These two walk the current family's trees, starting from null. */
+  /** Walks a group's trees, starting from null. */
   static nextOfGroup(group: Address, tree: Tree | null): Tree | null {
     tree = tree ? changetype<Tree | null>(tree.next) : table.bucket(group).first;
     while (tree && !tree.isOf(group)) tree = changetype<Tree | null>(tree.next);
     return tree;
   }
 
+  /** Walks the current family's trees, starting from null. */
   static following(tree: Tree | null): Tree | null {
     do tree = table.afterOnAnyLink(tree);
     while (tree && !tree.link.isSameFamily(link));
@@ -72,7 +77,7 @@ export class Tree extends Task {
   }
 
   get source(): Address {
-    return inside<Address, Tree>(this, offsetof<Tree>("source0"));
+    return inside<Address, Tree>(this, offsetof<Tree>("sourceHead"));
   }
 
   /** Whether the current link's lists and boundaries let the channel cross. */
@@ -89,7 +94,9 @@ export class Tree extends Task {
     return membership != null && membership.wants(this.source);
   }
 
-  /** Makes the host's entry so, and leaves the tree's own link selected. */
+  /**
+   * Updates the host's forwarding entry to these links, and leaves the tree's own link selected.
+   */
   install(input: LinkSet, outputs: LinkSet): void {
     const changed = input
       .symmetricDifference(this.input)
@@ -127,7 +134,7 @@ export function wakeGroup(group: Address): void {
     tree.wake();
 }
 
-/** With no source, all the trees of the group. */
+/** With no source, this wakes all the trees of the group. */
 export function wakeChannel(group: Address, source: Address | null): void {
   if (!source) return wakeGroup(group);
   const tree = Tree.find(group, source);

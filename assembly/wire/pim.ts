@@ -48,6 +48,7 @@ const SPARSE: u32 = 4;
 const WILDCARD_OR_SHARED: u32 = 3;
 const BIDIRECTIONAL: u32 = 0x80;
 
+/** The IANA address family number of the current link. */
 export function family(): u32 {
   return ipv6 ? 2 : 1;
 }
@@ -66,7 +67,10 @@ function addUpAddress(address: Address): u32 {
   );
 }
 
-/** Zero if it is right. Within PORT the pseudo-header has no addresses (RFC 6559 section 5.1). */
+/**
+ * Returns zero for a message whose checksum is right. Within PORT the pseudo-header has no
+ * addresses (RFC 6559 section 5.1).
+ */
 export function checksum(message: Message, from: u32, to: u32): u32 {
   let sum = addUp(message, from, to);
   if (ipv6) sum += to - from + ROUTING_PROTOCOL;
@@ -74,7 +78,7 @@ export function checksum(message: Message, from: u32, to: u32): u32 {
   return 0xffff - (sum % 0xffff || 0xffff);
 }
 
-/** Leaves `offset` bytes in front, for PORT. */
+/** Begins a message in the outbox, after `offset` bytes that are left for PORT's header. */
 export function beginPim(type: PimType, offset: u32 = 0): void {
   outbox.begin(0, WellKnown.PimRouters, offset + PIM_HEADER);
   outbox.protocol = ROUTING_PROTOCOL;
@@ -82,6 +86,7 @@ export function beginPim(type: PimType, offset: u32 = 0): void {
   outbox.setByte(offset, type);
 }
 
+/** Fills in the checksum of the message that begins at an offset of the outbox. */
 export function seal(offset: u32): void {
   outbox.setWord(offset + 2, checksum(outbox, offset, outbox.length));
 }
@@ -101,7 +106,7 @@ export function putGroup(group: Address): void {
   outbox.appendAddress(group);
 }
 
-/** Another family or an unknown encoding leaves the rest unreadable. */
+/** An address had another family or an unknown encoding, so the rest cannot be read. */
 let isForeign: bool = false;
 /** The last group or source was a single address with no flag that asks for a shared tree. */
 let isPlain: bool = false;
@@ -125,7 +130,7 @@ function readMasked(unwantedFlags: u32): Address {
   return readAddress();
 }
 
-/** Null for a range, or for what is no group that routers forward. */
+/** Returns null for a range of groups, and for any address that routers do not forward to. */
 export function readGroup(): Address | null {
   if (readWord() != family() << 8) isForeign = true;
   const group = readMasked(BIDIRECTIONAL);
@@ -145,11 +150,11 @@ export function isSource(address: Address): bool {
 export class JoinPrune {
   upstream: Address;
   holdtime: u32;
-  /** Null where the entry is for no (S,G). */
+  /** The group is null if the entry is not for a single (S,G). */
   group: Address | null;
   source: Address;
   isJoin: bool;
-  /** Offsets of its Pop-Count attribute and of its first unknown transitive one, or 0. */
+  /** The offsets of the entry's Pop-Count and of its first unknown transitive attribute, or 0. */
   popCount: u32;
   transitive: u32;
   private openGroup: Address | null;
@@ -157,7 +162,10 @@ export class JoinPrune {
   private joins: u32;
   private prunes: u32;
 
-  /** Reads it all, so that a malformed message changes nothing, and then goes back to the start. */
+  /**
+   * Reads the whole message and rewinds, so that a malformed one is refused before it has any
+   * effect.
+   */
   check(from: u32, to: u32): Drop {
     this.rewind(from, to);
     while (this.next());
@@ -167,7 +175,7 @@ export class JoinPrune {
   }
 
   next(): bool {
-    while (this.joins + this.prunes == 0) {
+    while (this.joins == 0 && this.prunes == 0) {
       if (this.groups == 0 || faultSoFar()) return false;
       this.groups--;
       this.openGroup = readGroup();
@@ -200,22 +208,22 @@ export class JoinPrune {
     this.joins = this.prunes = 0;
   }
 
-  /** After `beginPim`. Returns where the count of groups is. */
+  /** Call this after `beginPim`. Returns the offset of the count of groups. */
   static putHead(upstream: Address, holdtime: u32): u32 {
     putUnicast(upstream);
     putLong(holdtime);
     return outbox.length - 4;
   }
 
-  /** A group with one source. Attributes must follow if it `hasAttributes`. */
+  /** Writes a group with one source. If `hasAttributes`, the caller must write them next. */
   static putEntry(
-    count: u32,
+    countAt: u32,
     group: Address,
     source: Address,
     isJoin: bool,
     hasAttributes: bool,
   ): void {
-    outbox.increment(count);
+    outbox.increment(countAt);
     putGroup(group);
     putLong(isJoin ? 1 << 16 : 1);
     putByte(family());

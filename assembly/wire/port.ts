@@ -1,4 +1,4 @@
-// RFC 6559 section 5
+// The messages of PIM Over Reliable Transport (RFC 6559 section 5).
 //
 //     Join/Prune  | type | length | reserved | Interface ID | options: type, length, value |
 //     Keep-Alive  | type | length | reserved | holdtime     | options                      |
@@ -29,9 +29,11 @@ export const enum PortType {
 }
 
 export const PORT_HEADER: u32 = 4;
+/** Where a message's own fields begin, after the reserved bytes. */
 export const PORT_FIELDS: u32 = 8;
 /** Where the PIM message begins in a Join/Prune of ours. */
 export const PORT_PREFIX: u32 = 20;
+/** Section 5.3: unknown options from this type up may be skipped. */
 const IGNORABLE: u32 = 0x8000;
 
 /** Where `checkPortMessage` has found the PIM message. */
@@ -40,7 +42,7 @@ export let pimEnd: u32 = 0;
 
 export function checkPortMessage(size: u32): Drop {
   const type = inbox.word(0);
-  if (type - PortType.JoinPrune > 1) return Drop.UnhandledType;
+  if (type != PortType.JoinPrune && type != PortType.KeepAlive) return Drop.UnhandledType;
   beginReading(0, size);
   skip(PORT_FIELDS + (type == PortType.JoinPrune ? 8 : 2));
   pimStart = 0;
@@ -56,7 +58,7 @@ export function checkPortMessage(size: u32): Drop {
   return checksum(inbox, pimStart, pimEnd) ? Drop.BadChecksum : Drop.None;
 }
 
-/** Gives the outbox, whatever it holds, to the connection with a peer. */
+/** Asks the host to open, write to or close the connection with a peer, and empties the outbox. */
 export function takeStep(step: StreamStep, peer: Address): StreamResult {
   outbox.destination.set(peer);
   const result = host.write(link.id, changetype<usize>(outbox), step);
