@@ -1,5 +1,5 @@
-// Section 6: a route's child and leaf lists. They are not stored, but worked out for the current link
-// from what each neighbour last advertised.
+// Section 6: a route's child and leaf lists. They are not stored, but worked out for the current
+// link from what each neighbour last advertised.
 
 import { Address } from "../core/address";
 import { STOPPED, after } from "../core/clock";
@@ -54,7 +54,9 @@ function noteAdvertisement(path: Path, from: Neighbour, offer: u32, isSubordinat
   path.advertisers = path.advertisers.with(from);
 }
 
-/** A neighbour dominates a router if it has a lower metric, or the same metric and a lower address. */
+/**
+ * A neighbour dominates a router if it has a lower metric, or the same metric and a lower address.
+ */
 function dominates(path: Path, neighbour: Neighbour, metric: u32, address: Address): bool {
   const offer = path.offerOf(neighbour);
   if (offer == 0) return false;
@@ -84,7 +86,9 @@ export function dominantRouter(path: Path): Neighbour | null {
   return best;
 }
 
-/** The neighbours that rely on this link for the network's datagrams. A child with none is a leaf. */
+/**
+ * The neighbours that rely on this link for the network's datagrams. A child with none is a leaf.
+ */
 export function dependants(path: Path): NeighbourSet {
   const here = NeighbourSet.here;
   const subordinates = here.intersection(path.subordinates);

@@ -35,9 +35,9 @@ export function pollTree(tree: DvmrpTree): void {
 }
 
 /**
- * "IF V is in the child list for the source of the datagram: THEN IF V is not in the leaf list for the
- * source OR there are members of the destination group on V", the datagram is forwarded out V. A link
- * whose dependants have all sent non-membership reports counts as a leaf.
+ * "IF V is in the child list for the source of the datagram: THEN IF V is not in the leaf list for
+ * the source OR there are members of the destination group on V", the datagram is forwarded out V.
+ * A link whose dependants have all sent non-membership reports counts as a leaf.
  */
 function findOutputs(tree: DvmrpTree, path: Path): LinkSet {
   let outputs = LinkSet.empty;
@@ -54,7 +54,9 @@ function findOutputs(tree: DvmrpTree, path: Path): LinkSet {
   return outputs;
 }
 
-/** Ends the lapsed reports on the current link, and returns the neighbours whose reports still hold. */
+/**
+ * Ends the lapsed reports on the current link, and returns the neighbours whose reports still hold.
+ */
 function findPruned(tree: DvmrpTree): NeighbourSet {
   let pruned = NeighbourSet.empty;
   for (let each = routers.after(null); each; each = routers.after(each)) {

@@ -53,7 +53,10 @@ function stop(state: DvmrpLink): void {
   wakeTrees();
 }
 
-/** Section 6: "Create a route entry for each virtual interface". A tunnel has no network (section 4). */
+/**
+ * Section 6: "Create a route entry for each virtual interface". A tunnel has no network (section
+ * 4).
+ */
 function routeOwnNetwork(state: DvmrpLink): void {
   const length = state.prefixLength;
   if (state.tunnel != 0 || !isMaskLength(length)) return;

@@ -7,7 +7,9 @@ import { LinkSet } from "../routing/sets";
 import { dependants, isChild } from "./children";
 import { paths } from "./records";
 
-/** Writes the first route from the cursor on. Returns the next cursor, or 0 if there is no route. */
+/**
+ * Writes the first route from the cursor on. Returns the next cursor, or 0 if there is no route.
+ */
 export function writePathRow(row: PathRow, cursor: u32): u32 {
   const path = paths.fromSlot(cursor);
   if (!path) return 0;

@@ -61,7 +61,8 @@ function receiveRoute(from: Neighbour, address: Address): void {
     link.count(Drop.Malformed);
     return;
   }
-  // An infinite metric counts as poisoned unless its only flag says that the network is unreachable.
+  // An infinite metric counts as poisoned unless its only flag says that the network is
+  // unreachable.
   const isPoisoned = (commands.flags & (SPLIT_HORIZON | UNREACHABLE)) != UNREACHABLE;
   onRoute(from, address, lengthOf(address), commands.metric, commands.infinity, isPoisoned);
 }
@@ -95,7 +96,9 @@ function receiveNonMembership(): Drop {
   return commands.fault;
 }
 
-/** A datagram has no forwarding entry. It makes a tree only if it came by the route to its source. */
+/**
+ * A datagram has no forwarding entry. It makes a tree only if it came by the route to its source.
+ */
 export function onNoEntry(channel: ChannelInfo): void {
   const path = pathTo(channel.source);
   const tree = path && path.link == link ? Tree.findOrAdd(channel.group, channel.source) : null;

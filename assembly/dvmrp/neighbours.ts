@@ -11,7 +11,9 @@ import { loseRoute } from "./routes";
 import { neighbourTimeout } from "./timing";
 import { oweAllRoutes } from "./updates";
 
-/** Finds or adds the sender of a response, and keeps it alive. Returns null if the table is full. */
+/**
+ * Finds or adds the sender of a response, and keeps it alive. Returns null if the table is full.
+ */
 export function hearRouter(address: Address): Neighbour | null {
   let router = routers.find(address);
   if (!router) {
@@ -26,7 +28,10 @@ export function hearRouter(address: Address): Neighbour | null {
   return router;
 }
 
-/** "A neighbor that has not been heard from in NEIGHBOR_TIMEOUT seconds should be considered to be down." */
+/**
+ * "A neighbor that has not been heard from in NEIGHBOR_TIMEOUT seconds should be considered to be
+ * down."
+ */
 export function pollRouter(router: Neighbour): void {
   if (isDue(router.deadTimer)) dropRouter(router);
   else router.wakeAt(router.deadTimer);

@@ -10,11 +10,14 @@ import { Neighbour } from "../routing/neighbour";
 import { sendNonMembership } from "../wire/dvmrp";
 import { DvmrpTree, nextOfGroup, nextTree } from "./records";
 
-// Nothing is acknowledged, so a report or a cancellation is repeated until the datagrams stop or start.
+// Nothing is acknowledged, so a report or a cancellation is repeated until the datagrams stop or
+// start.
 const FIRST_REPEAT: u32 = SECOND;
 const LONGEST_REPEAT: u32 = 16 * SECOND;
 
-/** Section 3.9: "The hold down time indicates, in seconds, how long the NMR is valid." We cap it. */
+/**
+ * Section 3.9: "The hold down time indicates, in seconds, how long the NMR is valid." We cap it.
+ */
 export function onReport(from: Neighbour, group: Address, holdTime: u32): void {
   const seconds = min(holdTime, settings().dvmrpHoldTime / SECOND);
   setReports(from, group, seconds != 0 ? after(seconds * SECOND) : STOPPED);
@@ -46,7 +49,10 @@ function ourHoldTime(): u32 {
   return (settings().dvmrpHoldTime + SECOND - 1) / SECOND;
 }
 
-/** A report would prune every source of the group, so all trees with this upstream router must agree. */
+/**
+ * A report would prune every source of the group, so all trees with this upstream router must
+ * agree.
+ */
 function isGroupWanted(tree: DvmrpTree): bool {
   const group = tree.address;
   for (let each = nextOfGroup(group, null); each; each = nextOfGroup(group, each)) {
@@ -55,7 +61,9 @@ function isGroupWanted(tree: DvmrpTree): bool {
   return false;
 }
 
-/** Sends the report or cancellation that is due. `idle` is the time since the tree's last datagram. */
+/**
+ * Sends the report or cancellation that is due. `idle` is the time since the tree's last datagram.
+ */
 export function tellUpstream(tree: DvmrpTree, upstream: Neighbour | null, idle: u32): void {
   const isNewUpstream = upstream != tree.upstream;
   // A new upstream router may still hold a report of ours from an earlier time.

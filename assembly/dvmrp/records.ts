@@ -1,5 +1,5 @@
-// The state of DVMRP: a record for each link, neighbour, route and tree. The section numbers in this
-// folder are those of RFC 1075.
+// The state of DVMRP: a record for each link, neighbour, route and tree. The section numbers in
+// this folder are those of RFC 1075.
 
 import { Drop, Role } from "../abi";
 import { Address, WellKnown } from "../core/address";
@@ -15,7 +15,9 @@ import { Tree, createTrees } from "../routing/tree";
 import { DVMRP } from "../wire/dvmrp";
 import { claim } from "../wire/outbox";
 
-/** A virtual interface: an IPv4 link or a tunnel. Its address is the one that neighbours know us by. */
+/**
+ * A virtual interface: an IPv4 link or a tunnel. Its address is the one that neighbours know us by.
+ */
 @unmanaged
 export class DvmrpLink extends Task {
   updateTimer: Time;
@@ -60,7 +62,9 @@ export class Path extends Task {
   holdDownTimer: Time;
   /** The neighbours that have advertised the route, with any metric. */
   advertisers: NeighbourSet;
-  /** The neighbours that have advertised it as poisoned, because their route uses the shared link. */
+  /**
+   * The neighbours that have advertised it as poisoned, because their route uses the shared link.
+   */
   subordinates: NeighbourSet;
   /** The links that have not been sent the route since it changed. */
   untold: LinkSet;
@@ -142,7 +146,9 @@ export function findPath(address: Address, length: u32): Path | null {
   return path;
 }
 
-/** Adds a route that is as yet unreachable. If the table is full, counts a drop and returns null. */
+/**
+ * Adds a route that is as yet unreachable. If the table is full, counts a drop and returns null.
+ */
 export function addPath(address: Address, length: u32): Path | null {
   const path = paths.add(networkOf(address, length));
   if (path) path.length = length;

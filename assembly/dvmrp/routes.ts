@@ -35,8 +35,8 @@ export function onRoute(
 }
 
 /**
- * "IF the route doesn't exist in the tables": it is added, unless its metric is infinity or the same
- * router has given us a route to the whole network.
+ * "IF the route doesn't exist in the tables": it is added, unless its metric is infinity or the
+ * same router has given us a route to the whole network.
  */
 function isWorthAdding(from: Neighbour, address: Address, length: u32, isReachable: bool): bool {
   if (!isReachable) return false;
@@ -55,9 +55,9 @@ function onRouteFromNextHop(path: Path, from: Neighbour, metric: u32, infinity: 
 }
 
 /**
- * "ELSE IF a metric was received, and (it is less than the found route's metric or (the route timer is
- * at least halfway to the EXPIRATION_TIMEOUT and the found route's metric equals the received metric,
- * and the metric is less than the received infinity))": the received route is used.
+ * "ELSE IF a metric was received, and (it is less than the found route's metric or (the route timer
+ * is at least halfway to the EXPIRATION_TIMEOUT and the found route's metric equals the received
+ * metric, and the metric is less than the received infinity))": the received route is used.
  */
 function onRouteFromOtherRouter(path: Path, from: Neighbour, metric: u32, infinity: u32): void {
   if (metric >= infinity || path.isOwn) return;

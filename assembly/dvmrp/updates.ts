@@ -65,7 +65,9 @@ function repeatRequest(state: DvmrpLink): void {
   state.requestsLeft--;
 }
 
-/** A router that is about to stop "should send out DVMRP messages with metrics equal to infinity". */
+/**
+ * A router that is about to stop "should send out DVMRP messages with metrics equal to infinity".
+ */
 export function withdrawAllRoutes(state: DvmrpLink): void {
   sendUpdate(state, Update.Withdrawal);
 }
@@ -85,8 +87,8 @@ function sendUpdate(state: DvmrpLink, update: Update): bool {
 }
 
 /**
- * Poisoned split horizon: "given a route that uses network X, routing updates sent to network X must
- * include that route with the metric equal to the infinity".
+ * Poisoned split horizon: "given a route that uses network X, routing updates sent to network X
+ * must include that route with the metric equal to the infinity".
  */
 function flagsInUpdate(path: Path): u32 {
   if (!path.isReachable) return UNREACHABLE;

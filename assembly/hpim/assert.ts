@@ -1,4 +1,5 @@
-// Section 5.2.3: the election of the assert winner (AW), which forwards a tree onto the current link.
+// Section 5.2.3: the election of the assert winner (AW), which forwards a tree onto the current
+// link.
 
 import { STOPPED, after, unlessDue } from "../core/clock";
 import { link } from "../core/link";
@@ -32,8 +33,8 @@ function winsAssert(tree: HpimTree, isActive: bool): bool {
 }
 
 /**
- * Holds the election on a non-root interface. Section 5.3.5: "when a non-root interface changes from
- * AW to AL state, it will be allowed to transmit data for an additional period of time".
+ * Holds the election on a non-root interface. Section 5.3.5: "when a non-root interface changes
+ * from AW to AL state, it will be allowed to transmit data for an additional period of time".
  */
 export function electWinner(tree: HpimTree, isActive: bool): void {
   const branch = tree.branch;

@@ -50,7 +50,9 @@ export function onAck(tree: HpimTree, from: Adjacency, number: u32): void {
   tree.wake();
 }
 
-/** Repeats the current link's unacknowledged messages. One upstream message serves all who owe it. */
+/**
+ * Repeats the current link's unacknowledged messages. One upstream message serves all who owe it.
+ */
 export function retransmit(tree: HpimTree): void {
   let hasMulticast = false;
   for (let each = adjacencies.after(null); each; each = adjacencies.after(each)) {

@@ -54,8 +54,8 @@ function readOptions(): void {
 }
 
 /**
- * Finds the sender. Section 5.6.1: any message can reveal a new or restarted neighbour, and so begin
- * a synchronisation. Returns null if the message is to have no other effect.
+ * Finds the sender. Section 5.6.1: any message can reveal a new or restarted neighbour, and so
+ * begin a synchronisation. Returns null if the message is to have no other effect.
  */
 function recognise(isOpeningSync: bool): Adjacency | null {
   let neighbour = adjacencies.find(inbox.source);
@@ -68,7 +68,9 @@ function recognise(isOpeningSync: bool): Adjacency | null {
   return isOpeningSync ? neighbour : null;
 }
 
-/** Section 5.7: an ACK names both SnapshotSNs, which both routers know only after the first round. */
+/**
+ * Section 5.7: an ACK names both SnapshotSNs, which both routers know only after the first round.
+ */
 function recogniseAfterFirstRound(): Adjacency | null {
   const from = recognise(false);
   return from != null && from.round > 0 ? from : null;

@@ -8,7 +8,8 @@ export function onIamUpstream(tree: HpimTree, from: Adjacency, preference: u32, 
   onNoInterest(tree, from);
   tree.upstreams = tree.upstreams.with(from);
   tree.peer(from).set(preference, cost);
-  // Section 5.3.3: an assert winner that sends this may have lost our interest, so it is told again.
+  // Section 5.3.3: an assert winner that sends this may have lost our interest, so it is told
+  // again.
   if (tree.branch.told == from) tree.branch.told = null;
 }
 
@@ -31,7 +32,9 @@ export function onNoInterest(tree: HpimTree, from: Adjacency): void {
   tree.uninterested = tree.uninterested.with(from);
 }
 
-/** The neighbour has died or is synchronising anew, so nothing that either side said still holds. */
+/**
+ * The neighbour has died or is synchronising anew, so nothing that either side said still holds.
+ */
 export function forgetNeighbour(tree: HpimTree, gone: Adjacency): void {
   onIamNoLongerUpstream(tree, gone);
   tree.remembered = tree.remembered.without(gone);

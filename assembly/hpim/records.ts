@@ -1,5 +1,5 @@
-// The state of HPIM-DM: a record for each link, each neighbour and each tree. The section and figure
-// numbers in this folder are those of the HPIM-DM paper.
+// The state of HPIM-DM: a record for each link, each neighbour and each tree. The section and
+// figure numbers in this folder are those of the HPIM-DM paper.
 
 import { Role } from "../abi";
 import { Address, WellKnown } from "../core/address";
@@ -92,7 +92,7 @@ const BRANCHES_AT: u32 = PEERS_AT + MAX_NEIGHBOURS * strideOf<PeerState>();
 /**
  * The broadcast tree of one source and group.
  *
- *     | Tree | these fields | Metric | a PeerState for each neighbour | a Branch for each interface |
+ *     | Tree | these fields | Metric | a PeerState per neighbour | a Branch per interface |
  */
 @unmanaged
 export class HpimTree extends Tree {

@@ -53,7 +53,9 @@ export function ourCheckpoint(): u32 {
   return checkpoint;
 }
 
-/** Section 5.5.4: SNs up to a neighbour's CheckpointSN need not be kept, nor a tree for their sake. */
+/**
+ * Section 5.5.4: SNs up to a neighbour's CheckpointSN need not be kept, nor a tree for their sake.
+ */
 export function onCheckpoint(from: Adjacency, checkpoint: u32): void {
   if (checkpoint <= from.floor) return;
   from.floor = checkpoint;

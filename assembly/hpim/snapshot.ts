@@ -26,7 +26,9 @@ export function takeSnapshot(neighbour: Adjacency): void {
   }
 }
 
-/** Reads the trees at the cursor. Section 5.6.4: a later message about a tree outranks the snapshot. */
+/**
+ * Reads the trees at the cursor. Section 5.6.4: a later message about a tree outranks the snapshot.
+ */
 export function readFragment(from: Adjacency): void {
   while (left() > 0) {
     const source = readAddress();

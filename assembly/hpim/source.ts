@@ -16,8 +16,8 @@ export function onFirstDatagram(tree: HpimTree, isOriginator: bool): void {
 }
 
 /**
- * "Multicast data received and SAT running: Reset SAT", and "SAT expires". The host notes the time of
- * each datagram, so the reset is put off until the timer is due. The root interface is selected.
+ * "Multicast data received and SAT running: Reset SAT", and "SAT expires". The host notes the time
+ * of each datagram, so the reset is put off until the timer is due. The root interface is selected.
  */
 export function updateDataTimer(tree: HpimTree, isOriginator: bool): void {
   if (isOriginator != tree.isOriginator) tree.dataTimer = STOPPED;

@@ -34,7 +34,9 @@ export function onNewBootTime(neighbour: Adjacency, bootTime: u32, isMaster: boo
   startSync(neighbour, !isMaster);
 }
 
-/** From any state to MASTER or SLAVE. "The Master is the router that sends the first Sync message". */
+/**
+ * From any state to MASTER or SLAVE. "The Master is the router that sends the first Sync message".
+ */
 export function startSync(neighbour: Adjacency, weAreMaster: bool): void {
   forgetTrees(neighbour);
   neighbour.state = NeighbourState.Synchronising;
@@ -159,7 +161,9 @@ function isLastRound(neighbour: Adjacency, theirFlags: u32): bool {
   return neighbour.round > 0 && (theirFlags & MORE) == 0 && !neighbour.weHaveMore;
 }
 
-/** A tree has been freed. A neighbour whose trees did not all fit is synchronised at its next Hello. */
+/**
+ * A tree has been freed. A neighbour whose trees did not all fit is synchronised at its next Hello.
+ */
 export function onRoomForTree(): void {
   for (let each = adjacencies.afterOnAnyLink(null); each; each = adjacencies.afterOnAnyLink(each)) {
     if (each.isIncomplete) each.hasRoomAgain = true;

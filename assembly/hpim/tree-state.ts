@@ -1,5 +1,5 @@
-// Section 5.2: a tree's state, and all that follows from it. Handlers only note each event of figure
-// 20 and wake the tree, and `pollTree` then applies every rule to the state as it stands.
+// Section 5.2: a tree's state, and all that follows from it. Handlers only note each event of
+// figure 20 and wake the tree, and `pollTree` then applies every rule to the state as it stands.
 
 import { TreeState } from "../abi";
 import { STOPPED, Time, earlier, isDue } from "../core/clock";
@@ -73,8 +73,9 @@ function findRoles(tree: HpimTree): void {
 }
 
 /**
- * Notes the root interface's AW, and returns whether the tree is ACTIVE. Section 5.2.2: an originator
- * "is ACTIVE if the source is considered active", and any other router "if it has a parent".
+ * Notes the root interface's AW, and returns whether the tree is ACTIVE. Section 5.2.2: an
+ * originator "is ACTIVE if the source is considered active", and any other router "if it has a
+ * parent".
  */
 function updateParent(tree: HpimTree): bool {
   const hasRoot = !roles.root.isEmpty;
@@ -95,15 +96,19 @@ function hasUpstreamNeighbour(tree: HpimTree): bool {
 }
 
 /**
- * Section 5.2.2: a tree that is not ACTIVE is UNSURE if it "has at least one UPSTREAM neighbor on some
- * interface", and otherwise INACTIVE. The ABI shows ACTIVE as joined or pruned, by our interest.
+ * Section 5.2.2: a tree that is not ACTIVE is UNSURE if it "has at least one UPSTREAM neighbor on
+ * some interface", and otherwise INACTIVE. The ABI shows ACTIVE as joined or pruned, by our
+ * interest.
  */
 function stateOf(tree: HpimTree, isActive: bool, isInterested: bool): TreeState {
   if (isActive) return isInterested ? TreeState.Joined : TreeState.Pruned;
   return hasUpstreamNeighbour(tree) ? TreeState.Unsure : TreeState.Inactive;
 }
 
-/** Sends the upstream messages and elects the AW on each link. Returns the links that are FORWARDING. */
+/**
+ * Sends the upstream messages and elects the AW on each link. Returns the links that are
+ * FORWARDING.
+ */
 function updateBranches(tree: HpimTree, isActive: bool): LinkSet {
   let outputs = LinkSet.empty;
   tree.lost = LinkSet.empty;
@@ -148,12 +153,16 @@ function sendInterestAndRepeats(tree: HpimTree, isInterested: bool): void {
   updateRetransmissionTimer(tree, hasTimedOut);
 }
 
-/** Section 5.4: datagrams are forwarded while they keep coming, or a neighbour says that they will. */
+/**
+ * Section 5.4: datagrams are forwarded while they keep coming, or a neighbour says that they will.
+ */
 function needsEntry(tree: HpimTree): bool {
   return tree.dataTimer != STOPPED || (hasUpstreamNeighbour(tree) && !roles.isOriginator);
 }
 
-/** The protocol has hard state, so a tree is kept while it holds anything that will not be resent. */
+/**
+ * The protocol has hard state, so a tree is kept while it holds anything that will not be resent.
+ */
 function isNeeded(tree: HpimTree): bool {
   return (
     tree.dataTimer != STOPPED ||

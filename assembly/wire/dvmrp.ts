@@ -1,5 +1,5 @@
-// RFC 1075 section 3. Some commands set values that hold for the rest of the message, and the others
-// list addresses.
+// RFC 1075 section 3. Some commands set values that hold for the rest of the message, and the
+// others list addresses.
 //
 //     | 0x13 | subtype | checksum | commands: code, argument, data |
 
@@ -79,7 +79,9 @@ class Values {
   }
 }
 
-/** The message in hand, one listed address at a time. An error ends it, and what came before stands. */
+/**
+ * The message in hand, one listed address at a time. An error ends it, and what came before stands.
+ */
 @unmanaged
 export class Commands extends Values {
   /** The listed address. It is null only in a request for all routes. */
@@ -148,7 +150,8 @@ export class Commands extends Values {
         this.infinity = argument;
         return subtype == Subtype.Response && argument != 0 && argument >= this.metric;
       default:
-        // Each subtype has one command that lists addresses, and both are numbered in the same order.
+        // Each subtype has one command that lists addresses, and both are numbered in the same
+        // order.
         if (command != Command.Destinations + subtype - Subtype.Response) return false;
         this.addressesLeft = argument;
         return argument != 0 || subtype == Subtype.Request;
