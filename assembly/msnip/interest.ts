@@ -24,11 +24,11 @@ const interests = Table.of<Interest>(Kind.Interest, MAX_PUBLISHERS + 1);
 const noticePool = Pool.of<Notice>(MAX_PUBLISHERS);
 
 /** Walks the groups that a routing protocol forwards from a source, starting from null. */
-type Demand = (source: Address, after: Address | null) => Address | null;
-let nextRouted = changetype<Demand>(0);
+export type Demand = (source: Address, after: Address | null) => Address | null;
 
-export function demandFrom(routing: Demand): void {
-  nextRouted = routing;
+function nextRouted(source: Address, after: Address | null): Address | null {
+  if (isDefined(Hooks.demand)) return Hooks.demand(source, after);
+  return null;
 }
 
 function isRouted(source: Address, group: Address): bool {

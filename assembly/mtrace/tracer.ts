@@ -5,35 +5,24 @@ import { Address, ipv6 } from "../core/address";
 import { SECOND, STOPPED, Time, after, remaining } from "../core/clock";
 import { link, linkAt } from "../core/link";
 import { counts, findCounts, findOwnPrefix, findRoute, route } from "../core/route";
-import * as host from "../host";
 import {
   Block,
   Code,
-  MTRACE_PORT,
+  ProtocolNumber,
   Tlv,
   Trace,
-  UDP,
   blockSize,
   hasUnknownQuery,
   hopsTaken,
 } from "../wire/mtrace";
 import { roomOn } from "../wire/outbox";
 
-/** Section 3.2.4: the numbers of IANA-RTPROTO-MIB. */
-export const enum Protocol {
-  Other = 1,
-  Local,
-  Static,
-  Dvmrp,
-  PimSparse = 8,
-  IgmpOnly = 10,
-}
-
-/** As a source of unicast routes it has another number. */
+/** DVMRP's number as a source of unicast routes, which differs from its multicast one. */
 const DVMRP_ROUTE: u32 = 17;
 const IPV6_PAYLOAD: u32 = 1280 - 40;
 const DUPLICATE_TIME: u32 = 10 * SECOND;
 
+/** The codes which say that this router is not on the path, with one bit for each. */
 const OFF_PATH: u32 =
   (1 << Code.NoRoute) |
   (1 << Code.WrongIf) |
@@ -41,27 +30,21 @@ const OFF_PATH: u32 =
   (1 << Code.RpfIf) |
   (1 << Code.NoMulticast);
 
-/** Leaves the way to the source in `route`, and says what keeps the channel from the current link. */
-type Judge = (group: Address, source: Address) => Code;
-
-let judge = changetype<Judge>(0);
-let protocol: Protocol = Protocol.Other;
-
-export function traceWith(profile: Judge, number: Protocol): void {
-  judge = profile;
-  protocol = number;
+/** What the tracer asks of the protocol that builds the paths. Like any protocol it has no fields. */
+export interface Forwarder {
+  protocolNumber(): ProtocolNumber;
+  isNeighbour(address: Address): bool;
+  /** Says what keeps a channel from the current link, and leaves the way to its source in `route`. */
+  judge(group: Address, source: Address): Code;
 }
 
 let lastKey: u32 = 0;
 let duplicateTimer: Time = STOPPED;
 
-export function configureTracer(): void {
-  host.claim(link.id, UDP, MTRACE_PORT);
-}
-
-export function onTrace(trace: Trace, isFromNeighbour: bool): Drop {
+export function onTrace<F extends Forwarder>(trace: Trace): Drop {
   const fault = trace.check();
   if (fault) return fault;
+  const isFromNeighbour = changetype<F>(0).isNeighbour(trace.source);
   const isQuery = trace.kind == Tlv.Query;
   const isBehindLink = findRoute(trace.client) && route.link == link.id;
   // Sections 4.2.1 and 9.2. A proxy is nobody's neighbour, and may ask for the clients behind it.
@@ -75,15 +58,16 @@ export function onTrace(trace: Trace, isFromNeighbour: bool): Drop {
     lastKey = trace.key;
     duplicateTimer = after(DUPLICATE_TIME);
   }
-  answer(trace, isQuery && isLocal);
+  answer<F>(trace, isQuery && isLocal);
   return Drop.None;
 }
 
 /** Section 4.2.2 */
-function answer(trace: Trace, needsLastHop: bool): void {
+function answer<F extends Forwarder>(trace: Trace, needsLastHop: bool): void {
+  const forwarder = changetype<F>(0);
   const group = trace.group;
   const source = trace.origin;
-  const code = judge(group, source);
+  const code = forwarder.judge(group, source);
   const incoming = linkAt(route.link);
 
   // Section 5.4: of the routers that hear a multicast, only the right one answers.
@@ -104,22 +88,12 @@ function answer(trace: Trace, needsLastHop: bool): void {
     const isSent = counts.sends;
     if (code != Code.NoRoute) {
       findCounts(incoming, group, source);
-      block.setIncoming(
-        incoming,
-        route,
-        counts,
-        ((route.via.isUnspecified
-          ? Protocol.Local
-          : ROUTING && protocol == Protocol.Dvmrp
-            ? DVMRP_ROUTE
-            : Protocol.Static) <<
-          16) |
-          protocol,
-      );
+      const multicast = forwarder.protocolNumber();
+      block.setIncoming(incoming, route, counts, (unicastProtocol(multicast) << 16) | multicast);
     }
 
     if (group.isMulticast && !isAstray) {
-      if (link.check(group, null) | incoming.check(group, null)) block.note(Code.Scoped);
+      if (link.check(group, null) || incoming.check(group, null)) block.note(Code.Scoped);
       block.note(code || (isSent ? Code.NoError : Code.NotForwarding));
     }
     block.note(code == Code.WrongLastHop ? Code.WrongIf : code);
@@ -135,10 +109,16 @@ function answer(trace: Trace, needsLastHop: bool): void {
     reply(trace);
     // Extended Query blocks alone can leave no room.
     if (!trace.continueWith(block, room)) return;
-    judge(group, source);
+    forwarder.judge(group, source);
   }
   if (ends) reply(trace);
   else trace.send(Tlv.Request, incoming.id, incoming.address, route.via);
+}
+
+/** The protocol that `route` comes from. */
+function unicastProtocol(multicast: ProtocolNumber): u32 {
+  if (route.via.isUnspecified) return ProtocolNumber.Local;
+  return multicast == ProtocolNumber.Dvmrp ? DVMRP_ROUTE : ProtocolNumber.Static;
 }
 
 function reply(trace: Trace): void {

@@ -1,18 +1,13 @@
 // IGMP and MLD for a host.
 
 import { Drop, Role, Status } from "../abi";
-import { setClock } from "../core/clock";
-import { createQueue, timeToNextTask } from "../core/task";
-import { inbox } from "../wire/message";
-import {
-  configureListener,
-  enter,
-  nextTask,
-  receiveAsListener,
-  runListenerTask,
-} from "../layers/listener";
+import { createQueue } from "../core/task";
+import { configureAll, pollAll, receiveAll } from "../layers/entry";
+import { ListenerProtocol } from "../listener/protocol";
 
-export { listen, manifestInbox, manifestInboxSize, manifestMemory, seed } from "../layers/listener";
+export { listen, manifestInbox, manifestInboxSize, manifestMemory, seed } from "../layers/entry";
+
+type Profile = ListenerProtocol;
 
 createQueue();
 
@@ -21,18 +16,13 @@ export function manifestRoles(): u32 {
 }
 
 export function configure(time: u32, linkId: u32, announce: bool): Status {
-  enter(time, linkId);
-  configureListener(announce);
-  return Status.Ok;
+  return configureAll<Profile>(time, linkId, announce);
 }
 
 export function receive(time: u32, linkId: u32): Drop {
-  enter(time, linkId);
-  return receiveAsListener(inbox);
+  return receiveAll<Profile>(time, linkId);
 }
 
 export function poll(time: u32): i32 {
-  setClock(time);
-  for (let task = nextTask(); task; task = nextTask()) runListenerTask(task);
-  return timeToNextTask();
+  return pollAll<Profile>(time);
 }

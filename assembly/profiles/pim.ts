@@ -1,57 +1,49 @@
 // A gateway that routes source-specific channels with PIM.
 
-import { setClock } from "../core/clock";
-import { Kind, createQueue, timeToNextTask } from "../core/task";
-import { enter, nextTask } from "../layers/listener";
-import { runRouterTask } from "../layers/router";
-import { Protocol, traceWith } from "../mtrace/tracer";
-import { onChannelChange } from "../msnip/interest";
+import { CensusRow, ChannelInfo, Drop, Notice, Status, StreamStep, Table } from "../abi";
+import { createQueue } from "../core/task";
+import { configureAll, enter, pollAll, receiveAll } from "../layers/entry";
+import { Protocols } from "../layers/protocols";
+import { RouterSide, hearOurselves } from "../layers/router";
+import { Msnip, adoptRoutingSettings, list as listRouting } from "../layers/routing";
+import { HostSide } from "../layers/sensor";
+import { Demand, onChannelChange } from "../msnip/interest";
+import { TraceProtocol } from "../mtrace/protocol";
+import { writeCensusRow } from "../pim/census";
+import { onStream, onWrongInterface } from "../pim/messages";
+import { PimProtocol } from "../pim/protocol";
+import { followSparsely, nextForwarded } from "../pim/tree";
 import { Follower, Watcher } from "../querier/update";
 import { inbox } from "../wire/message";
-import { echoTo } from "../wire/outbox";
-import { Admission, CensusRow, ChannelInfo, Drop, Notice, Status, StreamStep, Table } from "../abi";
-import {
-  configureRouting,
-  hearOurReports,
-  list as listRouting,
-  receiveBesideRouting,
-} from "../layers/routing";
-import { demandFrom } from "../msnip/interest";
-import { writeCensusRow } from "../pim/census";
-import { judgeAsPim, onStream, onWrongInterface, receivePim } from "../pim/messages";
-import { pollPeer } from "../pim/peer";
-import { configurePim, pollPimLink } from "../pim/pim-link";
-import { Peer, PimLink, PimTree, peers } from "../pim/records";
-import { followSparsely, nextForwarded, pollTree } from "../pim/tree";
-import { ROUTING_PROTOCOL } from "../routing/links";
+import { Echo } from "../wire/outbox";
 
-export { listen, manifestInbox, manifestInboxSize, manifestMemory, seed } from "../layers/listener";
+export { listen, manifestInbox, manifestInboxSize, manifestMemory, seed } from "../layers/entry";
 export { manifestRoles } from "../layers/routing";
 export { publish } from "../layers/sensor";
 
+type Profile = Protocols<HostSide, RouterSide, TraceProtocol<PimProtocol>, PimProtocol>;
+
 @global
 class Hooks {
-  static readonly follower: Follower = followSparsely;
-  static readonly watcher: Watcher = onChannelChange;
+  @lazy static readonly echo: Echo = hearOurselves;
+  @lazy static readonly follower: Follower = followSparsely;
+  @lazy static readonly watcher: Watcher = onChannelChange;
+  @lazy static readonly demand: Demand = nextForwarded;
 }
 
 createQueue();
-echoTo(hearOurReports);
-demandFrom(nextForwarded);
-traceWith(judgeAsPim, Protocol.PimSparse);
 
 export function configure(time: u32, linkId: u32, announce: bool): Status {
-  enter(time, linkId);
-  configureRouting(announce, Admission.Routed);
-  configurePim();
-  return Status.Ok;
+  adoptRoutingSettings(time, linkId, Msnip.AsConfigured);
+  return configureAll<Profile>(time, linkId, announce);
 }
 
 export function receive(time: u32, linkId: u32): Drop {
-  enter(time, linkId);
-  return inbox.protocol == ROUTING_PROTOCOL
-    ? receivePim()
-    : receiveBesideRouting(peers.find(inbox.source) != null);
+  return receiveAll<Profile>(time, linkId);
+}
+
+export function poll(time: u32): i32 {
+  return pollAll<Profile>(time);
 }
 
 export function notice(time: u32, linkId: u32, kind: Notice): u32 {
@@ -68,15 +60,4 @@ export function stream(time: u32, linkId: u32, step: StreamStep): u32 {
 export function list(time: u32, table: Table, cursor: u32): u32 {
   const next = listRouting(time, table, cursor);
   return table == Table.Census ? writeCensusRow(changetype<CensusRow>(inbox), cursor) : next;
-}
-
-export function poll(time: u32): i32 {
-  setClock(time);
-  for (let task = nextTask(); task; task = nextTask()) {
-    if (task.kind == Kind.Tree) pollTree(changetype<PimTree>(task));
-    else if (task.kind == Kind.Neighbour) pollPeer(changetype<Peer>(task));
-    else if (task.kind == Kind.Routing) pollPimLink(changetype<PimLink>(task));
-    else runRouterTask(task);
-  }
-  return timeToNextTask();
 }

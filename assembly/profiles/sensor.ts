@@ -1,14 +1,14 @@
 // A host that also publishes, and sends only while someone listens.
 
 import { Drop, Role, Status } from "../abi";
-import { setClock } from "../core/clock";
-import { createQueue, timeToNextTask } from "../core/task";
-import { inbox } from "../wire/message";
-import { enter, nextTask } from "../layers/listener";
-import { configureSensor, receiveAsSensor, runSensorTask } from "../layers/sensor";
+import { createQueue } from "../core/task";
+import { configureAll, pollAll, receiveAll } from "../layers/entry";
+import { HostSide } from "../layers/sensor";
 
-export { listen, manifestInbox, manifestInboxSize, manifestMemory, seed } from "../layers/listener";
+export { listen, manifestInbox, manifestInboxSize, manifestMemory, seed } from "../layers/entry";
 export { publish } from "../layers/sensor";
+
+type Profile = HostSide;
 
 createQueue();
 
@@ -17,18 +17,13 @@ export function manifestRoles(): u32 {
 }
 
 export function configure(time: u32, linkId: u32, announce: bool): Status {
-  enter(time, linkId);
-  configureSensor(announce);
-  return Status.Ok;
+  return configureAll<Profile>(time, linkId, announce);
 }
 
 export function receive(time: u32, linkId: u32): Drop {
-  enter(time, linkId);
-  return receiveAsSensor(inbox);
+  return receiveAll<Profile>(time, linkId);
 }
 
 export function poll(time: u32): i32 {
-  setClock(time);
-  for (let task = nextTask(); task; task = nextTask()) runSensorTask(task);
-  return timeToNextTask();
+  return pollAll<Profile>(time);
 }

@@ -12,7 +12,7 @@ import { Standing } from "../querier/source-record";
 import { forgetMemberships } from "../querier/update";
 import { Code } from "../wire/mtrace";
 
-/** Call before the querier takes the link's new role. */
+/** Notes whether the current link has become, or has ceased to be, the upstream link. */
 export function configureProxy(): void {
   const configured = link;
   const isUpstream = link.role == Role.Upstream;

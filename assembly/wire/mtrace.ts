@@ -35,6 +35,16 @@ export const enum Code {
   AdminProhibited = 0x83,
 }
 
+/** Section 3.2.4: the numbers of IANA-RTPROTO-MIB. */
+export const enum ProtocolNumber {
+  Other = 1,
+  Local,
+  Static,
+  Dvmrp,
+  PimSparse = 8,
+  IgmpOnly = 10,
+}
+
 const UDP_HEADER: u32 = 8;
 const HOPS: u32 = UDP_HEADER + 3;
 const GROUP: u32 = UDP_HEADER + 4;

@@ -15,13 +15,14 @@ const LEAST_MTU: u32 = 96;
 /** Snooping Linux bridges discard IGMP and ICMPv6 messages shorter than this. */
 const USUAL_MINIMUM: u32 = 8;
 
-function protocol(): u32 {
+/** The IP protocol that carries membership messages in the current family. */
+export function membershipProtocol(): u32 {
   return ipv6 ? ICMPV6 : IGMP;
 }
 
 /** Asks the host for one type of message on the current link. */
 export function claim(type: u32): void {
-  host.claim(link.id, protocol(), type);
+  host.claim(link.id, membershipProtocol(), type);
 }
 
 /** Bytes of payload in the largest packet that a link takes from us. */
@@ -29,15 +30,11 @@ export function roomOn(target: Link): u32 {
   return min<u32>(max(target.mtu, LEAST_MTU), MAX_MTU) - (ipv6 ? IPV6_OVERHEAD : IPV4_OVERHEAD);
 }
 
-/** That of the message being written. */
+/** Bytes of payload that the message being written may have. */
 let room: u32 = 0;
 
-let echo: ((message: Message) => void) | null = null;
-
-/** A router is a host too, and each half must hear the other (RFC 3376 section 5). */
-export function echoTo(handler: (message: Message) => void): void {
-  echo = handler;
-}
+/** Is given what a router sends. A router is a host too, and each half must hear the other (RFC 3376 section 5). */
+export type Echo = (message: Message) => void;
 
 /** The one message being written. It leaves when the next begins, or on `flush`. */
 @unmanaged
@@ -47,7 +44,7 @@ export class Outbox extends Message {
     this.flush();
     this.source.set(link.address);
     this.destination.set(wellKnown(destination));
-    this.protocol = protocol();
+    this.protocol = membershipProtocol();
     this.hopLimit = 1;
     this.flags = PacketFlag.RouterAlert | PacketFlag.OnLink;
     room = roomOn(link);
@@ -90,8 +87,7 @@ export class Outbox extends Message {
   flush(): void {
     if (this.length != 0 && link.state != LinkState.Down) {
       host.send(link.id, changetype<usize>(this));
-      const handler = echo;
-      if (handler) handler(this);
+      if (isDefined(Hooks)) Hooks.echo(this);
     }
     this.length = 0;
   }

@@ -1,4 +1,4 @@
-// What every profile is made of: the listener, and the steps that each entry point shares.
+// The entry points that every profile has. `P` is the profile's list of protocols.
 
 import { Drop, Filter, LinkConfig, Status } from "../abi";
 import { Address } from "../core/address";
@@ -14,14 +14,11 @@ import {
 import { link, linkAt } from "../core/link";
 import { inside, memoryUsed } from "../core/memory";
 import { seedRandom } from "../core/random";
-import { Task, Kind, dueTask } from "../core/task";
-import { Group } from "../listener/group";
-import { Listener, listeners } from "../listener/listener";
+import { Kind, Task, dueTask, timeToNextTask } from "../core/task";
 import { request } from "../listener/requests";
-import { MESSAGE_SIZE, Message, inbox } from "../wire/message";
-import { OlderReport, isOlderReport } from "../wire/older-report";
-import { isOurOwn, outbox } from "../wire/outbox";
-import { Query, queryType } from "../wire/query";
+import { MESSAGE_SIZE, inbox } from "../wire/message";
+import { outbox } from "../wire/outbox";
+import { Protocol, instance } from "./protocols";
 
 export function enter(time: u32, linkId: u32): void {
   setClock(time);
@@ -41,40 +38,33 @@ export function listen(time: u32, linkId: u32, change: i32): Status {
   return request(filter.group, bool(filter.exclude), sources, filter.count, change);
 }
 
-export function configureListener(announce: bool): void {
+export function configureAll<P extends Protocol>(time: u32, linkId: u32, announce: bool): Status {
+  enter(time, linkId);
   // Every task must see this change before the next, and a closing link has one poll for its goodbyes.
   if (link.isUp) liftEffortLimit();
   memory.copy(changetype<usize>(link), changetype<usize>(inbox), offsetof<LinkConfig>());
-  listeners.current.configure(announce);
+  instance<P>().configure(announce);
+  return Status.Ok;
 }
 
-/** On Drop.None the message has passed its check, and other protocols may read it too. */
-export function receiveAsListener(message: Message): Drop {
-  let fault = Drop.UnhandledType;
-  if (message.type == queryType()) {
-    const query = changetype<Query>(message);
-    fault = query.check();
-    if (!fault) listeners.current.onQuery(query);
-  } else if (isOlderReport(message.type)) {
-    const report = changetype<OlderReport>(message);
-    fault = report.check();
-    if (!fault && !isOurOwn(report)) listeners.current.onOlderReport(report);
-  }
-  return fault;
+export function receiveAll<P extends Protocol>(time: u32, linkId: u32): Drop {
+  enter(time, linkId);
+  return instance<P>().receive(inbox, Drop.UnhandledType);
 }
 
-export function runListenerTask(task: Task): void {
-  if (task.kind == Kind.Group) changetype<Group>(task).poll();
-  else changetype<Listener>(task).poll();
+export function pollAll<P extends Protocol>(time: u32): i32 {
+  setClock(time);
+  for (let task = nextTask(); task; task = nextTask()) instance<P>().poll(task, task.kind);
+  return timeToNextTask();
 }
 
-/** Successive groups of one link do. */
+/** Whether the task may add to the report being written, as successive groups of one link do. */
 function sharesReport(task: Task | null): bool {
   return task != null && task.link == link && task.kind == Kind.Group && hasEffortLeft();
 }
 
 /** The next task to run, with its link selected; null once all that this poll can do is done and sent. */
-export function nextTask(): Task | null {
+function nextTask(): Task | null {
   let task = dueTask();
   // Sending may wake more tasks, through the echo.
   if (outbox.length != 0 && !sharesReport(task)) {
