@@ -1,4 +1,4 @@
-// No call or timer concerns both families, so the family is ambient. `Link.select` sets it.
+// No call or timer concerns both families, so the current family is a global. `Link.select` sets it.
 export let ipv6: bool = false;
 export let addressSize: u32 = 4;
 let lastWordOffset: usize = 0;
@@ -49,10 +49,8 @@ export class Address {
 
   equals(other: Address): bool {
     if (this.head != other.head) return false;
-    return (
-      !ipv6 ||
-      ((this.tail ^ other.tail) | (this.third ^ other.third) | (this.second ^ other.second)) == 0
-    );
+    if (!ipv6) return true;
+    return this.tail == other.tail && this.third == other.third && this.second == other.second;
   }
 
   /** The order of querier election; MLD compares interface IDs (RFC 3810 section 7.6.2). */

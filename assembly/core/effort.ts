@@ -5,13 +5,13 @@
 export const TASK_EFFORT: i32 = 1;
 /** A tree looks at every link. */
 export const TREE_EFFORT: i32 = 3;
-/** A verdict that we write, or a group record whose consequences are put off. */
+/** Writing one MSNIP record, or applying a group record whose update is put off. */
 export const RECORD_EFFORT: i32 = 1;
 /** A membership's change, with all that follows from it at once. */
 export const CHANGE_EFFORT: i32 = 2;
 
 /**
- * For one `poll` and the calls since the last. It grows with the tables, so that no timer is more
+ * The effort allowed to one `poll` and the calls since the last. It grows with the tables, so that no timer is more
  * than some milliseconds late at any capacity.
  */
 const ALLOWANCE: i32 = (max(MAX_GROUPS, 64) * 5) / 8;
@@ -27,8 +27,8 @@ export function hasEffortLeft(): bool {
 }
 
 /**
- * The host polls twice in a row, so while work is left the second pays for the first one's excess.
- * It always gets a part, or a flood of reports could starve the timers.
+ * The host polls twice in a row, so while work is left, what the first overspent is taken from the
+ * second. The second always gets a quarter, or a flood of reports could starve the timers.
  */
 export function renewEffort(isWorkLeft: bool): void {
   left = isWorkLeft ? max(left + ALLOWANCE, ALLOWANCE / 4) : ALLOWANCE;

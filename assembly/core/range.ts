@@ -14,6 +14,8 @@ export class Prefix {
   }
 }
 
+export const RANGE_SIZE: u32 = MAX_SSM_PREFIXES * u32(offsetof<Prefix>());
+
 /** The groups that are source-specific: these prefixes for IPv4, and a fixed range for IPv6. */
 @unmanaged
 export class Range {
@@ -22,7 +24,7 @@ export class Range {
   }
 
   clear(): void {
-    memory.fill(changetype<usize>(this), 0, MAX_SSM_PREFIXES * u32(offsetof<Prefix>()));
+    memory.fill(changetype<usize>(this), 0, RANGE_SIZE);
   }
 
   contains(group: Address): bool {

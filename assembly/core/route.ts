@@ -6,7 +6,7 @@ import { Address } from "./address";
 import { Link, link } from "./link";
 import { carve } from "./memory";
 
-/** Each holds the last answer. */
+/** The host's last answers to `findRoute` or `findOwnPrefix`, and to `findCounts`. */
 export const route = carve<RouteInfo>(offsetof<RouteInfo>());
 export const counts = carve<Counts>(offsetof<Counts>());
 

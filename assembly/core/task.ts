@@ -3,7 +3,7 @@ import { Link, MAX_LINKS, link, linkAt } from "./link";
 import { Entry } from "./list";
 import { carve, inside, strideOf } from "./memory";
 
-/** Tells the profile whose `poll` to call. */
+/** Says which protocol runs a task. Each class of task has a line here. */
 export const enum Kind {
   Listener,
   Group,
@@ -74,7 +74,7 @@ function place(task: Task, position: u32): void {
 function reschedule(task: Task, deadline: Time): void {
   let hole: u32 = task.position;
   if (deadline != STOPPED) {
-    // Half a millisecond puts memberships first, so that all that they change is reported together.
+    // Memberships run half a millisecond early, so that the listener reports all their changes together.
     if (task.kind == Kind.Membership) deadline--;
     task.deadline = deadline;
     if (hole == 0) hole = ++queued;
@@ -106,7 +106,7 @@ function reschedule(task: Task, deadline: Time): void {
   place(task, hole);
 }
 
-/** It stays first in the queue until it asks for its next wake-up. */
+/** The first task that is due. It stays first until it asks for its next wake-up, or for none. */
 export function dueTask(): Task | null {
   return queued != 0 && !isBefore(now, taskAt(1).deadline) ? taskAt(1) : null;
 }

@@ -12,13 +12,13 @@ import { Source, writeRecord } from "./source";
 
 export const groups = Table.of<Group>(Kind.Group, MAX_GROUPS + OWN_GROUPS * 2 * MAX_INTERFACES);
 export const sourcePool = Pool.of<Source>(MAX_SOURCES);
-/** Apart from the requests' sources, so that queries cannot crowd those out (RFC 3376 section 9.1). */
+/** Queried sources have a pool of their own, so that they cannot crowd out requested ones (RFC 3376 section 9.1). */
 const queriedPool = Pool.of<Source>(16);
 
-/** Since the last search, a group or a source has been kept only to repeat that it was left. */
+/** Some group or source may be kept only to repeat the report that it was left. */
 let hasLeftovers: bool = false;
 
-/** Makes what room it can for a new request. False if there is none to be made. */
+/** Frees such groups and sources to make room for a new request. Returns false if there were none. */
 export function releaseLeftovers(): bool {
   if (!hasLeftovers) return false;
   const asking = link;
@@ -49,6 +49,7 @@ export class Group extends Task {
   private member: bool;
   /** Reports still owed for a change of mode or, in older versions, for the join. */
   private retransmissions: u8;
+  /** The flag of RFC 2236 section 6: we were the last host to report the group. */
   private lastReporter: bool;
 
   get sources(): List<Source> {
@@ -67,7 +68,15 @@ export class Group extends Task {
     this.settle();
   }
 
-  /** Compares the requests with what was last reported (RFC 3376 section 5.1). */
+  /**
+   * Compares the requests with what was last reported (RFC 3376 section 5.1). The first two rows
+   * start a count of retransmissions for each source that differs, and the last two for the group.
+   *
+   *     INCLUDE (A)   INCLUDE (B)   ALLOW (B-A), BLOCK (A-B)
+   *     EXCLUDE (A)   EXCLUDE (B)   ALLOW (A-B), BLOCK (B-A)
+   *     INCLUDE (A)   EXCLUDE (B)   TO_EX (B)
+   *     EXCLUDE (A)   INCLUDE (B)   TO_IN (B)
+   */
   private noteChanges(version: Version): void {
     const exclude = this.excludeRequests > 0;
     let member = exclude;
@@ -81,23 +90,32 @@ export class Group extends Task {
       if (wanted) member = true;
     }
     if (member != this.member && version != Version.V3) {
-      // RFC 2236 section 6
-      if (member) {
-        this.retransmissions = listeners.current.robustness;
-      } else if (this.lastReporter && version == Version.V2) {
-        OlderReport.send(leaveType(), this.address);
-      }
-      this.responseTimer = now;
+      if (member) this.joinAsOlder();
+      else this.leaveAsOlder(version);
     }
     this.exclude = exclude;
     this.member = member;
   }
 
+  /** RFC 2236 section 6, "join group": Non-Member to Delaying Member. The report goes out at once. */
+  private joinAsOlder(): void {
+    this.retransmissions = listeners.current.robustness;
+    this.responseTimer = now;
+  }
+
+  /** RFC 2236 section 6, "leave group": to Non-Member, and send leave if flag set. */
+  private leaveAsOlder(version: Version): void {
+    if (this.lastReporter && version == Version.V2) OlderReport.send(leaveType(), this.address);
+    this.responseTimer = now;
+  }
+
+  /** Schedules a State-Change Report, and returns how many times it is to be sent. */
   private beginChange(): u8 {
     this.changeTimer = now;
     return listeners.current.robustness;
   }
 
+  /** While a change of filter mode is being repeated, its record stands for the sources' changes too. */
   private reportChange(): void {
     if (this.retransmissions > 0) {
       this.write(this.exclude ? RecordType.ToExclude : RecordType.ToInclude);
@@ -106,35 +124,48 @@ export class Group extends Task {
       this.write(RecordType.Allow);
       this.write(RecordType.Block);
     }
-    let owed = this.retransmissions;
+    let hasMore = this.retransmissions > 0;
     for (let source = this.sources.first; source; source = this.sources.after(source)) {
-      if (source.retransmissions > 0) owed |= --source.retransmissions;
+      if (source.retransmissions > 0) source.retransmissions--;
+      if (source.retransmissions > 0) hasMore = true;
     }
-    this.changeTimer = owed ? listeners.current.nextRetransmission() : STOPPED;
+    this.changeTimer = hasMore ? listeners.current.nextRetransmission() : STOPPED;
   }
 
   /** RFC 3376 section 5.2, on the expiry of a group timer. */
   private respond(version: Version): void {
     this.responseTimer = STOPPED;
-    if (version != Version.V3) {
-      if (!this.member) return;
-      OlderReport.send(olderReportType(version), this.address);
-      this.lastReporter = true;
-      if (this.retransmissions > 0 && --this.retransmissions > 0) {
-        this.responseTimer = afterRandom(1, link.olderReportInterval);
-      }
-    } else if (this.firstQueried) {
-      for (let asked = this.queried.first; asked; asked = this.queried.after(asked)) {
-        const known = this.sources.find(asked.address);
-        asked.wanted = known ? known.wanted : this.exclude;
-      }
-      writeRecord(RecordType.IsInclude, this.address, this.queried);
-      this.queried.clear(queriedPool);
-    } else {
-      this.reportState();
-    }
+    if (version != Version.V3) this.reportAsOlder(version);
+    else if (this.firstQueried) this.reportQueried();
+    else this.reportState();
   }
 
+  /** RFC 2236 section 6, "timer expired": send report, set flag. A join's report is then repeated. */
+  private reportAsOlder(version: Version): void {
+    if (!this.member) return;
+    OlderReport.send(olderReportType(version), this.address);
+    this.lastReporter = true;
+    if (this.retransmissions == 0) return;
+    this.retransmissions--;
+    if (this.retransmissions > 0) this.responseTimer = afterRandom(1, link.olderReportInterval);
+  }
+
+  /**
+   * Answers a query for the sources B (RFC 3376 section 5.2).
+   *
+   *     INCLUDE (A)   B   IS_IN (A*B)
+   *     EXCLUDE (A)   B   IS_IN (B-A)
+   */
+  private reportQueried(): void {
+    for (let asked = this.queried.first; asked; asked = this.queried.after(asked)) {
+      const known = this.sources.find(asked.address);
+      asked.wanted = known ? known.wanted : this.exclude;
+    }
+    writeRecord(RecordType.IsInclude, this.address, this.queried);
+    this.queried.clear(queriedPool);
+  }
+
+  /** Writes the group's Current-State Record. */
   reportState(): void {
     // Most groups have no sources, and every query asks for all of them.
     if (this.firstSource) this.write(this.exclude ? RecordType.IsExclude : RecordType.IsInclude);
@@ -181,7 +212,7 @@ export class Group extends Task {
     return this.responseTimer;
   }
 
-  /** Another host has reported this group in an older version. */
+  /** RFC 2236 section 6, "report received": a Delaying Member stops its timer and clears the flag. */
   suppress(): void {
     if (this.responseTimer == STOPPED) return;
     this.lastReporter = false;
@@ -199,7 +230,7 @@ export class Group extends Task {
     this.wake();
   }
 
-  /** Takes the routers to know nothing, so that the whole state is reported as a join. */
+  /** Forgets what was last reported, so that the whole state is reported again as a join. */
   announce(): void {
     if (!this.member) return;
     this.member = false;
@@ -209,7 +240,7 @@ export class Group extends Task {
     this.wake();
   }
 
-  /** Gives up repeating what has been left, and reported once, to make room for a new request. */
+  /** Stops repeating the leaves that have been reported at least once, and frees their records. */
   release(): void {
     if (this.changeTimer == STOPPED || (isDue(this.deadline) && this.position != 0)) return;
     for (let source = this.sources.first; source; source = this.sources.after(source)) {

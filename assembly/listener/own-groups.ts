@@ -5,7 +5,7 @@ import * as host from "../host";
 import { groups } from "./group";
 import { request } from "./requests";
 
-// The group table has slots beyond the application's for these, released as each is joined.
+// The group table has extra slots for these groups. Each slot is withheld until its group is joined.
 groups.pool.available -= OWN_GROUPS * MAX_LINKS;
 
 const address = carve<Address>(offsetof<Address>());

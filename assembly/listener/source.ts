@@ -13,10 +13,17 @@ export class Source extends Entry {
   retransmissions: u8;
 
   get isRequested(): bool {
-    return (this.includes | this.excludes) != 0;
+    return this.includes > 0 || this.excludes > 0;
   }
 
-  /** The last table of RFC 3376 section 5.1. */
+  /**
+   * Whether a record of this type lists the source (RFC 3376 section 5.1).
+   *
+   *     TO_IN   All in the current interface state that must be forwarded
+   *     TO_EX   All in the current interface state that must be blocked
+   *     ALLOW   All with retransmission state that must be forwarded
+   *     BLOCK   All with retransmission state that must be blocked
+   */
   belongsIn(type: RecordType): bool {
     return (
       this.wanted == listsWanted(type) && (type < RecordType.Allow || this.retransmissions > 0)

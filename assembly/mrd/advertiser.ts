@@ -34,8 +34,9 @@ export class Advertiser extends Task {
   /** An advertisement is on its way, so solicitations are ignored. */
   private pending: bool;
   private offer: u8;
-  /** A Router Advertisement is due; the last one had the option. */
+  /** A Router Advertisement is due. */
   private owesOption: bool;
+  /** The last Router Advertisement had MSNIP's option. */
   private sentOption: bool;
 
   configure(): void {
@@ -60,7 +61,7 @@ export class Advertiser extends Task {
     const offer = isUndecided() ? Offer.Undecided : range ? Offer.Msnip : Offer.None;
     if (offer != i32(this.offer) && this.offer != u8(Offer.Undecided)) this.onSolicitation();
     this.offer = u8(offer);
-    // Sources would take an advertisement without the option as leave to flood.
+    // Sources would take an advertisement without the option as permission to flood.
     const timer = offer == Offer.Undecided ? STOPPED : this.timer;
     const isTime = isDue(timer);
     if (isTime)
@@ -113,7 +114,7 @@ export class Advertiser extends Task {
   }
 }
 
-/** What a proxy knows of the routers above it. A link that is down hides no receiver. */
+/** What a proxy knows of its upstream routers. Null while that link is down, as it then has no receivers. */
 function upstreamDiscovery(): Discovery | null {
   const upstream = upstreamLink();
   return upstream && upstream.isUp && link.role == Role.Downstream

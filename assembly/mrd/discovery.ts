@@ -3,8 +3,8 @@ import { Address, WellKnown, ipv6 } from "../core/address";
 import { STOPPED, Time, after, earlier, isDue, unlessDue } from "../core/clock";
 import { MAX_LINKS, link } from "../core/link";
 import { Entry, List, Pool, listAt } from "../core/list";
-import { inside } from "../core/memory";
-import { Range } from "../core/range";
+import { carve, inside } from "../core/memory";
+import { RANGE_SIZE, Range } from "../core/range";
 import { Kind, PerLink, Task } from "../core/task";
 import { OwnGroup } from "../listener/own-groups";
 import { Mrd, MrdMessage, mrdType } from "../wire/mrd";
@@ -36,6 +36,7 @@ export class Router extends Entry {
 export const discoveries = PerLink.of<Discovery>(Kind.Discovery);
 const MOST_ROUTERS: u8 = 4;
 const routerPool = Pool.of<Router>(u32(MOST_ROUTERS) * MAX_LINKS);
+const ranges = carve<Range>(MAX_LINKS * RANGE_SIZE);
 const allSnoopers = OwnGroup.of(WellKnown.AllSnoopers);
 
 /** The receiving side of MRD: a link's multicast routers, and the groups that MSNIP manages there. */
@@ -51,18 +52,14 @@ export class Discovery extends Task {
   settled: bool;
   /** Routers are present, and all of them offer MSNIP (MSNIP section 4.2). */
   hasMsnip: bool;
-  /** The IPv4 range last advertised: MAX_SSM_PREFIXES prefixes. */
-  private range0: u64;
-  private range1: u64;
-  private range2: u64;
-  private range3: u64;
 
   get routers(): List<Router> {
     return listAt<Router, Discovery>(this, offsetof<Discovery>("firstRouter"));
   }
 
+  /** The IPv4 range that was last advertised on the link. */
   get range(): Range {
-    return inside<Range, Discovery>(this, offsetof<Discovery>("range0"));
+    return inside<Range, Range>(ranges, this.link.id * RANGE_SIZE);
   }
 
   manages(group: Address): bool {
@@ -132,7 +129,7 @@ export class Discovery extends Task {
       this.wake();
       return;
     }
-    // Over IPv6 the option travels apart, and a router may have to keep it back this long.
+    // Over IPv6 MSNIP's option comes in a Router Advertisement, which may be delayed this long.
     if (ipv6 && !this.firstRouter && !this.settled)
       this.holdTimer = after(MIN_DELAY_BETWEEN_RAS + 1);
     const router = this.heardFrom(message.source);
@@ -170,7 +167,7 @@ export class Discovery extends Task {
     if (router) return router;
     // Each link has its own part of the pool.
     if (this.routerCount < MOST_ROUTERS) router = this.routers.add(routerPool, address);
-    this.routerCount += u8(router != null);
+    if (router) this.routerCount++;
     if (router) this.tell(EventKind.RouterAdded, router);
     else link.count(Drop.RoutersFull);
     return router;

@@ -2,8 +2,8 @@ import { Drop, EventKind } from "../abi";
 import { Address, ipv6 } from "../core/address";
 import { STOPPED, Time, earlier, unlessDue } from "../core/clock";
 import { link } from "../core/link";
-import { Entry } from "../core/list";
-import { inside } from "../core/memory";
+import { Entry, Pool, createPool } from "../core/list";
+import { inside, strideOf } from "../core/memory";
 import { discoveries } from "../mrd/discovery";
 
 /** One router's TRANSMIT for a channel (section 5.2). Its address is the router's. */
@@ -16,7 +16,7 @@ class Transmission extends Address {
 const MAX_TRANSMISSIONS: u32 = 2;
 
 /**
- * A channel that this node publishes. Its address is the group.
+ * A channel that this node publishes. Its address is the group. More records follow its fields:
  *
  *     | Entry | flags and timer | source | transmissions ... |
  */
@@ -25,24 +25,17 @@ export class Channel extends Entry {
   started: bool;
   /** Runs while routers have had no time to confirm a channel that was already transmitting. */
   graceTimer: Time;
-  private source0: u64;
-  private source1: u64;
-  private transmissions0: u64;
-  private transmissions1: u64;
-  private transmissions2: u64;
-  private transmissions3: u64;
-  private transmissions4: u64;
 
   get source(): Address {
-    return inside<Address, Channel>(this, offsetof<Channel>("source0"));
+    return inside<Address, Channel>(this, strideOf<Channel>());
   }
 
   private transmission(index: u32): Transmission {
-    const offset = offsetof<Channel>("transmissions0") + usize(index) * offsetof<Transmission>();
-    return inside<Transmission, Channel>(this, offset);
+    const offset = offsetof<Address>() + usize(index) * offsetof<Transmission>();
+    return inside<Transmission, Address>(this.source, offset);
   }
 
-  /** A router's TRANSMIT, or with a stopped timer its HOLD. */
+  /** Records a router's TRANSMIT or, if `holdTimer` is stopped, its HOLD. */
   record(router: Address, holdTimer: Time): void {
     let slot: Transmission | null = null;
     for (let index: u32 = 0; index < MAX_TRANSMISSIONS; index++) {
@@ -59,8 +52,13 @@ export class Channel extends Entry {
   }
 
   /**
-   * The state machine of section 6, as a rule: a channel is stopped exactly while it is managed and
-   * no router wants it. Returns when to look again.
+   * The state machine of section 6. The state is not stored, because it follows from two facts:
+   *
+   *     No Info    the group is not managed                     started
+   *     Hold       it is managed, and no TRANSMIT is in force   stopped
+   *     Transmit   it is managed, and some TRANSMIT is          started
+   *
+   * Every event changes one of them and wakes the publisher. Returns when to look again.
    */
   update(): Time {
     let next = STOPPED;
@@ -80,6 +78,7 @@ export class Channel extends Entry {
     return next;
   }
 
+  /** Whether the channel is in the No Info state, and so is sent whoever listens. */
   private floods(): bool {
     const group = this.address;
     if (!link.usesMsnip || (ipv6 ? !group.isIpv6Ssm : group.isLinkScope)) return true;
@@ -88,3 +87,7 @@ export class Channel extends Entry {
     return discovery.settled ? !discovery.manages(group) : this.started;
   }
 }
+
+const CHANNEL_SIZE: u32 =
+  strideOf<Channel>() + strideOf<Address>() + MAX_TRANSMISSIONS * strideOf<Transmission>();
+export const channelPool = changetype<Pool<Channel>>(createPool(MAX_CHANNELS, CHANNEL_SIZE));

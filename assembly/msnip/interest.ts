@@ -44,22 +44,32 @@ export function onDemandChange(source: Address, group: Address): void {
     interest.notify(group);
 }
 
-/** The router side of MSNIP: the record of one source system (sections 5 and 7). */
+/**
+ * The router's record of one source system (sections 5 and 7). A source is in the Tracking state
+ * exactly while it has one. Each event of the table in section 7 has a function:
+ *
+ *     Receive HIS                       onSolicitation
+ *     HIS timeout                       stopTracking
+ *     Receivers for new destination G   notify
+ *     Receivers of G leave              notify
+ */
 @unmanaged
 export class Interest extends Task {
   private firstNotice: Notice | null;
   holdTimer: Time;
   owesAnswer: bool;
+  /** The table has no room for the source, so the record lasts only until it has been answered. */
   isGuest: bool;
   private owesRelay: bool;
   private isReporting: bool;
+  /** This must be the last field: see querier/shares.ts. */
   owner: u32;
 
   private get notices(): List<Notice> {
     return listAt<Notice, Interest>(this, offsetof<Interest>("firstNotice"));
   }
 
-  /** Section 5.2: a further change starts the repeats afresh. */
+  /** "Send TRANSMIT for G" or "Send HOLD for G". A further change restarts the repeats (section 5.2). */
   notify(group: Address): void {
     const notice = this.notices.find(group) || this.notices.add(noticePool, group);
     if (notice) {
@@ -73,7 +83,7 @@ export class Interest extends Task {
     this.wake();
   }
 
-  /** Section 11: has the upstream link's routers hear of this source. */
+  /** Schedules a solicitation in this source's name on the upstream link (section 11). */
   relay(): void {
     this.owesRelay = true;
     this.wake();
@@ -96,12 +106,17 @@ export class Interest extends Task {
     if (isLive && this.owesAnswer) this.answer();
     this.owesRelay = false;
     this.owesAnswer = false;
-    if (!isLive || this.isGuest) {
-      this.notices.clear(noticePool);
-      interests.remove(this);
-      return;
-    }
+    if (!isLive || this.isGuest) this.stopTracking();
+    else this.wakeAt(this.sendNotices());
+  }
 
+  private stopTracking(): void {
+    this.notices.clear(noticePool);
+    interests.remove(this);
+  }
+
+  /** Sends the unsolicited reports that are due. Returns when the record's next timer expires. */
+  private sendNotices(): Time {
     let next = this.holdTimer;
     for (let notice = this.notices.first; notice;) {
       const following = this.notices.after(notice);
@@ -110,16 +125,17 @@ export class Interest extends Task {
           findReceivers(link, this.address, notice.address, null) != null ||
           (ROUTING ? isRouted(this.address, notice.address) : false);
         this.write(isWanted ? Verdict.Transmit : Verdict.Hold, notice.address);
-        notice.timer = --notice.left > 0 ? after(link.msnipReportInterval) : STOPPED;
+        notice.left--;
+        notice.timer = notice.left > 0 ? after(link.msnipReportInterval) : STOPPED;
       }
       next = earlier(next, notice.timer);
       if (notice.timer == STOPPED) this.notices.remove(noticePool, notice);
       notice = following;
     }
-    this.wakeAt(next);
+    return next;
   }
 
-  /** Even with nothing to list: the draft's table always answers. */
+  /** "Send ALL existing TRANSMITs". The report is sent even if it is empty. */
   private answer(): void {
     this.beginReport();
     for (
@@ -160,6 +176,7 @@ export function configureInterests(): void {
   for (let each = interests.after(null); each; each = interests.after(each)) each.wake();
 }
 
+/** "Set HT to message holdtime; Send ALL existing TRANSMITs", in either state. */
 export function onSolicitation(solicitation: Solicitation): void {
   let interest = interests.find(solicitation.source);
   if (!interest) {
@@ -190,7 +207,7 @@ export function anyInterest(source: Address): Interest | null {
   return each;
 }
 
-/** `membership` has begun or ceased to want `source`. */
+/** The querier's Watcher: `membership` has begun or ceased to want `source`. */
 export function onChannelChange(membership: Membership, source: Address): void {
   const group = membership.address;
   for (let id = link.id & 1; id < MAX_LINKS; id += 2) {
@@ -216,6 +233,7 @@ function reaches(from: Link, to: Link): bool {
   return !ROUTING && from.isSameFamily(to) && from.role == Role.Downstream && to.isForwarding;
 }
 
+/** A membership other than `except` that wants the channel, on a link that `home` reaches. */
 function findReceivers(
   home: Link,
   source: Address,

@@ -2,17 +2,16 @@ import { Registration, Status } from "../abi";
 import { Address } from "../core/address";
 import { SECOND, STOPPED, Time, after, earlier, isDue, now, remaining } from "../core/clock";
 import { link } from "../core/link";
-import { List, Pool, listAt } from "../core/list";
+import { List, listAt } from "../core/list";
 import { afterRandom } from "../core/random";
 import { Kind, PerLink, Task } from "../core/task";
 import { discoveries } from "../mrd/discovery";
 import { ReceiverReport, Solicitation, Verdict, receiverReportType } from "../wire/msnip";
 import { claim } from "../wire/outbox";
 import { Query } from "../wire/query";
-import { Channel } from "./channel";
+import { Channel, channelPool } from "./channel";
 
 export const publishers = PerLink.of<Publisher>(Kind.Publisher);
-const channelPool = Pool.of<Channel>(MAX_CHANNELS);
 
 /** The source side of MSNIP on one link. Its address is the acting querier's (section 10.3). */
 @unmanaged
@@ -56,7 +55,7 @@ export class Publisher extends Task {
     return Status.Ok;
   }
 
-  /** With no group, the first channel of that source. */
+  /** Finds a channel or, if `group` is null, the source's first channel. */
   private find(source: Address, group: Address | null): Channel | null {
     for (let each = this.channels.first; each; each = this.channels.after(each)) {
       if (each.source.equals(source) && (!group || each.address.equals(group))) return each;

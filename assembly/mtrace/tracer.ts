@@ -54,7 +54,9 @@ export function onTrace<F extends Forwarder>(trace: Trace): Drop {
   if (!isLocal && !(isQuery ? link.mtraceAnyClient : isFromNeighbour)) return Drop.UnknownNeighbour;
   if (hopsTaken >= trace.hops || !link.isReady) return Drop.None;
   if (isQuery) {
-    if (trace.key == lastKey && remaining(duplicateTimer) - 1 < DUPLICATE_TIME) return Drop.None;
+    // No task stops the timer, so after the clock has wrapped it may seem to have too long left.
+    const left = remaining(duplicateTimer);
+    if (trace.key == lastKey && left > 0 && left <= DUPLICATE_TIME) return Drop.None;
     lastKey = trace.key;
     duplicateTimer = after(DUPLICATE_TIME);
   }

@@ -38,7 +38,7 @@ export function updateAdmission(): void {
   host.admit(link.id, link.isUp ? admission : Admission.Closed);
 }
 
-/** The memberships' follower. */
+/** The proxy's Follower: it sets the forwarding entry, and changes the request on the upstream link. */
 export function followAsProxy(
   membership: Membership,
   source: Address | null,

@@ -6,7 +6,7 @@ import { outbox } from "./outbox";
 
 export let position: u32 = 0;
 let end: u32 = 0;
-/** A read has passed the end. What it gave is harmless and means nothing. */
+/** A read has passed the end. It returned the payload's first bytes instead, which the caller must ignore. */
 export let overran: bool = false;
 
 export function beginReading(from: u32, to: u32): void {

@@ -10,7 +10,7 @@ const ICMPV6: u32 = 58;
 /** IP headers with Router Alert. */
 const IPV4_OVERHEAD: u32 = 24;
 const IPV6_OVERHEAD: u32 = 48;
-/** Any message with one source fits this, so splitting ends on a link that claims less, or none. */
+/** Any message with one source fits in this. A smaller MTU is raised to it, so that splitting always ends. */
 const LEAST_MTU: u32 = 96;
 /** Snooping Linux bridges discard IGMP and ICMPv6 messages shorter than this. */
 const USUAL_MINIMUM: u32 = 8;
