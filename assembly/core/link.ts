@@ -1,7 +1,8 @@
-import { Drop, EventKind, LinkConfig, LinkFlag, LinkState, Role } from "../abi";
+import { Drop, EventKind, LinkFlag, LinkState, Role } from "../abi";
 import * as host from "../host";
 import { Address, ipv6, selectFamily } from "./address";
 import { carve, inside, strideOf } from "./memory";
+import { LinkConfig } from "./structs";
 
 /** A generation of the protocol. MLDv1 works as IGMPv2 does, and MLDv2 as IGMPv3. */
 export const enum Version {

@@ -1,10 +1,10 @@
 // What the host knows of unicast routes and of forwarded datagrams.
 
-import { Counts, RouteInfo } from "../abi";
 import * as host from "../host";
 import { Address } from "./address";
 import { Link, link } from "./link";
 import { carve } from "./memory";
+import { Counts, RouteInfo } from "./structs";
 
 /** The host's last answers to `findRoute` or `findOwnPrefix`, and to `findCounts`. */
 export const route = carve<RouteInfo>(offsetof<RouteInfo>());

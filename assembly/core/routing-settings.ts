@@ -1,8 +1,8 @@
 // The settings that only a routing profile keeps. Both families of an interface share them.
 
-import { RoutingConfig } from "../abi";
 import { link } from "./link";
 import { carve, inside, strideOf } from "./memory";
+import { RoutingConfig } from "./structs";
 
 const configs = carve<RoutingConfig>(MAX_INTERFACES * strideOf<RoutingConfig>());
 

@@ -1,7 +1,7 @@
 // The routing table as the host lists it.
 
-import { PathRow } from "../abi";
 import { link } from "../core/link";
+import { PathRow } from "../core/structs";
 import { selectFirst, selectNext } from "../routing/links";
 import { LinkSet } from "../routing/sets";
 import { dependants, isChild } from "./children";

@@ -1,12 +1,13 @@
 // Reads each DVMRP message, notice and trace query that arrives, and hands it to its rule.
 
-import { ChannelInfo, Drop } from "../abi";
+import { Drop } from "../abi";
 import { Address, UNSPECIFIED, WellKnown, ipv6 } from "../core/address";
 import { link } from "../core/link";
 import { carve } from "../core/memory";
 import { findOwnPrefix, route } from "../core/route";
+import { settings } from "../core/routing-settings";
+import { ChannelInfo } from "../core/structs";
 import { judgeDensely, judgeRoute } from "../routing/judge";
-import { settings } from "../routing/links";
 import { Neighbour } from "../routing/neighbour";
 import { Tree } from "../routing/tree";
 import { Commands, SPLIT_HORIZON, Subtype, UNREACHABLE, classfulLength } from "../wire/dvmrp";

@@ -5,7 +5,7 @@
 
 import { Address } from "../core/address";
 import { SECOND, STOPPED, Time, after, isDue, unlessDue } from "../core/clock";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import { Neighbour } from "../routing/neighbour";
 import { sendNonMembership } from "../wire/dvmrp";
 import { DvmrpTree, nextOfGroup, nextTree } from "./records";

@@ -3,7 +3,8 @@
 import { Address } from "../core/address";
 import { STOPPED, after, earlier, isDue, remaining } from "../core/clock";
 import { link } from "../core/link";
-import { selectFirst, selectNext, settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
+import { selectFirst, selectNext } from "../routing/links";
 import { Neighbour } from "../routing/neighbour";
 import { LinkSet } from "../routing/sets";
 import { wakeTrees } from "../routing/tree";

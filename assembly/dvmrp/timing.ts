@@ -1,7 +1,7 @@
 // Section 7: the timeouts, in milliseconds, that follow from the current link's FULL_UPDATE_RATE.
 
 import { SECOND } from "../core/clock";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 
 /** "LEAF_TIMEOUT = 2 * FULL_UPDATE_RATE + 5" */
 export function leafTimeout(): u32 {

@@ -4,7 +4,7 @@ import { Address } from "../core/address";
 import { STOPPED, after, isDue, unlessDue } from "../core/clock";
 import { link } from "../core/link";
 import { afterRandom } from "../core/random";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import { SPLIT_HORIZON, UNREACHABLE, putRoute, requestAllRoutes } from "../wire/dvmrp";
 import { outbox } from "../wire/outbox";
 import { DvmrpLink, Path, dvmrpLinks, findPath, pathTo, paths } from "./records";

@@ -3,7 +3,7 @@
 
 import { STOPPED, after, unlessDue } from "../core/clock";
 import { link } from "../core/link";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import { NeighbourSet } from "../routing/sets";
 import { Adjacency, HpimTree, adjacencies, synchronised } from "./records";
 

@@ -1,7 +1,7 @@
 // Section 5.7: upstream and interest messages are sent again until they are acknowledged.
 
 import { STOPPED, after, now } from "../core/clock";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import { NeighbourSet } from "../routing/sets";
 import { Adjacency, HpimTree, adjacencies } from "./records";
 import { sendInterestMessage, sendUpstreamMessage } from "./sending";

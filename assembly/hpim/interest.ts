@@ -2,7 +2,7 @@
 // do.
 
 import { STOPPED } from "../core/clock";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import { NeighbourSet } from "../routing/sets";
 import { bestUpstream } from "./assert";
 import { deliverInterestMessage } from "./delivery";

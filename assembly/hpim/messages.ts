@@ -1,9 +1,10 @@
 // Reads each HPIM-DM message, notice and trace query that arrives, and hands it to its rule.
 
-import { ChannelInfo, Drop } from "../abi";
+import { Drop } from "../abi";
 import { Address } from "../core/address";
 import { link } from "../core/link";
 import { findRoute, route } from "../core/route";
+import { ChannelInfo } from "../core/structs";
 import { judgeDensely, judgeRoute } from "../routing/judge";
 import {
   left,

@@ -9,11 +9,12 @@ import { inside, strideOf } from "../core/memory";
 import { Kind, PerLink, Task } from "../core/task";
 import * as host from "../host";
 import { OwnGroup } from "../listener/own-groups";
-import { ROUTING_PROTOCOL, interfaceIndex } from "../routing/links";
+import { interfaceIndex } from "../routing/links";
 import { Metric } from "../routing/metric";
 import { Neighbour, createNeighbours } from "../routing/neighbour";
 import { NeighbourSet } from "../routing/sets";
 import { Tree, createTrees } from "../routing/tree";
+import { ROUTING_PROTOCOL } from "../wire/message";
 
 /** Our side of one link. Its address is the one that the neighbours know us by. */
 @unmanaged

@@ -2,7 +2,7 @@
 
 import { Address } from "../core/address";
 import { SECOND } from "../core/clock";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import { putLong, putOption, putWord } from "../wire/cursor";
 import { HpimOption, HpimType, beginHpim, sendHpim } from "../wire/hpim";
 import { outbox } from "../wire/outbox";

@@ -5,7 +5,7 @@
 
 import { addressSize } from "../core/address";
 import { after } from "../core/clock";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import { left, putLong, readAddress, readLong } from "../wire/cursor";
 import { HpimType, MASTER, MORE, sendHpim } from "../wire/hpim";
 import { outbox } from "../wire/outbox";

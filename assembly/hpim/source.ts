@@ -3,7 +3,7 @@
 import { SECOND, STOPPED, after, isDue } from "../core/clock";
 import { link } from "../core/link";
 import { CHANNEL_ENTRY, counts, findCounts } from "../core/route";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import { HpimTree } from "./records";
 
 /** Section 5.4: how long we forward datagrams that arrive before their tree has formed. */

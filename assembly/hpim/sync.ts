@@ -5,7 +5,7 @@ import { NeighbourState } from "../abi";
 import { Address } from "../core/address";
 import { SECOND, STOPPED, after, earlier, isDue } from "../core/clock";
 import { link } from "../core/link";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import { Neighbour } from "../routing/neighbour";
 import { MASTER, MORE, SYNC_NUMBER } from "../wire/hpim";
 import { MOST_TRIES } from "./delivery";

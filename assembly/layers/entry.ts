@@ -1,6 +1,6 @@
 // The entry points that every profile has. `P` is the profile's list of protocols.
 
-import { Drop, Filter, LinkConfig, Status } from "../abi";
+import { Drop, Status } from "../abi";
 import { Address } from "../core/address";
 import { setClock } from "../core/clock";
 import {
@@ -14,6 +14,7 @@ import {
 import { link, linkAt } from "../core/link";
 import { inside, memoryUsed } from "../core/memory";
 import { seedRandom } from "../core/random";
+import { Filter, LinkConfig } from "../core/structs";
 import { Kind, Task, dueTask, timeToNextTask } from "../core/task";
 import { request } from "../listener/requests";
 import { MESSAGE_SIZE, inbox } from "../wire/message";

@@ -1,8 +1,9 @@
 // What every router has beside its host side: the querier, and the router sides of MRD and MSNIP.
 
-import { Drop, LARGEST_ROW, MemberRow, MembershipRow, Table } from "../abi";
+import { Drop, LARGEST_ROW, Table } from "../abi";
 import { setClock } from "../core/clock";
 import { link } from "../core/link";
+import { MemberRow, MembershipRow } from "../core/structs";
 import { MrdRouterProtocol } from "../mrd/router-protocol";
 import { MsnipRouterProtocol } from "../msnip/router-protocol";
 import { writeMemberRow, writeMembershipRow } from "../querier/listing";

@@ -1,7 +1,8 @@
 // What the profiles with a routing protocol share.
 
-import { LinkConfig, NeighbourRow, Role, Table, TreeRow } from "../abi";
+import { Role, Table } from "../abi";
 import { Address } from "../core/address";
+import { LinkConfig, NeighbourRow, TreeRow } from "../core/structs";
 import { Membership } from "../querier/membership";
 import { Standing } from "../querier/source-record";
 import { takeSettings } from "../routing/links";

@@ -1,6 +1,7 @@
 // What every profile but the listener has: a host that listens and publishes.
 
-import { Registration, Status } from "../abi";
+import { Status } from "../abi";
+import { Registration } from "../core/structs";
 import { ListenerProtocol } from "../listener/protocol";
 import { MrdReceiverProtocol } from "../mrd/receiver-protocol";
 import { publishers } from "../msnip/publisher";

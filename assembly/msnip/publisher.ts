@@ -1,9 +1,10 @@
-import { Registration, Status } from "../abi";
+import { Status } from "../abi";
 import { Address } from "../core/address";
 import { SECOND, STOPPED, Time, after, earlier, isDue, now, remaining } from "../core/clock";
 import { link } from "../core/link";
 import { List, listAt } from "../core/list";
 import { afterRandom } from "../core/random";
+import { Registration } from "../core/structs";
 import { Kind, PerLink, Task } from "../core/task";
 import { discoveries } from "../mrd/discovery";
 import { ReceiverReport, Solicitation, Verdict, receiverReportType } from "../wire/msnip";

@@ -3,7 +3,7 @@
 
 import { SECOND, STOPPED, after, isDue, now } from "../core/clock";
 import { link } from "../core/link";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import { Metric } from "../routing/metric";
 import { putLong } from "../wire/cursor";
 import { PimType, beginPim, putGroup, putUnicast, sendPim } from "../wire/pim";

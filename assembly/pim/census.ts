@@ -1,10 +1,11 @@
 // Pop-Count (RFC 6807): each join carries a census of the tree below its sender.
 
-import { CensusRow } from "../abi";
 import { link } from "../core/link";
 import { carve } from "../core/memory";
+import { settings } from "../core/routing-settings";
+import { CensusRow } from "../core/structs";
 import { memberships } from "../querier/membership";
-import { selectFirst, selectNext, settings } from "../routing/links";
+import { selectFirst, selectNext } from "../routing/links";
 import { putByte, putLong, putWord } from "../wire/cursor";
 import { inbox } from "../wire/message";
 import { HelloOption, LAST_ATTRIBUTE, POP_COUNT } from "../wire/pim";

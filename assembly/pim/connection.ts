@@ -3,7 +3,7 @@
 import { NeighbourState, StreamResult, StreamStep } from "../abi";
 import { SECOND, STOPPED, after, isDue } from "../core/clock";
 import { link } from "../core/link";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import { putWord } from "../wire/cursor";
 import { outbox } from "../wire/outbox";
 import { family, seal } from "../wire/pim";

@@ -2,7 +2,7 @@
 // section 4.3.2) and the delays for overriding a prune (section 4.3.3).
 
 import { link } from "../core/link";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import { NeighbourSet } from "../routing/sets";
 import { wakeTrees } from "../routing/tree";
 import { HelloOption } from "../wire/pim";

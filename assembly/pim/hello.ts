@@ -5,7 +5,7 @@ import { STOPPED, after, earlier, isDue } from "../core/clock";
 import { link } from "../core/link";
 import { afterRandom } from "../core/random";
 import { findOwnPrefix, route } from "../core/route";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import { putLong, putOption, putWord } from "../wire/cursor";
 import { outbox } from "../wire/outbox";
 import { HelloOption, PimType, beginPim, family, putUnicast, sendPim } from "../wire/pim";

@@ -4,7 +4,7 @@ import { NeighbourState } from "../abi";
 import { Address, addressSize } from "../core/address";
 import { STOPPED, after, remaining } from "../core/clock";
 import { link } from "../core/link";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import { outbox } from "../wire/outbox";
 import { HelloOption, JoinPrune, PimType, beginPim, sendPim } from "../wire/pim";
 import { PORT_PREFIX } from "../wire/port";

@@ -1,11 +1,12 @@
 // Receives PIM's datagrams, PORT's streams and the host's notices, and passes them to the rules.
 
-import { ChannelInfo, Drop, StreamStep } from "../abi";
+import { Drop, StreamStep } from "../abi";
 import { Address, WellKnown } from "../core/address";
 import { SECOND, STOPPED } from "../core/clock";
 import { link } from "../core/link";
 import { carve } from "../core/memory";
 import { findRoute } from "../core/route";
+import { ChannelInfo } from "../core/structs";
 import { judgeRoute } from "../routing/judge";
 import { Metric } from "../routing/metric";
 import { Neighbour } from "../routing/neighbour";

@@ -3,7 +3,7 @@
 import { NeighbourState, StreamStep } from "../abi";
 import { SECOND, STOPPED, Time, after, earlier, isDue, now } from "../core/clock";
 import { link } from "../core/link";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import { HelloOption } from "../wire/pim";
 import { takeStep } from "../wire/port";
 import { closeConnection, onConnectionClosed, writeKeepAlive } from "./connection";

@@ -2,11 +2,12 @@
 //
 //     | group | source | neighbour | Interface ID | preference | metric, 8 bytes |
 
-import { RoutingConfig } from "../abi";
 import { Address, ipv6 } from "../core/address";
 import { SECOND, after, remaining } from "../core/clock";
 import { Link, link } from "../core/link";
-import { selectFirst, selectNext, settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
+import { RoutingConfig } from "../core/structs";
+import { selectFirst, selectNext } from "../routing/links";
 import { putByte, putLong } from "../wire/cursor";
 import { outbox } from "../wire/outbox";
 import { HelloOption, PimType, beginPim, putGroup, putUnicast, sendPim } from "../wire/pim";

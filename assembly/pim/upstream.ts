@@ -6,7 +6,7 @@ import { Address } from "../core/address";
 import { SECOND, STOPPED, after, earlier, isBefore, isDue, now } from "../core/clock";
 import { link } from "../core/link";
 import { afterRandom } from "../core/random";
-import { settings } from "../routing/links";
+import { settings } from "../core/routing-settings";
 import { sendsCountsTo } from "./census";
 import { sendJoins, sendPrune } from "./joins";
 import { Peer, PimTree, nextTree, pimLinks } from "./records";

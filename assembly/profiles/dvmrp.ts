@@ -1,6 +1,7 @@
 // A gateway that routes IPv4 with DVMRP. For IPv6 it is a querier.
 
-import { ChannelInfo, Drop, Notice, PathRow, Status, Table } from "../abi";
+import { Drop, Notice, Status, Table } from "../abi";
+import { ChannelInfo, PathRow } from "../core/structs";
 import { createQueue } from "../core/task";
 import { configureAll, enter, pollAll, receiveAll } from "../layers/entry";
 import { Protocols } from "../layers/protocols";

@@ -1,6 +1,7 @@
 // A gateway that routes with HPIM-DM.
 
-import { ChannelInfo, Drop, Notice, Status } from "../abi";
+import { Drop, Notice, Status } from "../abi";
+import { ChannelInfo } from "../core/structs";
 import { createQueue } from "../core/task";
 import { configureAll, enter, pollAll, receiveAll } from "../layers/entry";
 import { Protocols } from "../layers/protocols";

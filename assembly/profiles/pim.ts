@@ -1,6 +1,7 @@
 // A gateway that routes source-specific channels with PIM.
 
-import { CensusRow, ChannelInfo, Drop, Notice, Status, StreamStep, Table } from "../abi";
+import { Drop, Notice, Status, StreamStep, Table } from "../abi";
+import { CensusRow, ChannelInfo } from "../core/structs";
 import { createQueue } from "../core/task";
 import { configureAll, enter, pollAll, receiveAll } from "../layers/entry";
 import { Protocols } from "../layers/protocols";

@@ -1,6 +1,6 @@
-import { MemberRow, MembershipRow } from "../abi";
 import { remaining } from "../core/clock";
 import { link, versionNumber } from "../core/link";
+import { MemberRow, MembershipRow } from "../core/structs";
 import { Member, memberPool } from "./members";
 import { Membership, memberships } from "./membership";
 

@@ -1,14 +1,12 @@
 // What the routing protocols share about links.
 
 import { MAX_LINKS, link, linkAt } from "../core/link";
-import { LinkConfig, Role, RoutingConfig } from "../abi";
+import { Role } from "../abi";
 import { ipv6 } from "../core/address";
 import { strideOf } from "../core/memory";
 import { settings } from "../core/routing-settings";
+import { LinkConfig, RoutingConfig } from "../core/structs";
 import { inbox } from "../wire/message";
-
-export { settings };
-export { ROUTING_PROTOCOL } from "../wire/message";
 
 export function interfaceIndex(): u32 {
   return link.id >> 1;

@@ -1,8 +1,9 @@
-import { Drop, EventKind, NeighbourRow, NeighbourState } from "../abi";
+import { Drop, EventKind, NeighbourState } from "../abi";
 import { Address } from "../core/address";
 import { Time, remaining } from "../core/clock";
 import { MAX_LINKS, link } from "../core/link";
 import { carve, strideOf } from "../core/memory";
+import { NeighbourRow } from "../core/structs";
 import { Table } from "../core/table";
 import { Kind, Task } from "../core/task";
 

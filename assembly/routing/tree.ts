@@ -1,7 +1,8 @@
-import { Action, Drop, TreeRow, TreeState } from "../abi";
+import { Action, Drop, TreeState } from "../abi";
 import { Address } from "../core/address";
 import { link } from "../core/link";
 import { inside, strideOf } from "../core/memory";
+import { TreeRow } from "../core/structs";
 import { Table } from "../core/table";
 import { Kind, Task } from "../core/task";
 import * as host from "../host";

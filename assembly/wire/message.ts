@@ -1,7 +1,8 @@
-import { Drop, Packet, PacketFlag } from "../abi";
+import { Drop, PacketFlag } from "../abi";
 import { Address, ipv6 } from "../core/address";
 import { link } from "../core/link";
 import { carve, inside } from "../core/memory";
+import { Packet } from "../core/structs";
 
 /** The IP protocol number of PIM, which HPIM-DM uses too. */
 export const ROUTING_PROTOCOL: u32 = 103;

@@ -1,7 +1,8 @@
-import { Counts, Drop, RouteInfo } from "../abi";
+import { Drop } from "../abi";
 import { Address, addressSize, ipv6 } from "../core/address";
 import { SECOND, now } from "../core/clock";
 import { Link, link } from "../core/link";
+import { Counts, RouteInfo } from "../core/structs";
 import * as host from "../host";
 import { Message } from "./message";
 import { outbox } from "./outbox";

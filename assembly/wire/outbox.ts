@@ -1,7 +1,8 @@
-import { LinkState, Packet, PacketFlag } from "../abi";
+import { LinkState, PacketFlag } from "../abi";
 import { Address, WellKnown, addressSize, ipv6, wellKnown } from "../core/address";
 import { Link, link } from "../core/link";
 import { carve } from "../core/memory";
+import { Packet } from "../core/structs";
 import * as host from "../host";
 import { MESSAGE_SIZE, Message } from "./message";
 

@@ -8,7 +8,12 @@ import {
   hostImports,
   structs,
 } from "../../abi/definition.js";
-import { FIRST_ROUTING_SETTING, FOREVER, MAX_SSM_PREFIXES, settingEntries } from "../../abi/settings.js";
+import {
+  FIRST_ROUTING_SETTING,
+  FOREVER,
+  MAX_SSM_PREFIXES,
+  settingEntries,
+} from "../../abi/settings.js";
 import { NOTICE, camel, pascal } from "./names.js";
 
 function enumeration(name: string, members: object, value: (index: number) => number): string {
@@ -52,16 +57,23 @@ function linkConfig(): string {
     @unmanaged\nexport class RoutingConfig {\n${settingFields(settingEntries.slice(split))}\n}`;
 }
 
-export function assemblyTypes(): string {
+export function assemblyConstants(): string {
   return [
     `// ${NOTICE}`,
-    `import { Address } from "./core/address";\nimport { Range } from "./core/range";`,
     `export const MAX_SSM_PREFIXES: u32 = ${MAX_SSM_PREFIXES};`,
     `export const MAX_FILTER_SOURCES: u32 = ${MAX_FILTER_SOURCES};`,
     `export const LARGEST_ROW: u32 = ${LARGEST_ROW};`,
     `export const FOREVER: u32 = 0x${FOREVER.toString(16)};`,
     ...Object.entries(enums).map(([name, members]) => enumeration(name, members, (at) => at)),
     ...Object.entries(flags).map(([name, members]) => enumeration(name, members, (at) => 1 << at)),
+  ].join("\n\n");
+}
+
+/** The structs embed addresses and ranges, so they are generated into core/, beside those. */
+export function assemblyStructs(): string {
+  return [
+    `// ${NOTICE}`,
+    `import { Role } from "../abi";\nimport { Address } from "./address";\nimport { Range } from "./range";`,
     ...Object.entries(structs)
       .filter(([name]) => name !== "Manifest")
       .map(([name, fields]) => struct(name, fields)),

@@ -6,7 +6,7 @@ import { format, resolveConfig } from "prettier";
 import { configSchema } from "../../cli/config/config.js";
 import { topologySchema } from "../../cli/sim/topology.js";
 import { ROOT } from "../../toolchain/system/paths.js";
-import { assemblyImports, assemblyTypes } from "./assembly.js";
+import { assemblyConstants, assemblyImports, assemblyStructs } from "./assembly.js";
 import { cAbi, cRecords, cTypes } from "./c.js";
 import { abiReference, configurationReference, jsonSchema, topologyReference } from "./markdown.js";
 import { NOTICE } from "./names.js";
@@ -21,7 +21,8 @@ function pageEndingWith(generate: () => string): Generator {
 }
 
 const FILES: Record<string, Generator> = {
-  "assembly/abi.ts": assemblyTypes,
+  "assembly/abi.ts": assemblyConstants,
+  "assembly/core/structs.ts": assemblyStructs,
   "assembly/host.ts": assemblyImports,
   "host/core/mcgate_types.h": cTypes,
   "host/core/mcg_abi.h": cAbi,
