@@ -67,6 +67,8 @@ const MBEDTLS_FILES = [
   ],
 ];
 
+export const CONSOLE_FILES = cFiles(join(ROOT, "boards/common/console"));
+
 /** The stack with the updater and the console, as a board that the command runs has it. */
 export async function managedStack(version?: LwipVersion): Promise<Stack> {
   const base = await stack(version);
@@ -78,7 +80,8 @@ export async function managedStack(version?: LwipVersion): Promise<Stack> {
     ours: [
       ...base.ours,
       ...cFiles(join(ROOT, "host/update")),
-      ...inProject("boards/common/console.c", "boards/common/crypto.c"),
+      ...CONSOLE_FILES,
+      ...inProject("boards/common/crypto.c"),
     ],
     theirs: [...base.theirs, ...MBEDTLS_FILES.map((name) => join(mbedtls, "library", `${name}.c`))],
   };

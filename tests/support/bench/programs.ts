@@ -5,7 +5,12 @@ import { profileModule } from "../../../toolchain/module/modules.js";
 import { aheadOfTime } from "../../../toolchain/native/aot.js";
 import { CORTEX_M3 } from "../../../toolchain/native/mps2.js";
 import { cFiles, inProject } from "../../../toolchain/native/native.js";
-import { managedStack, stack, withNativeModules } from "../../../toolchain/native/stack.js";
+import {
+  CONSOLE_FILES,
+  managedStack,
+  stack,
+  withNativeModules,
+} from "../../../toolchain/native/stack.js";
 import { cachedFile } from "../../../toolchain/system/embed.js";
 import { ROOT } from "../../../toolchain/system/paths.js";
 
@@ -53,7 +58,7 @@ async function mcgateProgram(flags = []) {
 async function updaterProgram(flags = []) {
   const base = await managedStack();
   const ours = [
-    ...base.ours.filter((file) => !file.endsWith("console.c")),
+    ...base.ours.filter((file) => !CONSOLE_FILES.includes(file)),
     join(FOLDER, "mcgate.c"),
     ...inProject("boards/mps2-an385/heap.c"),
   ];
