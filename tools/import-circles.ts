@@ -19,7 +19,7 @@ interface Import {
 type Graph = Map<string, Map<string, Import>>;
 
 const root = process.argv[2] ?? ROOT;
-const NOT_SOURCE = /^(assembly|build|node_modules|\..*)$/;
+const NOT_SOURCE = /^(build|node_modules|\..*)$/;
 
 function sourcesIn(folder: string): string[] {
   return readdirSync(join(root, folder), { withFileTypes: true }).flatMap((entry) => {
