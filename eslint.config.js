@@ -18,4 +18,14 @@ export default defineConfig(
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
     },
   },
+  {
+    // AssemblyScript cannot omit a parameter, and a profile's Hooks are used through a global name.
+    files: ["assembly/**/*.ts"],
+    rules: {
+      "@typescript-eslint/no-unused-vars": [
+        "error",
+        { argsIgnorePattern: "^_", varsIgnorePattern: "^Hooks$" },
+      ],
+    },
+  },
 );

@@ -1,7 +1,7 @@
 import { EventKind, LinkFlag, Role } from "../abi";
 import { Address, WellKnown } from "../core/address";
 import { SECOND, STOPPED, Time, after, earlier, isDue, now, unlessDue } from "../core/clock";
-import { Version, link, versionNumber } from "../core/link";
+import { link, versionNumber } from "../core/link";
 import { Kind, PerLink, Task } from "../core/task";
 import * as host from "../host";
 import { OwnGroup } from "../listener/own-groups";
