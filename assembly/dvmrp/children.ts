@@ -5,7 +5,7 @@ import { Address } from "../core/address";
 import { STOPPED, after } from "../core/clock";
 import { link } from "../core/link";
 import { Neighbour } from "../routing/neighbour";
-import { NeighbourSet } from "../routing/sets";
+import { NeighbourSet } from "../routing/neighbour-set";
 import { wakeTrees } from "../routing/tree";
 import { Path, dvmrpLinks, routers } from "./records";
 import { leafTimeout } from "./timing";

@@ -3,10 +3,11 @@
 import { TreeState } from "../abi";
 import { STOPPED, Time, after, earlier, isDue, unlessDue } from "../core/clock";
 import { link } from "../core/link";
+import { LinkSet } from "../core/link-set";
 import { CHANNEL_ENTRY, counts, findCounts } from "../core/route";
 import { settings } from "../core/routing-settings";
 import { selectFirst, selectNext } from "../routing/links";
-import { LinkSet, NeighbourSet } from "../routing/sets";
+import { NeighbourSet } from "../routing/neighbour-set";
 import { wakeGroup } from "../routing/tree";
 import { dependants, dominantRouter, isChild } from "./children";
 import { tellUpstream } from "./prunes";

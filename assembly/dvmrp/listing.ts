@@ -1,9 +1,9 @@
 // The routing table as the host lists it.
 
 import { link } from "../core/link";
+import { LinkSet } from "../core/link-set";
 import { PathRow } from "../core/structs";
 import { selectFirst, selectNext } from "../routing/links";
-import { LinkSet } from "../routing/sets";
 import { dependants, isChild } from "./children";
 import { paths } from "./records";
 

@@ -3,10 +3,10 @@
 import { Address } from "../core/address";
 import { STOPPED, after, earlier, isDue, remaining } from "../core/clock";
 import { link } from "../core/link";
+import { LinkSet } from "../core/link-set";
 import { settings } from "../core/routing-settings";
 import { selectFirst, selectNext } from "../routing/links";
 import { Neighbour } from "../routing/neighbour";
-import { LinkSet } from "../routing/sets";
 import { wakeTrees } from "../routing/tree";
 import { classfulLength } from "../wire/dvmrp";
 import { onFiniteMetric, onHoldDownExpiry, onInfiniteMetric, startHoldDown } from "./children";

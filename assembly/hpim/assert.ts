@@ -4,7 +4,7 @@
 import { STOPPED, after, unlessDue } from "../core/clock";
 import { link } from "../core/link";
 import { settings } from "../core/routing-settings";
-import { NeighbourSet } from "../routing/sets";
+import { NeighbourSet } from "../routing/neighbour-set";
 import { Adjacency, HpimTree, adjacencies, synchronised } from "./records";
 
 /** The UPSTREAM neighbour that offers the lowest RPC. It is the AW unless we are. */

@@ -2,7 +2,7 @@
 
 import { STOPPED, after, now } from "../core/clock";
 import { settings } from "../core/routing-settings";
-import { NeighbourSet } from "../routing/sets";
+import { NeighbourSet } from "../routing/neighbour-set";
 import { Adjacency, HpimTree, adjacencies } from "./records";
 import { sendInterestMessage, sendUpstreamMessage } from "./sending";
 import { nextNumber } from "./sequencing";

@@ -3,7 +3,7 @@
 
 import { STOPPED } from "../core/clock";
 import { settings } from "../core/routing-settings";
-import { NeighbourSet } from "../routing/sets";
+import { NeighbourSet } from "../routing/neighbour-set";
 import { bestUpstream } from "./assert";
 import { deliverInterestMessage } from "./delivery";
 import { Adjacency, HpimTree, synchronised } from "./records";

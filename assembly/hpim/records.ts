@@ -12,7 +12,7 @@ import { OwnGroup } from "../listener/own-groups";
 import { interfaceIndex } from "../routing/links";
 import { Metric } from "../routing/metric";
 import { Neighbour, createNeighbours } from "../routing/neighbour";
-import { NeighbourSet } from "../routing/sets";
+import { NeighbourSet } from "../routing/neighbour-set";
 import { Tree, createTrees } from "../routing/tree";
 import { ROUTING_PROTOCOL } from "../wire/message";
 

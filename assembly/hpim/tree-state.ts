@@ -4,10 +4,10 @@
 import { TreeState } from "../abi";
 import { STOPPED, Time, earlier, isDue } from "../core/clock";
 import { link, linkAt } from "../core/link";
+import { LinkSet } from "../core/link-set";
 import { carve } from "../core/memory";
 import { findRoute, route } from "../core/route";
 import { selectFirst, selectNext } from "../routing/links";
-import { LinkSet } from "../routing/sets";
 import { bestUpstream, clearAssertState, electWinner } from "./assert";
 import { deliverUpstreamMessage, retransmit, updateRetransmissionTimer } from "./delivery";
 import { forgetInterest, isForwarding, tellInterest } from "./interest";

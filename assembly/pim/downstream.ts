@@ -2,7 +2,7 @@
 // current link. Its states are NoInfo (NI), Join (J) and Prune-Pending (PP).
 
 import { STOPPED, Time, after, isBefore, isDue } from "../core/clock";
-import { NeighbourSet } from "../routing/sets";
+import { NeighbourSet } from "../routing/neighbour-set";
 import { sendPruneEcho } from "./joins";
 import { Branch, PimTree, pimLinks } from "./records";
 

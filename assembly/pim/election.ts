@@ -3,7 +3,7 @@
 
 import { link } from "../core/link";
 import { settings } from "../core/routing-settings";
-import { NeighbourSet } from "../routing/sets";
+import { NeighbourSet } from "../routing/neighbour-set";
 import { wakeTrees } from "../routing/tree";
 import { HelloOption } from "../wire/pim";
 import { Peer, PimLink, allOffer, peers } from "./records";

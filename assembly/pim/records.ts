@@ -1,5 +1,6 @@
 // PIM's records and their tables. The rules that change them are in the files above this one.
 
+import { LinkSet } from "../core/link-set";
 import { NeighbourState } from "../abi";
 import { Address } from "../core/address";
 import { STOPPED, Time, earlier } from "../core/clock";
@@ -9,7 +10,7 @@ import { Kind, PerLink, Task } from "../core/task";
 import { interfaceIndex } from "../routing/links";
 import { Metric } from "../routing/metric";
 import { Neighbour, createNeighbours } from "../routing/neighbour";
-import { LinkSet, NeighbourSet } from "../routing/sets";
+import { NeighbourSet } from "../routing/neighbour-set";
 import { Tree, createTrees } from "../routing/tree";
 import { HelloOption } from "../wire/pim";
 

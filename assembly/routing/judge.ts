@@ -5,7 +5,7 @@ import { link } from "../core/link";
 import { route } from "../core/route";
 import { Code } from "../wire/mtrace";
 import { isRouted } from "./links";
-import { NeighbourSet } from "./sets";
+import { NeighbourSet } from "./neighbour-set";
 import { Tree } from "./tree";
 
 /**

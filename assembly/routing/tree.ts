@@ -1,6 +1,7 @@
 import { Action, Drop, TreeState } from "../abi";
 import { Address } from "../core/address";
 import { link } from "../core/link";
+import { LinkSet } from "../core/link-set";
 import { inside, strideOf } from "../core/memory";
 import { TreeRow } from "../core/structs";
 import { Table } from "../core/table";
@@ -9,7 +10,6 @@ import * as host from "../host";
 import { memberships } from "../querier/membership";
 import { selectFirst, selectNext } from "./links";
 import { Neighbour } from "./neighbour";
-import { LinkSet } from "./sets";
 
 let table = changetype<Table<Tree>>(0);
 
