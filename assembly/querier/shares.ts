@@ -4,18 +4,18 @@
 import { Drop } from "../abi";
 import { Address } from "../core/address";
 import { link } from "../core/link";
+import { LinkSet } from "../core/link-set";
 import { Entry, Pool } from "../core/list";
 
 /** The current message's sender: the last three bytes of its address, and in the low byte its interface, from 1. */
 export let owner: u32 = 0;
 /** The table that last refused the current message. It need not be counted again. */
 let refusing: usize = 0;
-/** A bit for each interface that keeps memberships. */
-let routerInterfaces: u32 = 0;
+/** The links that keep memberships. An interface's two families count as one. */
+let routerLinks = LinkSet.empty;
 
 export function configureShares(): void {
-  const bit: u32 = 1 << (link.id >> 1);
-  routerInterfaces = link.keepsMemberships ? routerInterfaces | bit : routerInterfaces & ~bit;
+  routerLinks = link.keepsMemberships ? routerLinks.with(link) : routerLinks.without(link);
 }
 
 export function noteSender(sender: Address): void {
@@ -27,7 +27,7 @@ export function noteSender(sender: Address): void {
 export function hasShare(table: usize, capacity: u32): bool {
   const pool = changetype<Pool<Entry>>(table);
   // Shares are percentages, so both allowances are in hundredths of a record.
-  const hasSeveralLinks = popcnt(routerInterfaces) > 1;
+  const hasSeveralLinks = routerLinks.size > 1;
   let forHost = i32(capacity * link.hostShare);
   let forLink = i32(capacity * (hasSeveralLinks ? link.linkShare : 100));
   // The count is needed only when the table is fuller than a share.
