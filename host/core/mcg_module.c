@@ -198,9 +198,18 @@ void mcg_leave_unchanged(void) {
   busy = false;
 }
 
+void mcg_leave_lazily(void) {
+  if (mcg_may_run()) {
+    mcg_leave();
+    return;
+  }
+  mcg_port_wake_after(0);
+  busy = false;
+}
+
 void mcg_module_wake(void) {
   if (mcg_enter())
-    mcg_leave();
+    mcg_leave_lazily();
 }
 
 void mcg_module_time_out(void) {

@@ -5,6 +5,7 @@
 #include <stddef.h>
 
 #include "mcg_abi.h"
+#include "mcg_layout.h"
 
 // Everything that changes the core's state runs between these two. Entering fails from inside an
 // event handler or a driver that the core has called. Leaving runs what is due and arms the timer.
@@ -13,7 +14,13 @@ void mcg_leave(void);
 // For a caller that has changed nothing: the module is not run, so a flood costs it no time.
 void mcg_leave_unchanged(void);
 
-// Runs what is due, unless a call that will do so is under way.
+// False where the caller may be another thread, with a stack too small for the module. What lwIP
+// calls there only notes its change, and the timer has the module told.
+#define mcg_may_run() MCG_IN_LWIP_THREAD()
+// mcg_leave where the module may run. Elsewhere it arms the timer to do that at once.
+void mcg_leave_lazily(void);
+
+// Has what is due run in that way, unless a call that will do so is under way.
 void mcg_module_wake(void);
 // The same for the timer. Only that packs a module, as it has the most stack to spare.
 void mcg_module_time_out(void);

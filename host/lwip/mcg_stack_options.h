@@ -10,4 +10,10 @@
 #define MCG_IPV6 0
 #endif
 
+// Whether the caller is sure to be in lwIP's own thread, whose stack is sized for the module. With
+// core locking it may be in any. A port that can tell may define this in lwipopts.h.
+#ifndef MCG_IN_LWIP_THREAD
+#define MCG_IN_LWIP_THREAD() (NO_SYS || !LWIP_TCPIP_CORE_LOCKING)
+#endif
+
 #endif
