@@ -24,10 +24,33 @@
 #error "mcgate needs LWIP_RAND() in lwipopts.h or arch/cc.h"
 #endif
 
-// Without the linker's help, mcgate takes the timeouts of lwIP's own two ticks.
-#if defined(MCG_WRAP_SEAM) && !MEMP_MEM_MALLOC && !LWIP_TIMERS_CUSTOM
-_Static_assert(MEMP_NUM_SYS_TIMEOUT > LWIP_NUM_SYS_TIMEOUT_INTERNAL,
-               "mcgate needs MEMP_NUM_SYS_TIMEOUT raised by one in lwipopts.h");
+// The timeouts needed beyond lwIP's own count. The module takes one. The updater takes two more,
+// for a trial and for a signature that is being checked. Unless the linker diverts lwIP's calls,
+// its tick for each family is gone, and leaves one free.
+#ifdef MCG_WRAP_SEAM
+#define MCG_TIMEOUTS 1
+#define MCG_TIMEOUTS_WITH_UPDATER 3
+#elif LWIP_IPV4 && LWIP_IPV6
+#define MCG_TIMEOUTS 0
+#define MCG_TIMEOUTS_WITH_UPDATER 1
+#else
+#define MCG_TIMEOUTS 0
+#define MCG_TIMEOUTS_WITH_UPDATER 2
+#endif
+
+#define MCG_TEXT_OF(...) #__VA_ARGS__
+// ESP-IDF, for one, takes timeouts from the heap.
+#define MCG_NEED_TIMEOUTS(count) \
+  _Static_assert( \
+      MEMP_MEM_MALLOC || LWIP_TIMERS_CUSTOM || \
+          MEMP_NUM_SYS_TIMEOUT >= LWIP_NUM_SYS_TIMEOUT_INTERNAL + (count), \
+      "mcgate needs MEMP_NUM_SYS_TIMEOUT (LWIP_NUM_SYS_TIMEOUT_INTERNAL + " MCG_TEXT_OF( \
+          count) ") in lwipopts.h")
+MCG_NEED_TIMEOUTS(MCG_TIMEOUTS);
+
+// mcg_timer.c keeps one message, with which it wakes lwIP's thread.
+#if !NO_SYS && LWIP_TCPIP_CORE_LOCKING && !MEMP_MEM_MALLOC && MEMP_NUM_TCPIP_MSG_API < 2
+#error "mcgate needs MEMP_NUM_TCPIP_MSG_API raised by one in lwipopts.h"
 #endif
 
 #endif

@@ -7,10 +7,7 @@
 
 #include "lwip/timeouts.h"
 
-#if !MEMP_MEM_MALLOC && MEMP_NUM_SYS_TIMEOUT < LWIP_NUM_SYS_TIMEOUT_INTERNAL + 2
-#error \
-    "mcgate's updater needs MEMP_NUM_SYS_TIMEOUT (LWIP_NUM_SYS_TIMEOUT_INTERNAL + 2) in lwipopts.h"
-#endif
+MCG_NEED_TIMEOUTS(MCG_TIMEOUTS_WITH_UPDATER);
 
 // What mcg_update_start was given, and the management that is in force.
 extern struct mcg_update_options mcg_updater;
