@@ -75,7 +75,7 @@ function(mcgate_add target)
   if(arg_WRAP)
     list(REMOVE_ITEM sources "${host}/lwip/mcg_timeouts.c")
     target_compile_definitions(${target} PRIVATE MCG_WRAP_SEAM)
-    set(seam igmp_init igmp_start)
+    set(seam igmp_init igmp_start ip4_input ip6_input)
     foreach(name stop report_groups lookfor_group input tmr joingroup joingroup_netif leavegroup
                  leavegroup_netif)
       list(APPEND seam igmp_${name} mld6_${name})
@@ -83,7 +83,7 @@ function(mcgate_add target)
     list(TRANSFORM seam PREPEND "-Wl,--wrap=")
     # An archive gives up only what has been asked for by the time the linker reads it.
     target_link_options(${target} PUBLIC ${seam} -Wl,-u,__wrap_igmp_init,-u,__wrap_mld6_stop
-                        -Wl,-u,mcg_ip4_input,-u,mcg_ip6_input)
+                        -Wl,-u,__wrap_ip4_input,-u,__wrap_ip6_input)
   else()
     get_target_property(theirs ${target} SOURCES)
     if(theirs)

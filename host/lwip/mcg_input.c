@@ -3,12 +3,18 @@
 
 #include "mcg_lwip.h"
 
+#ifdef MCG_WRAP_SEAM
+#include "mcg_wrap.h"
+#define mcg_ip4_input mcg_examine_ip4
+#define mcg_ip6_input mcg_examine_ip6
+#else
 #include LWIP_HOOK_FILENAME
 #if (LWIP_IPV4 && !defined(LWIP_HOOK_IP4_INPUT)) || (LWIP_IPV6 && !defined(LWIP_HOOK_IP6_INPUT))
 #error \
     "mcgate needs LWIP_HOOK_IP4_INPUT and LWIP_HOOK_IP6_INPUT: include mcgate_hooks.h from your LWIP_HOOK_FILENAME"
 #endif
 #include "mcgate_hooks.h" // NOLINT(readability-duplicate-include)
+#endif
 
 #include <string.h>
 

@@ -17,7 +17,7 @@
 #if !LWIP_TIMERS
 #error "mcgate needs LWIP_TIMERS 1 in lwipopts.h"
 #endif
-#ifndef LWIP_HOOK_FILENAME
+#if !defined(LWIP_HOOK_FILENAME) && !defined(MCG_WRAP_SEAM)
 #error "mcgate needs LWIP_HOOK_FILENAME \"mcgate_hooks.h\" in lwipopts.h"
 #endif
 #ifndef LWIP_RAND
