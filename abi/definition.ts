@@ -102,11 +102,13 @@ export const enums = {
     "neighbours-full": "A router found no room to be a neighbour",
     "trees-full": "A channel found no room for its tree",
     "paths-full": "A DVMRP route found no room",
+    "filter-refused": "A joined group whose address the driver refused, and that has no pass-all",
   },
   EventKind: {
     "module-started": "A module is running and has been given every request",
     "module-trapped": "The module failed and will be restarted; `value` is a Trap",
-    "request-refused": "A new module refused a standing request; `value` is a Status",
+    "request-refused":
+      "A request that was taken, or a join of lwIP's, is not served; `value` is a Status",
     "update-refused": "An image was refused and nothing changed; `value` is an UpdateReason",
     "update-on-trial": "An image runs on trial; `value` is its counter",
     "update-confirmed": "It stayed healthy, and is kept; `value` is its counter",
@@ -129,6 +131,12 @@ export const enums = {
     "member-expired": "The tracked host `address` neither left the group nor reported it again",
     "neighbour-added": "`address` is a neighbour in the profile's routing protocol",
     "neighbour-removed": "The end of what `neighbour-added` began",
+
+    "no-module": "The group is joined, and nobody reports it, as no module has started",
+    "interface-refused": "The interface is past the host's or the module's limit, which is `value`",
+    "fewer-groups": "There is room for `value` groups, and lwipopts.h gives stock lwIP more",
+    "filter-refused": "The group is joined, and the driver took neither its address nor pass-all",
+    "filter-closed": "The interface's role needs all multicast, and its driver cannot pass that",
   },
   Trap: {
     none: "The call returned",
@@ -250,6 +258,10 @@ export const flags = {
     relearning: "An earlier module served the link; call `sweep` once its state is learnt again",
     yielded: "That module had lost the querier election",
   },
+  FilterFlag: {
+    exclude: "EXCLUDE mode",
+    "in-ssm-range-too": "It is taken even in the SSM range, as lwIP's own joins are",
+  },
   PacketFlag: {
     "router-alert": "Carries the Router Alert option",
     "on-link": "From an address in one of the interface's prefixes; `send` ignores it",
@@ -296,7 +308,7 @@ export const structs = {
   },
   Filter: {
     group: ["address", "The group"],
-    exclude: ["u32", "1 for EXCLUDE mode, 0 for INCLUDE"],
+    exclude: ["u32", "0 for INCLUDE mode, and else FilterFlag bits"],
     count: ["u32", "Distinct sources, which follow packed at the family's size"],
   },
   Registration: {

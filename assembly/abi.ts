@@ -92,6 +92,7 @@ export const enum Drop {
   NeighboursFull = 42,
   TreesFull = 43,
   PathsFull = 44,
+  FilterRefused = 45,
 }
 
 export const enum EventKind {
@@ -118,6 +119,11 @@ export const enum EventKind {
   MemberExpired = 20,
   NeighbourAdded = 21,
   NeighbourRemoved = 22,
+  NoModule = 23,
+  InterfaceRefused = 24,
+  FewerGroups = 25,
+  FilterRefused = 26,
+  FilterClosed = 27,
 }
 
 export const enum Trap {
@@ -250,6 +256,11 @@ export const enum TreeState {
 export const enum LinkFlag {
   Relearning = 1,
   Yielded = 2,
+}
+
+export const enum FilterFlag {
+  Exclude = 1,
+  InSsmRangeToo = 2,
 }
 
 export const enum PacketFlag {

@@ -14,6 +14,11 @@ enum mcg_link_flag {
   MCG_LINK_YIELDED = 2, // That module had lost the querier election
 };
 
+enum mcg_filter_flag {
+  MCG_FILTER_FLAG_EXCLUDE = 1, // EXCLUDE mode
+  MCG_FILTER_FLAG_IN_SSM_RANGE_TOO = 2, // It is taken even in the SSM range, as lwIP's own joins are
+};
+
 enum mcg_packet_flag {
   MCG_PACKET_ROUTER_ALERT = 1, // Carries the Router Alert option
   MCG_PACKET_ON_LINK = 2, // From an address in one of the interface's prefixes; `send` ignores it
@@ -57,7 +62,7 @@ struct mcg_packet {
 
 struct mcg_filter {
   struct mcg_address group; // The group
-  uint32_t exclude; // 1 for EXCLUDE mode, 0 for INCLUDE
+  uint32_t exclude; // 0 for INCLUDE mode, and else FilterFlag bits
   uint32_t count; // Distinct sources, which follow packed at the family's size
 };
 

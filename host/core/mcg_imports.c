@@ -94,8 +94,8 @@ bool mcg_import_event(uint32_t link, uint32_t kind, uint32_t group_pointer,
   if (mcg_is_ignored(link))
     return true;
   struct mcg_address group, address;
-  // The kinds before `group-added` are the host's own.
-  if (!mcg_is_link(link) || kind < MCG_EVENT_GROUP_ADDED || kind >= MCG_EVENT_KIND_COUNT ||
+  // The other kinds are the host's own.
+  if (!mcg_is_link(link) || kind < MCG_EVENT_GROUP_ADDED || kind > MCG_EVENT_NEIGHBOUR_REMOVED ||
       !mcg_read_address(link, group_pointer, &group) ||
       !mcg_read_address(link, address_pointer, &address))
     return false;

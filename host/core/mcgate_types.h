@@ -94,12 +94,13 @@ enum mcg_drop {
   MCG_DROP_NEIGHBOURS_FULL = 42, // A router found no room to be a neighbour
   MCG_DROP_TREES_FULL = 43, // A channel found no room for its tree
   MCG_DROP_PATHS_FULL = 44, // A DVMRP route found no room
+  MCG_DROP_FILTER_REFUSED = 45, // A joined group whose address the driver refused, and that has no pass-all
 };
 
 enum mcg_event_kind {
   MCG_EVENT_MODULE_STARTED = 0, // A module is running and has been given every request
   MCG_EVENT_MODULE_TRAPPED = 1, // The module failed and will be restarted; `value` is a Trap
-  MCG_EVENT_REQUEST_REFUSED = 2, // A new module refused a standing request; `value` is a Status
+  MCG_EVENT_REQUEST_REFUSED = 2, // A request that was taken, or a join of lwIP's, is not served; `value` is a Status
   MCG_EVENT_UPDATE_REFUSED = 3, // An image was refused and nothing changed; `value` is an UpdateReason
   MCG_EVENT_UPDATE_ON_TRIAL = 4, // An image runs on trial; `value` is its counter
   MCG_EVENT_UPDATE_CONFIRMED = 5, // It stayed healthy, and is kept; `value` is its counter
@@ -120,6 +121,11 @@ enum mcg_event_kind {
   MCG_EVENT_MEMBER_EXPIRED = 20, // The tracked host `address` neither left the group nor reported it again
   MCG_EVENT_NEIGHBOUR_ADDED = 21, // `address` is a neighbour in the profile's routing protocol
   MCG_EVENT_NEIGHBOUR_REMOVED = 22, // The end of what `neighbour-added` began
+  MCG_EVENT_NO_MODULE = 23, // The group is joined, and nobody reports it, as no module has started
+  MCG_EVENT_INTERFACE_REFUSED = 24, // The interface is past the host's or the module's limit, which is `value`
+  MCG_EVENT_FEWER_GROUPS = 25, // There is room for `value` groups, and lwipopts.h gives stock lwIP more
+  MCG_EVENT_FILTER_REFUSED = 26, // The group is joined, and the driver took neither its address nor pass-all
+  MCG_EVENT_FILTER_CLOSED = 27, // The interface's role needs all multicast, and its driver cannot pass that
 };
 
 enum mcg_trap {
@@ -252,11 +258,11 @@ enum mcg_tree_state {
 #define MCG_STATUS_COUNT 20
 #define MCG_STATUS_NAMES "ok\0" "invalid\0" "groups-full\0" "sources-full\0" "channels-full\0" "interfaces-full\0" "ssm-needs-source\0" "not-found\0" "unsupported\0" "busy\0" "filter-refused\0" "bad-settings\0" "bad-module\0" "newer-abi\0" "no-memory\0" "rules-full\0" "routes-full\0" "nesting-limit\0" "frame-limit\0" "size-limit\0"
 
-#define MCG_DROP_COUNT 45
-#define MCG_DROP_NAMES "none\0" "bad-ip-header\0" "bad-checksum\0" "fragment\0" "too-long\0" "truncated\0" "unhandled-type\0" "bad-group\0" "bad-source\0" "bad-option\0" "bad-ttl\0" "no-router-alert\0" "off-link\0" "unspecified-source\0" "bad-destination\0" "unknown-record\0" "ssm-any-source\0" "older-host\0" "groups-full\0" "sources-full\0" "routers-full\0" "publishers-full\0" "notices-full\0" "no-module\0" "busy\0" "send-failed\0" "held\0" "scoped\0" "denied\0" "ttl-expired\0" "too-big\0" "wrong-interface\0" "forward-failed\0" "forwarding-full\0" "upstream-refused\0" "members-full\0" "rate-limited\0" "over-share\0" "malformed\0" "unknown-neighbour\0" "bad-authentication\0" "dvmrp-v3\0" "neighbours-full\0" "trees-full\0" "paths-full\0"
+#define MCG_DROP_COUNT 46
+#define MCG_DROP_NAMES "none\0" "bad-ip-header\0" "bad-checksum\0" "fragment\0" "too-long\0" "truncated\0" "unhandled-type\0" "bad-group\0" "bad-source\0" "bad-option\0" "bad-ttl\0" "no-router-alert\0" "off-link\0" "unspecified-source\0" "bad-destination\0" "unknown-record\0" "ssm-any-source\0" "older-host\0" "groups-full\0" "sources-full\0" "routers-full\0" "publishers-full\0" "notices-full\0" "no-module\0" "busy\0" "send-failed\0" "held\0" "scoped\0" "denied\0" "ttl-expired\0" "too-big\0" "wrong-interface\0" "forward-failed\0" "forwarding-full\0" "upstream-refused\0" "members-full\0" "rate-limited\0" "over-share\0" "malformed\0" "unknown-neighbour\0" "bad-authentication\0" "dvmrp-v3\0" "neighbours-full\0" "trees-full\0" "paths-full\0" "filter-refused\0"
 
-#define MCG_EVENT_KIND_COUNT 23
-#define MCG_EVENT_KIND_NAMES "module-started\0" "module-trapped\0" "request-refused\0" "update-refused\0" "update-on-trial\0" "update-confirmed\0" "update-reverted\0" "fell-back\0" "group-added\0" "group-removed\0" "source-blocked\0" "source-unblocked\0" "source-start\0" "source-stop\0" "querier-elected\0" "version-changed\0" "version-mismatch\0" "router-added\0" "router-removed\0" "msnip-mismatch\0" "member-expired\0" "neighbour-added\0" "neighbour-removed\0"
+#define MCG_EVENT_KIND_COUNT 28
+#define MCG_EVENT_KIND_NAMES "module-started\0" "module-trapped\0" "request-refused\0" "update-refused\0" "update-on-trial\0" "update-confirmed\0" "update-reverted\0" "fell-back\0" "group-added\0" "group-removed\0" "source-blocked\0" "source-unblocked\0" "source-start\0" "source-stop\0" "querier-elected\0" "version-changed\0" "version-mismatch\0" "router-added\0" "router-removed\0" "msnip-mismatch\0" "member-expired\0" "neighbour-added\0" "neighbour-removed\0" "no-module\0" "interface-refused\0" "fewer-groups\0" "filter-refused\0" "filter-closed\0"
 
 #define MCG_ROLE_COUNT 6
 #define MCG_ROLE_NAMES "host\0" "querier\0" "upstream\0" "downstream\0" "router\0" "observer\0"

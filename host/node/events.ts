@@ -31,6 +31,8 @@ export interface HostEvent {
   expired?: true;
   /** The counter of the image that an update event is about. */
   counter?: number;
+  /** The limit that an interface, or the number of groups, has met. */
+  limit?: number;
   reason?: Trap | Status | UpdateReason;
 }
 
@@ -56,6 +58,9 @@ function meaningOf(kind: EventKind, value: number): Partial<HostEvent> {
     case "update-on-trial":
     case "update-confirmed":
       return { counter: value };
+    case "interface-refused":
+    case "fewer-groups":
+      return { limit: value };
     case "group-removed":
       return value === 1 ? { expired: true } : {};
     case "querier-elected":

@@ -20,6 +20,11 @@ import {
 /** The shortest control message has only a type, a code and a checksum. */
 export const SHORTEST_MESSAGE = 4;
 export const PACKET_SIZE = sizeOf(structs.Packet);
+/** The other kinds are the host's own. */
+const MODULE_EVENTS = EVENT_KINDS.slice(
+  EVENT_KINDS.indexOf("group-added"),
+  EVENT_KINDS.indexOf("neighbour-removed") + 1,
+);
 
 export const controlProtocol = (link: Link): number => (link.ipv6 ? ICMPV6 : IGMP);
 
@@ -92,8 +97,7 @@ export function createImports(effects: Effects): Imports {
     event(id, index, group, address, value) {
       const link = linkAt(id);
       const kind = EVENT_KINDS[index];
-      // A module may not raise the kinds before `group-added`, which are the host's own.
-      demand(kind && index >= EVENT_KINDS.indexOf("group-added"));
+      demand(kind && MODULE_EVENTS.includes(kind));
       effects.event({
         kind,
         link,
