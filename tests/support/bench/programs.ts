@@ -80,12 +80,7 @@ async function aotProgram(module, flags = []) {
 const WITHOUT_IPV6 = "-DLWIP_IPV6=0";
 const MANY_GROUPS = "-DMCG_MAX_GROUPS=1024";
 /** The host's tables at the capacities of the `listener` module. */
-const AS_HOST = [
-  "-DMCG_FORWARDING=0",
-  "-DMCG_MAX_INTERFACES=2",
-  "-DMCG_MAX_GROUPS=32",
-  "-DMCG_MAX_SOURCES=32",
-];
+const AS_HOST = ["-DMCG_FORWARDING=0", "-DMCG_MAX_GROUPS=32", "-DMCG_MAX_SOURCES=32"];
 
 export const BUILDS = {
   stock: () => stockProgram(264),
@@ -96,6 +91,8 @@ export const BUILDS = {
   hostOnly: () => mcgateProgram(AS_HOST),
   fixed: () => mcgateProgram([...AS_HOST, "-DMCG_FIXED_MODULE=1"]),
   withoutTailCalls: () => mcgateProgram(["-fno-optimize-sibling-calls"]),
+  otherThread: () => mcgateProgram(["-DBENCH_OTHER_THREAD", "-DMCG_IN_LWIP_THREAD()=0"]),
+  otherThreadStock: () => stockProgram(264, ["-DBENCH_OTHER_THREAD"]),
   updater: () => updaterProgram(),
   bare: () => stockProgram(1, ["-DBENCH_BARE"]),
   usualIpv4: () => mcgateProgram([WITHOUT_IPV6]),
