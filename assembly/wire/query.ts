@@ -1,4 +1,4 @@
-import { Drop } from "../abi";
+import { Drop, Role } from "../abi";
 import { Address, WellKnown, addressSize, ipv6 } from "../core/address";
 import { SECOND } from "../core/clock";
 import { Version, link } from "../core/link";
@@ -56,6 +56,9 @@ export class Query extends Message {
     } else if (!this.group.isMulticast) {
       return Drop.BadGroup;
     }
+    // No router passes such a query on, so a host need not mind a switch's choice of TTL.
+    const isForAnyHost = !ipv6 && link.role == Role.Host && this.destination.isMulticast;
+    if (isForAnyHost && !link.requireRouterAlert) return Drop.None;
     // RFC 3810 section 6.2. IGMP is lenient, for switches that query from 0.0.0.0 without options.
     return (
       this.checkHop(ipv6 || (link.requireRouterAlert && this.version != Version.V1)) ||

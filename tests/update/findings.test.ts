@@ -46,7 +46,7 @@ it("two queriers, at any pace", (t) => {
 it("an older querier, and faulty messages", (t) => {
   const node = asHost(t);
   node.inject("v2-query");
-  node.inject("query", { ttl: 9, from: "HOST" });
+  node.inject("query", { ttl: 9, from: "HOST", to: "ME" });
   node.inject("query", {
     from: "HOST2",
     damage: (packet) => void (packet[packet.length - 1] ^= 1),
