@@ -80,6 +80,12 @@ export class Address {
     return (this.head & 0xc0ff) == IPV6_LINK_LOCAL;
   }
 
+  /** ff02::1:ff00:0/104 (RFC 4291 section 2.7.1). */
+  get isSolicitedNode(): bool {
+    if (!ipv6 || this.head != IPV6_LINK_SCOPE) return false;
+    return this.second == 0 && bswap(this.third) == 1 && u8(this.tail) == 0xff;
+  }
+
   /** A group that no router forwards. */
   get isLinkScope(): bool {
     return ipv6 ? this.scope <= 2 : (this.head & 0xffffff) == IPV4_LINK_SCOPE;

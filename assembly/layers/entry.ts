@@ -1,6 +1,6 @@
 // The entry points that every profile has. `P` is the profile's list of protocols.
 
-import { Drop, Status } from "../abi";
+import { Drop, FilterFlag, Status } from "../abi";
 import { Address } from "../core/address";
 import { setClock } from "../core/clock";
 import {
@@ -16,7 +16,7 @@ import { inside, memoryUsed } from "../core/memory";
 import { seedRandom } from "../core/random";
 import { Filter, LinkConfig } from "../core/structs";
 import { Kind, Task, dueTask, timeToNextTask } from "../core/task";
-import { request } from "../listener/requests";
+import { request, requestInAnyRange } from "../listener/requests";
 import { MESSAGE_SIZE, inbox } from "../wire/message";
 import { outbox } from "../wire/outbox";
 import { Protocol, instance } from "./protocols";
@@ -36,6 +36,8 @@ export function listen(time: u32, linkId: u32, change: i32): Status {
   enter(time, linkId);
   const filter = changetype<Filter>(inbox);
   const sources = inside<Address, Filter>(filter, offsetof<Filter>());
+  if (filter.exclude & FilterFlag.InSsmRangeToo)
+    return requestInAnyRange(filter.group, true, sources, filter.count, change);
   return request(filter.group, bool(filter.exclude), sources, filter.count, change);
 }
 

@@ -10,10 +10,36 @@ import { RecordType, Report } from "../wire/report";
 import { listeners } from "./listener";
 import { Source, writeRecord } from "./source";
 
-export const groups = Table.of<Group>(Kind.Group, MAX_GROUPS + OWN_GROUPS * 2 * MAX_INTERFACES);
+/** IPv6 is dead without its solicited-node groups, so no other group may take these slots. */
+const SOLICITED_SLOTS = 3 * MAX_INTERFACES;
+
+export const groups = Table.of<Group>(
+  Kind.Group,
+  MAX_GROUPS + SOLICITED_SLOTS + OWN_GROUPS * 2 * MAX_INTERFACES,
+);
+groups.pool.available -= SOLICITED_SLOTS;
+let solicitedGroups = 0;
+
 export const sourcePool = Pool.of<Source>(MAX_SOURCES);
 /** Queried sources have a pool of their own, so that they cannot crowd out requested ones (RFC 3376 section 9.1). */
 const queriedPool = Pool.of<Source>(16);
+
+export function hasRoomFor(address: Address): bool {
+  return (
+    groups.pool.available > 0 || (address.isSolicitedNode && solicitedGroups < SOLICITED_SLOTS)
+  );
+}
+
+export function addGroup(address: Address): Group | null {
+  if (!hasRoomFor(address)) return null;
+  if (address.isSolicitedNode && solicitedGroups++ < SOLICITED_SLOTS) groups.pool.available++;
+  return groups.add(address);
+}
+
+function removeGroup(group: Group): void {
+  if (group.address.isSolicitedNode && --solicitedGroups < SOLICITED_SLOTS) groups.pool.available--;
+  groups.remove(group);
+}
 
 /** Some group or source may be kept only to repeat the report that it was left. */
 let hasLeftovers: bool = false;
@@ -191,7 +217,7 @@ export class Group extends Task {
       this.wakeAt(earlier(this.changeTimer, this.responseTimer));
     } else {
       this.queried.clear(queriedPool);
-      groups.remove(this);
+      removeGroup(this);
     }
   }
 

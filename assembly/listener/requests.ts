@@ -1,7 +1,7 @@
 import { Status } from "../abi";
 import { Address } from "../core/address";
 import { link } from "../core/link";
-import { groups, releaseLeftovers, sourcePool } from "./group";
+import { addGroup, groups, hasRoomFor, releaseLeftovers, sourcePool } from "./group";
 
 /**
  * Adds (1) or withdraws (-1) what one socket, or one of the module's own protocols, asks of a group
@@ -14,10 +14,22 @@ export function request(
   count: u32,
   change: i32,
 ): Status {
+  // RFC 4604 section 2.1
+  if (change > 0 && exclude && address.isReportable && link.ssmRange.contains(address))
+    return Status.SsmNeedsSource;
+  return requestInAnyRange(address, exclude, sources, count, change);
+}
+
+/** The same for an application that knows nothing of SSM, and must fare as it would without it. */
+export function requestInAnyRange(
+  address: Address,
+  exclude: bool,
+  sources: Address,
+  count: u32,
+  change: i32,
+): Status {
   if (!address.isReportable) return Status.Ok;
   if (change > 0) {
-    // RFC 4604 section 2.1
-    if (exclude && link.ssmRange.contains(address)) return Status.SsmNeedsSource;
     let status = checkRoom(address, sources, count);
     if (status && releaseLeftovers()) status = checkRoom(address, sources, count);
     if (status) return status;
@@ -28,7 +40,7 @@ export function request(
 
 function checkRoom(address: Address, source: Address, count: u32): Status {
   const group = groups.find(address);
-  if (!group && groups.pool.available <= 0) return Status.GroupsFull;
+  if (!group && !hasRoomFor(address)) return Status.GroupsFull;
   let room = sourcePool.available;
   for (; count > 0; count--, source = source.following) {
     if (!group || !group.sources.find(source)) room--;
@@ -37,7 +49,7 @@ function checkRoom(address: Address, source: Address, count: u32): Status {
 }
 
 function tally(address: Address, exclude: bool, named: Address, count: u32, change: i32): void {
-  const group = groups.find(address) || groups.add(address);
+  const group = groups.find(address) || addGroup(address);
   if (!group) return;
   if (exclude) group.excludeRequests += u16(change);
   for (; count > 0; count--, named = named.following) {
