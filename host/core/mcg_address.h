@@ -78,6 +78,13 @@ static inline bool mcg_is_source(unsigned link, const struct mcg_address *addres
   return !mcg_is_multicast(link, address) && !mcg_is_unspecified(address);
 }
 
+// ff02::1:ff00:0/104 (RFC 4291 section 2.7.1).
+static inline bool mcg_is_solicited_node(unsigned link, const struct mcg_address *group) {
+  const uint32_t *words = group->words;
+  return mcg_is_ipv6(link) && words[0] == 0x02ff && words[1] == 0 && words[2] == 1U << 24 &&
+         (uint8_t)words[3] == 0xff;
+}
+
 // RFC 4291 section 2.7. For IPv4 only 224.0.0.0/24 has a scope of its own.
 #define MCG_LINK_SCOPE 2U
 #define MCG_GLOBAL_SCOPE 14U

@@ -10,7 +10,7 @@ struct mcg_source mcg_sources[MCG_MAX_SOURCES];
 
 const char mcg_silent_owners[MCG_SILENT_OWNERS];
 
-static unsigned requested_groups;
+static unsigned requested_groups, solicited_groups;
 
 struct mcg_group *mcg_group_find(unsigned link, const struct mcg_address *address) {
   struct mcg_group *group = mcg_group_at(*mcg_group_bucket(address));
@@ -58,29 +58,37 @@ static void discard(struct mcg_group *group) {
   mcg_mac_close(group);
 }
 
+// A solicited-node group takes an application's slot only when those kept for its kind are gone.
+static bool has_room_for(unsigned link, const struct mcg_address *address) {
+  unsigned solicited = solicited_groups + mcg_is_solicited_node(link, address);
+  unsigned apart = solicited > MCG_SOLICITED_SLOTS ? MCG_SOLICITED_SLOTS : solicited;
+  return requested_groups < MCG_MAX_GROUPS + apart;
+}
+
+static void set_requested(struct mcg_group *group, bool requested) {
+  unsigned change = (unsigned)requested - group->requested;
+  requested_groups += change;
+  solicited_groups += mcg_is_solicited_node(group->link, MCG_WIDEN(group->address)) ? change : 0;
+  group->requested = requested;
+}
+
 enum mcg_status mcg_group_request(unsigned link, const struct mcg_address *address,
                                   struct mcg_group **found) {
   struct mcg_group *group = mcg_group_find(link, address);
-  if (!(group && group->requested) && requested_groups == MCG_MAX_GROUPS)
+  if (!(group && group->requested) && !has_room_for(link, address))
     return MCG_ERR_GROUPS_FULL;
-  if (!group) {
-    group = add(link, address);
-    if (!mcg_mac_open(group)) {
-      discard(group);
-      return MCG_ERR_FILTER_REFUSED;
-    }
-  }
-  requested_groups += !group->requested;
-  group->requested = true;
-  *found = group;
+  bool is_new = !group;
+  *found = group = is_new ? add(link, address) : group;
+  set_requested(group, true);
+  if (is_new)
+    mcg_mac_open(group);
   return MCG_OK;
 }
 
 void mcg_group_release(struct mcg_group *group) {
-  if (group->joins != 0 || group->sources)
+  if (group->joins != 0 || group->sources || group->pending)
     return;
-  requested_groups -= group->requested;
-  group->requested = false;
+  set_requested(group, false);
   if (!group->permanent && !group->subscribed && !group->inherited)
     discard(group);
 }

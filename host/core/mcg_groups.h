@@ -28,6 +28,8 @@ struct mcg_group {
   bool used : 1;
   // The running module has taken those joins.
   bool offered : 1;
+  // They have begun or ended, and the module has yet to be told.
+  bool pending : 1;
   // All-hosts or all-nodes, which never leave.
   bool permanent : 1;
   // The module listens to it; an earlier module did.
@@ -62,6 +64,11 @@ struct mcg_group *mcg_group_find(unsigned link, const struct mcg_address *addres
 
 static inline bool mcg_group_wants_all(const struct mcg_group *group) {
   return group->joins != 0 || group->permanent;
+}
+
+// Whether it has plain joins that the module was offered, and has not taken.
+static inline bool mcg_group_is_refused(const struct mcg_group *group) {
+  return group->joins != 0 && !group->offered && !group->pending;
 }
 
 // Owners for whom nothing is delivered, each from any source or from chosen ones: of static

@@ -13,7 +13,7 @@
 #include "mcg_routes.h"
 #include "mcg_rules.h"
 
-enum news { CHANGED = 1, ANNOUNCE = 2 };
+enum news { CHANGED = 1, ANNOUNCE = 2, ADDED = 4 };
 
 struct mcg_interface mcg_interfaces[MCG_MAX_INTERFACES];
 static bool has_news;
@@ -33,20 +33,50 @@ static void note_both(unsigned interface, unsigned news) {
   note(mcg_link_of(interface, true), news);
 }
 
+static unsigned first_unused(void) {
+  unsigned index = 0;
+  while (index < MCG_MAX_INTERFACES && mcg_interfaces[index].used)
+    index++;
+  return index;
+}
+
+bool mcg_interfaces_are_leaving(void) {
+  bool any = false;
+  for (unsigned index = 0; index < MCG_MAX_INTERFACES; index++)
+    any |= mcg_interfaces[index].removed;
+  return any;
+}
+
+unsigned mcg_interfaces_limit(void) {
+  const struct mcg_manifest *manifest = mcg_module_manifest();
+  return manifest && manifest->interfaces < MCG_MAX_INTERFACES ? manifest->interfaces
+                                                               : MCG_MAX_INTERFACES;
+}
+
+static void report_if_unserved(unsigned index) {
+  if (index >= mcg_interfaces_limit())
+    mcg_port_event(mcg_link_of(index, false), MCG_EVENT_INTERFACE_REFUSED, NULL, NULL,
+                   mcg_interfaces_limit());
+}
+
+void mcg_interfaces_make_room(void) {
+  if (first_unused() >= mcg_interfaces_limit() && mcg_interfaces_are_leaving())
+    mcg_module_make_room();
+}
+
 int mcg_interface_add(bool is_ieee802) {
-  for (unsigned index = 0; index < MCG_MAX_INTERFACES; index++) {
-    struct mcg_interface *interface = &mcg_interfaces[index];
-    if (interface->used)
-      continue;
-    memset(interface, 0, sizeof *interface);
-    use_defaults(interface);
-    interface->used = true;
-    interface->is_ieee802 = is_ieee802;
-    mcg_groups_add_all_nodes(index);
-    note_both(index, CHANGED);
-    return (int)index;
-  }
-  return -1;
+  mcg_interfaces_make_room();
+  unsigned index = first_unused();
+  if (index == MCG_MAX_INTERFACES)
+    return -1;
+  struct mcg_interface *interface = &mcg_interfaces[index];
+  memset(interface, 0, sizeof *interface);
+  use_defaults(interface);
+  interface->used = true;
+  interface->is_ieee802 = is_ieee802;
+  mcg_groups_add_all_nodes(index);
+  note_both(index, CHANGED | ADDED);
+  return (int)index;
 }
 
 void mcg_interface_remove(unsigned index) {
@@ -145,6 +175,8 @@ void mcg_interfaces_update(void) {
       interface->news[family] = 0;
       if (!news)
         continue;
+      if ((news & ADDED) && family == 0)
+        report_if_unserved(index);
       tell_module(mcg_link_of(index, family), news & ANNOUNCE, 0);
       mcg_port_review_streams(false);
     }
@@ -167,6 +199,8 @@ void mcg_interfaces_replay(void) {
     unsigned link = mcg_link_of(index, false);
     if (!interface->used)
       continue;
+    if (!(interface->news[0] & ADDED))
+      report_if_unserved(index);
     if (interface->settings.role != MCG_ROLE_HOST &&
         !(mcg_module_serves(link) && supports(interface->settings.role)))
       mcg_port_event(link, MCG_EVENT_REQUEST_REFUSED, NULL, NULL,

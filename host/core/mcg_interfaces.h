@@ -42,6 +42,10 @@ struct mcg_interface {
   bool removed;
   // Groups share an address filter entry if they share an IEEE 802 address.
   bool is_ieee802;
+  // The driver is known to keep single addresses.
+  bool has_slots : 1;
+  // Its filter should pass all and cannot; the role at that time was not `host`.
+  bool is_closed : 1, was_router : 1;
 };
 
 extern struct mcg_interface mcg_interfaces[MCG_MAX_INTERFACES];
@@ -52,6 +56,13 @@ int mcg_interface_add(bool is_ieee802);
 void mcg_interface_remove(unsigned index);
 // A link that comes up or changes its address reports its groups again, as does `announce`.
 void mcg_link_set(unsigned link, const struct mcg_link *info, bool announce);
+
+// Whether one that was removed still holds its place.
+bool mcg_interfaces_are_leaving(void);
+// Frees that place if a new one would need it. From inside the core it cannot.
+void mcg_interfaces_make_room(void);
+// How many the host serves, or the running module if that is fewer.
+unsigned mcg_interfaces_limit(void);
 
 // Has the module told of the link again, as after a change of its routes.
 void mcg_link_touch(unsigned link);

@@ -17,9 +17,12 @@
 
 #define MCG_FAMILIES (1 + MCG_IPV6)
 
-// Beside the applications' groups, each link has all-nodes and the module's own.
+// Beside the applications' groups, each link has all-nodes, the module's own, and a solicited-node
+// group for each IPv6 address.
+#define MCG_SOLICITED_SLOTS (MCG_MAX_INTERFACES * MCG_IPV6_ADDRESSES)
 #define MCG_GROUP_SLOTS \
-  (MCG_MAX_GROUPS + MCG_FAMILIES * MCG_MAX_INTERFACES * (1 + MCG_MAX_OWN_GROUPS))
+  (MCG_MAX_GROUPS + MCG_SOLICITED_SLOTS + \
+   MCG_FAMILIES * MCG_MAX_INTERFACES * (1 + MCG_MAX_OWN_GROUPS))
 
 #if MCG_IPV6
 

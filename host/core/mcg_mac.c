@@ -32,20 +32,63 @@ static struct mcg_group *find_twin(const struct mcg_group *group) {
 static void enter_filter(struct mcg_group *group) {
   group->in_filter =
       find_twin(group) || mcg_port_filter(group->link, MCG_WIDEN(group->address), true);
+  mcg_interfaces[mcg_interface_of(group->link)].has_slots |= !group->in_filter;
 }
 
-bool mcg_mac_update_pass_all(unsigned interface) {
-  // A router must hear reports and data for groups that it has not joined.
-  bool needed = mcg_interfaces[interface].settings.role != MCG_ROLE_HOST;
+static void enter_all(unsigned interface) {
   MCG_EACH_GROUP(group) {
-    needed |= mcg_interface_of(group->link) == interface && !group->in_filter;
+    if (mcg_interface_of(group->link) == interface && !group->in_filter)
+      enter_filter(group);
   }
-  return mcg_port_pass_all(interface, needed);
 }
 
-bool mcg_mac_open(struct mcg_group *group) {
+void mcg_mac_withdraw_all(unsigned interface) {
+  MCG_EACH_GROUP(group) {
+    if (mcg_interface_of(group->link) == interface)
+      mcg_mac_withdraw(group);
+  }
+}
+
+// A driver that has never refused an address may have one bit for them all, as the W5500 has. The
+// end of pass-all closes that bit and clears the driver's count, so it gets its addresses afresh.
+static void end_pass_all(unsigned interface) {
+  bool renews = !mcg_interfaces[interface].has_slots;
+  if (renews)
+    mcg_mac_withdraw_all(interface);
+  mcg_port_pass_all(interface, false);
+  if (renews)
+    enter_all(interface);
+}
+
+bool mcg_mac_update_pass_all(unsigned index) {
+  struct mcg_interface *interface = &mcg_interfaces[index];
+  // A router must hear reports and data for groups that it has not joined.
+  bool is_router = interface->settings.role != MCG_ROLE_HOST, is_needed = is_router;
+  MCG_EACH_GROUP(group) {
+    is_needed |= mcg_interface_of(group->link) == index && !group->in_filter;
+  }
+  if (!is_needed && mcg_port_passes_all(index))
+    end_pass_all(index);
+  bool was_closed = interface->is_closed;
+  interface->is_closed = is_needed && !mcg_port_pass_all(index, true);
+  if (interface->is_closed && is_router && !(was_closed && interface->was_router))
+    mcg_port_event(mcg_link_of(index, false), MCG_EVENT_FILTER_CLOSED, NULL, NULL, 0);
+  interface->was_router = is_router;
+  return !interface->is_closed;
+}
+
+// The join stands all the same, as in lwIP: a later leave may free a slot for it.
+static void report_if_refused(const struct mcg_group *group) {
+  if (group->in_filter || !group->requested)
+    return;
+  mcg_count(group->link, MCG_DROP_FILTER_REFUSED);
+  mcg_port_event(group->link, MCG_EVENT_FILTER_REFUSED, MCG_WIDEN(group->address), NULL, 0);
+}
+
+void mcg_mac_open(struct mcg_group *group) {
   enter_filter(group);
-  return group->in_filter || mcg_mac_update_pass_all(mcg_interface_of(group->link));
+  if (!group->in_filter && !mcg_mac_update_pass_all(mcg_interface_of(group->link)))
+    report_if_refused(group);
 }
 
 bool mcg_mac_withdraw(struct mcg_group *group) {
@@ -58,13 +101,9 @@ bool mcg_mac_withdraw(struct mcg_group *group) {
 
 void mcg_mac_close(struct mcg_group *group) {
   unsigned interface = mcg_interface_of(group->link);
-  if (mcg_mac_withdraw(group)) {
-    // The slot goes to a group that had none, before pass-all can end.
-    MCG_EACH_GROUP(other) {
-      if (mcg_interface_of(other->link) == interface && !other->in_filter)
-        enter_filter(other);
-    }
-  }
+  // The slot goes to a group that had none, before pass-all can end.
+  if (mcg_mac_withdraw(group))
+    enter_all(interface);
   mcg_mac_update_pass_all(interface);
 }
 
@@ -76,5 +115,10 @@ void mcg_mac_reload(unsigned link) {
     if (group->link == link)
       enter_filter(group);
   }
-  mcg_mac_update_pass_all(mcg_interface_of(link));
+  if (mcg_mac_update_pass_all(mcg_interface_of(link)))
+    return;
+  MCG_EACH_GROUP(group) {
+    if (group->link == link)
+      report_if_refused(group);
+  }
 }

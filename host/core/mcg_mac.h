@@ -5,10 +5,11 @@
 
 #include "mcg_groups.h"
 
-// False if frames for the group cannot pass either way.
-bool mcg_mac_open(struct mcg_group *group);
+// If frames for a joined group cannot pass either way, that is counted and an event says so.
+void mcg_mac_open(struct mcg_group *group);
 // Takes its address from the driver, unless another group shares it. True if a slot came free.
 bool mcg_mac_withdraw(struct mcg_group *group);
+void mcg_mac_withdraw_all(unsigned interface);
 // The same for a group that has left the table, whose slot others may use.
 void mcg_mac_close(struct mcg_group *group);
 

@@ -31,9 +31,15 @@ static struct module {
 } module;
 
 static bool busy, is_held;
+// The module has changed, and may have left none.
+static bool may_be_gone;
 
 const struct mcg_manifest *mcg_module_manifest(void) {
   return module.memory ? &module.manifest : NULL;
+}
+
+bool mcg_module_exists(void) {
+  return module.bytes || is_held;
 }
 
 unsigned mcg_module_strikes(void) {
@@ -134,6 +140,7 @@ enum mcg_status mcg_module_replace(const uint8_t *bytes, size_t size) {
     return status;
   struct module previous = module;
   previous.memory = NULL;
+  may_be_gone = true;
   module = (struct module){.bytes = bytes, .size = size, .manifest = manifest};
   if (bytes)
     status = start();
@@ -148,6 +155,7 @@ enum mcg_status mcg_module_replace(const uint8_t *bytes, size_t size) {
 
 void mcg_module_hold(bool holds) {
   is_held = holds;
+  may_be_gone = true;
   if (holds)
     module.memory = NULL;
 }
@@ -156,12 +164,20 @@ bool mcg_module_is_held(void) {
   return is_held;
 }
 
+static bool has_news(void) {
+  return mcg_interfaces_changed() || mcg_requests_changed();
+}
+
 // Returns the milliseconds until there is more to do, or -1.
 static int32_t step(void) {
   // These bytes have loaded before, so only a trap can fail the start, and that sets the pause.
   if (module.bytes && !module.memory && !is_held && time_to_restart() == 0)
     start();
   mcg_interfaces_update();
+  if (may_be_gone && !mcg_module_exists())
+    mcg_requests_replay();
+  may_be_gone = false;
+  mcg_requests_update();
   mcg_channels_update();
   mcg_port_poll_streams();
   int32_t delay;
@@ -169,8 +185,10 @@ static int32_t step(void) {
     bool has_caught_up = delay < 0 || delay > 1;
     if (has_caught_up && mcg_requests_end_left())
       delay = 0;
-    return mcg_handover_update() || mcg_interfaces_changed() ? 0 : delay;
+    return mcg_handover_update() || has_news() ? 0 : delay;
   }
+  if (has_news())
+    return 0;
   if (is_held)
     return mcg_loader_delay();
   return module.bytes ? (int32_t)time_to_restart() : -1;
@@ -195,6 +213,9 @@ void mcg_leave(void) {
 }
 
 void mcg_leave_unchanged(void) {
+  // An event handler may have called lwIP.
+  if (has_news())
+    mcg_port_wake_after(0);
   busy = false;
 }
 
@@ -205,6 +226,16 @@ void mcg_leave_lazily(void) {
   }
   mcg_port_wake_after(0);
   busy = false;
+}
+
+void mcg_module_make_room(void) {
+  if (!mcg_enter())
+    return;
+  if (!mcg_may_run())
+    module.memory = NULL;
+  mcg_interfaces_update();
+  mcg_requests_update();
+  mcg_leave_lazily();
 }
 
 void mcg_module_wake(void) {

@@ -22,7 +22,10 @@ void mcg_leave_lazily(void);
 
 // Has what is due run in that way, unless a call that will do so is under way.
 void mcg_module_wake(void);
-// The same for the timer. Only that packs a module, as it has the most stack to spare.
+// Frees the slots of what is gone and waits for the module to be told. Where that may not run, it
+// is restarted in its turn.
+void mcg_module_make_room(void);
+// Runs what is due, from the timer. Only that packs a module, as it has the most stack to spare.
 void mcg_module_time_out(void);
 
 // For mcg_loader.c. Replaces the module with one that the engine can run. If that cannot start, the
@@ -32,6 +35,8 @@ enum mcg_status mcg_module_replace(const uint8_t *bytes, size_t size);
 void mcg_module_hold(bool holds);
 bool mcg_module_is_held(void);
 
+// Whether one runs, or is about to: it is being packed, or waits to be restarted.
+bool mcg_module_exists(void);
 // NULL while no module runs.
 const struct mcg_manifest *mcg_module_manifest(void);
 

@@ -16,9 +16,14 @@ void mcg_port_wake_after(int32_t milliseconds);
 // Adds the IP header and the payload's checksum. False if the packet could not be sent.
 bool mcg_port_send(unsigned link, const struct mcg_packet *packet, const uint8_t *payload);
 
-// Each is false if the driver refused.
+// Each is false if the driver refused. One without a filter refuses nothing.
 bool mcg_port_filter(unsigned link, const struct mcg_address *group, bool pass);
 bool mcg_port_pass_all(unsigned interface, bool pass);
+bool mcg_port_passes_all(unsigned interface);
+
+// Has the stack's own IGMP or MLD begin to report a group, or end that without a word. True if it
+// now does. It takes no part in delivery or in the driver's filter.
+bool mcg_port_lend(unsigned link, const struct mcg_address *group, bool lends);
 
 // Whether an address is one of the link's own, and whether it is in the prefix of one.
 bool mcg_port_is_ours(unsigned link, const struct mcg_address *address);

@@ -2,14 +2,18 @@
 
 #include <string.h>
 
+#include "mcg_interfaces.h"
 #include "mcg_module.h"
 #include "mcg_port.h"
 
 enum { WITHDRAW = -1, ADD = 1 };
-enum version { CURRENT = 1, DRAFTED = 2 };
+// A plain join has no versions. Its two kinds differ in the SSM range.
+enum version { CURRENT = 1, DRAFTED = 2, IN_ANY_RANGE = 4 };
 
 // Whether MCG_LEFT_ANY or MCG_LEFT_CHOSEN may own anything.
 static bool has_left;
+// Some group is pending; some plain join was refused, and waits for a leave to make room.
+static bool has_news, has_refused;
 
 // Hands one request to the module: the filter that begins at `first`, or with NULL a plain join.
 static enum mcg_status tell_module(const struct mcg_group *group, const struct mcg_source *first,
@@ -20,6 +24,8 @@ static enum mcg_status tell_module(const struct mcg_group *group, const struct m
   uint8_t *sources = (uint8_t *)(filter + 1);
   size_t size = mcg_address_size(group->link);
   *filter = (struct mcg_filter){.group = *MCG_WIDEN(group->address), .exclude = first == NULL};
+  if (version == IN_ANY_RANGE)
+    filter->exclude |= MCG_FILTER_FLAG_IN_SSM_RANGE_TOO;
   for (const struct mcg_source *each = first; each && each->owner == first->owner;
        each = mcg_source_at(each->next)) {
     if (!(each->versions & version))
@@ -34,32 +40,65 @@ static enum mcg_status tell_module(const struct mcg_group *group, const struct m
   return mcg_module_request(MCG_EXPORT_LISTEN, group->link, change);
 }
 
-enum mcg_status mcg_request_join(unsigned link, const struct mcg_address *address) {
-  struct mcg_group *group;
-  if (!mcg_is_multicast(link, address))
-    return MCG_ERR_INVALID;
-  enum mcg_status status = mcg_group_request(link, address, &group);
-  if (status != MCG_OK)
-    return status;
-  if (group->joins == UINT16_MAX)
-    return MCG_ERR_GROUPS_FULL;
-  if (!group->offered)
-    status = tell_module(group, NULL, CURRENT, ADD);
-  if (status == MCG_OK) {
-    group->offered = true;
-    group->joins++;
-  }
-  mcg_group_release(group);
+static void withdraw(struct mcg_group *group, const struct mcg_source *first);
+
+// What no module reports goes to the stack's own code. False if that leaves it unreported.
+static bool find_reporter(const struct mcg_group *group) {
+  bool lacks_one = mcg_module_exists() ? group->joins != 0 && !group->offered
+                                       : group->joins != 0 || group->sources;
+  return mcg_port_lend(group->link, MCG_WIDEN(group->address), lacks_one) || !lacks_one;
+}
+
+static void report_refusal(const struct mcg_group *group, enum mcg_status status) {
+  if (!mcg_module_exists())
+    mcg_port_event(group->link, MCG_EVENT_NO_MODULE, MCG_WIDEN(group->address), NULL, 0);
+  else if (mcg_module_manifest())
+    mcg_port_event(group->link, MCG_EVENT_REQUEST_REFUSED, MCG_WIDEN(group->address), NULL, status);
+}
+
+static enum mcg_status offer_joins(struct mcg_group *group, enum version kind) {
+  enum mcg_status status = group->offered ? MCG_OK : tell_module(group, NULL, kind, ADD);
+  group->offered = status == MCG_OK && mcg_module_exists();
   return status;
 }
 
-static void withdraw(struct mcg_group *group, const struct mcg_source *first);
-
-static void drop_joins(struct mcg_group *group) {
-  if (group->offered)
+// Brings the module in line with the plain joins. Returns why they are unreported, if they are.
+static enum mcg_status settle(struct mcg_group *group) {
+  enum mcg_status status = MCG_OK;
+  group->pending = false;
+  if (group->joins != 0) {
+    status = offer_joins(group, IN_ANY_RANGE);
+    has_refused |= status == MCG_ERR_GROUPS_FULL;
+  } else if (group->offered) {
+    group->offered = false;
     withdraw(group, NULL);
-  group->offered = false;
-  group->joins = 0;
+    has_news |= has_refused;
+  }
+  if (find_reporter(group))
+    return MCG_OK;
+  return status == MCG_OK ? MCG_ERR_BAD_MODULE : status;
+}
+
+static enum mcg_status request_one_more(unsigned link, const struct mcg_address *address,
+                                        struct mcg_group **group) {
+  if (!mcg_is_multicast(link, address))
+    return MCG_ERR_INVALID;
+  enum mcg_status status = mcg_group_request(link, address, group);
+  return status == MCG_OK && (*group)->joins == UINT16_MAX ? MCG_ERR_GROUPS_FULL : status;
+}
+
+enum mcg_status mcg_request_join(unsigned link, const struct mcg_address *address) {
+  struct mcg_group *group;
+  enum mcg_status status = request_one_more(link, address, &group);
+  if (status != MCG_OK)
+    return status;
+  status = offer_joins(group, CURRENT);
+  if (status == MCG_OK)
+    group->joins++;
+  if (!find_reporter(group))
+    report_refusal(group, status);
+  mcg_group_release(group);
+  return status;
 }
 
 enum mcg_status mcg_request_leave(unsigned link, const struct mcg_address *address) {
@@ -67,9 +106,97 @@ enum mcg_status mcg_request_leave(unsigned link, const struct mcg_address *addre
   if (!group || group->joins == 0)
     return MCG_ERR_NOT_FOUND;
   if (--group->joins == 0)
-    drop_joins(group);
+    settle(group);
   mcg_group_release(group);
   return MCG_OK;
+}
+
+static bool is_leaving(const struct mcg_group *group) {
+  return group->pending && group->joins == 0;
+}
+
+static bool is_any_leaving(void) {
+  bool any = mcg_interfaces_are_leaving();
+  MCG_EACH_GROUP(group) {
+    any |= is_leaving(group);
+  }
+  return any;
+}
+
+// Where the module can say that it is full, the caller learns that. IPv6 itself could do nothing
+// with the answer, and is better off with a solicited-node group that is only delivered.
+static enum mcg_status join_now(struct mcg_group *group) {
+  mcg_interfaces_update();
+  enum mcg_status status = settle(group);
+  if (status != MCG_OK)
+    report_refusal(group, status);
+  if (status != MCG_ERR_GROUPS_FULL ||
+      mcg_is_solicited_node(group->link, MCG_WIDEN(group->address)))
+    return MCG_OK;
+  group->joins--;
+  mcg_group_release(group);
+  return status;
+}
+
+enum mcg_status mcg_stack_join(unsigned link, const struct mcg_address *address) {
+  struct mcg_group *group;
+  enum mcg_status status = request_one_more(link, address, &group);
+  if (status == MCG_ERR_GROUPS_FULL && is_any_leaving()) {
+    mcg_module_make_room();
+    status = request_one_more(link, address, &group);
+  }
+  if (status == MCG_ERR_GROUPS_FULL)
+    mcg_port_event(link, MCG_EVENT_REQUEST_REFUSED, address, NULL, status);
+  if (status != MCG_OK || group->joins++ != 0)
+    return status;
+  if (mcg_may_run() && mcg_enter()) {
+    status = join_now(group);
+    mcg_leave();
+  } else {
+    has_news = group->pending = true;
+    mcg_module_wake();
+  }
+  return status;
+}
+
+enum mcg_status mcg_stack_leave(unsigned link, const struct mcg_address *address) {
+  struct mcg_group *group = mcg_group_find(link, address);
+  if (!group || group->joins == 0)
+    return MCG_ERR_NOT_FOUND;
+  if (--group->joins == 0) {
+    has_news = group->pending = true;
+    mcg_module_wake();
+  }
+  return MCG_OK;
+}
+
+bool mcg_requests_changed(void) {
+  return has_news;
+}
+
+void mcg_requests_update(void) {
+  if (!has_news)
+    return;
+  bool has_withdrawn = has_news = false, has_joins = false;
+  MCG_EACH_GROUP(group) {
+    has_joins |= group->pending && group->joins != 0;
+    if (!is_leaving(group))
+      continue;
+    has_withdrawn |= group->offered;
+    settle(group);
+    mcg_group_release(group);
+  }
+  // The module frees a group's slot once it has reported the leave, so joins wait for one poll.
+  has_news |= has_withdrawn && has_joins;
+  if (has_withdrawn || !(has_joins || has_refused))
+    return;
+  has_refused = false;
+  MCG_EACH_GROUP(group) {
+    bool is_new = group->pending;
+    enum mcg_status status = group->joins != 0 ? settle(group) : MCG_OK;
+    if (status != MCG_OK && is_new)
+      report_refusal(group, status);
+  }
 }
 
 // Where the owner's sources begin, or would.
@@ -210,14 +337,16 @@ enum mcg_status mcg_draft_commit(struct mcg_draft *draft) {
     return draft->status;
   enum mcg_status status = draft->status == MCG_OK ? swap_filters(draft) : draft->status;
   keep(draft, status == MCG_OK ? DRAFTED : CURRENT);
+  if (!mcg_module_exists() && !find_reporter(draft->group))
+    report_refusal(draft->group, status);
   mcg_group_release(draft->group);
   return status;
 }
 
 static bool offer(const struct mcg_group *group, const struct mcg_source *first) {
   enum mcg_status status = tell_module(group, first, CURRENT, ADD);
-  if (status != MCG_OK && mcg_module_manifest())
-    mcg_port_event(group->link, MCG_EVENT_REQUEST_REFUSED, MCG_WIDEN(group->address), NULL, status);
+  if (status != MCG_OK)
+    report_refusal(group, status);
   return status == MCG_OK;
 }
 
@@ -234,14 +363,27 @@ bool mcg_requests_end_left(void) {
   return true;
 }
 
+static void replay(struct mcg_group *group) {
+  group->offered = false;
+  enum mcg_status status = settle(group);
+  if (status != MCG_OK)
+    report_refusal(group, status);
+  const struct mcg_source *previous = NULL;
+  MCG_EACH_SOURCE(each, group) {
+    each->offered =
+        previous && previous->owner == each->owner ? previous->offered : offer(group, each);
+    previous = each;
+  }
+  mcg_group_release(group);
+}
+
 void mcg_requests_replay(void) {
-  MCG_EACH_GROUP(group) {
-    group->offered = group->joins != 0 && offer(group, NULL);
-    const struct mcg_source *previous = NULL;
-    MCG_EACH_SOURCE(each, group) {
-      each->offered =
-          previous && previous->owner == each->owner ? previous->offered : offer(group, each);
-      previous = each;
+  // What a module cannot hold is the last to be offered, and must not be IPv6's own.
+  for (int turn = 0; turn < MCG_FAMILIES; turn++) {
+    MCG_EACH_GROUP(group) {
+      bool goes_first = !MCG_IPV6 || mcg_is_solicited_node(group->link, MCG_WIDEN(group->address));
+      if (group->requested && goes_first == (turn == 0))
+        replay(group);
     }
   }
 }
@@ -250,7 +392,8 @@ void mcg_requests_remove_interface(unsigned interface) {
   MCG_EACH_GROUP(group) {
     if (mcg_interface_of(group->link) != interface)
       continue;
-    drop_joins(group);
+    group->joins = 0;
+    settle(group);
     while (group->sources) {
       const struct mcg_source *first = mcg_source_at(group->sources);
       struct mcg_draft empty = {.group = group, .owner = first->owner};

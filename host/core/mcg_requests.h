@@ -9,6 +9,13 @@
 enum mcg_status mcg_request_join(unsigned link, const struct mcg_address *address);
 enum mcg_status mcg_request_leave(unsigned link, const struct mcg_address *address);
 
+// The same for the stack's own calls, which may come at any time and from any thread, and do not
+// enter. Where the module cannot be asked at once, it is told in mcg_requests_update.
+enum mcg_status mcg_stack_join(unsigned link, const struct mcg_address *address);
+enum mcg_status mcg_stack_leave(unsigned link, const struct mcg_address *address);
+bool mcg_requests_changed(void);
+void mcg_requests_update(void);
+
 // An owner's next filter for one group. The first error sticks, and the commit then changes
 // nothing.
 struct mcg_draft {
@@ -30,6 +37,7 @@ void mcg_draft_add(struct mcg_draft *draft, const struct mcg_address *source);
 void mcg_draft_remove(struct mcg_draft *draft, const struct mcg_address *source);
 enum mcg_status mcg_draft_commit(struct mcg_draft *draft);
 
+// To a new module, or with none to the stack's own code.
 void mcg_requests_replay(void);
 // Withdraws what was left while the module was packed, and is true if there was any. The module
 // must have reported it first, as it says nothing of a request that comes and goes between two

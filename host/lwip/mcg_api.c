@@ -4,6 +4,7 @@
 
 #include "mcg_arena.h"
 #include "mcg_channels.h"
+#include "mcg_fallback.h"
 #include "mcg_interfaces.h"
 #include "mcg_loader.h"
 #include "mcg_module.h"
@@ -13,38 +14,25 @@
 #include "mcg_settings.h"
 
 static struct mcg_options current;
-const struct mcg_observer *mcg_observer;
 
 const struct mcg_options *mcg_started_with(void) {
   return &current;
 }
 
-void mcg_port_event(unsigned link, enum mcg_event_kind kind, const struct mcg_address *group,
-                    const struct mcg_address *address, uint32_t value) {
-  struct mcg_event event = {.kind = kind, .value = value};
-  ip_addr_t group_ip, address_ip;
-  if (mcg_observer)
-    mcg_observer->event(link, kind, group, address, value);
-  if (link != MCG_NO_LINK) {
-    event.netif = mcg_netifs[mcg_interface_of(link)];
-    event.ipv6 = mcg_is_ipv6(link);
-  }
-  if (!current.on_event || (link != MCG_NO_LINK && !event.netif))
-    return;
-  if (group) {
-    mcg_address_to_ip(&group_ip, group, link);
-    event.group = &group_ip;
-  }
-  if (address) {
-    mcg_address_to_ip(&address_ip, address, link);
-    event.address = &address_ip;
-  }
-  current.on_event(current.context, &event);
-}
-
 static enum mcg_status leave_with(enum mcg_status status) {
   mcg_leave();
   return status;
+}
+
+// Firmware whose pools were sized for more groups would find that out at some later join.
+static void check_capacity(void) {
+  uint32_t pools = LWIP_IGMP * MEMP_NUM_IGMP_GROUP + LWIP_IPV6 * MEMP_NUM_MLD6_GROUP;
+  uint32_t room = MCG_MAX_GROUPS;
+  if (!MCG_HAS_STOCK && mcg_module_manifest())
+    room = LWIP_MIN(room, mcg_module_manifest()->groups);
+  // One of lwIP's entries is all-hosts.
+  if (!MEMP_MEM_MALLOC && room + LWIP_IGMP < pools)
+    mcg_port_event(MCG_NO_LINK, MCG_EVENT_FEWER_GROUPS, NULL, NULL, room);
 }
 
 enum mcg_status mcg_start(const struct mcg_options *options) {
@@ -58,8 +46,15 @@ enum mcg_status mcg_start(const struct mcg_options *options) {
   mcg_last_stamp = LWIP_MAX(mcg_last_stamp, current.least_stamp);
   mcg_arena_use(current.arena, current.arena_size);
   mcg_netifs_watch();
-  return leave_with(
-      mcg_loader_finish((struct mcg_bytes){current.module, current.module_size}, NULL));
+  enum mcg_status status =
+      mcg_loader_finish((struct mcg_bytes){current.module, current.module_size}, NULL);
+  if (status != MCG_OK) {
+    LWIP_DEBUGF(MCG_DEBUG | LWIP_DBG_LEVEL_SERIOUS,
+                ("mcgate: mcg_start gave %s\n", mcg_status_name(status)));
+  }
+  check_capacity();
+  mcg_netifs_report_refused();
+  return leave_with(status);
 }
 
 enum mcg_status mcg_load_as(const struct mcg_load *load) {
@@ -102,15 +97,18 @@ enum mcg_status mcg_configure(struct netif *netif, const struct mcg_settings *se
   if (fault)
     return MCG_ERR_BAD_SETTINGS;
   unsigned link;
-  enum mcg_status status = mcg_netif_enter(netif, false, &link);
+  enum mcg_status status = mcg_netif_enter_lazily(netif, false, &link);
   if (status != MCG_OK)
     return status;
   status = mcg_interface_configure(mcg_interface_of(link), settings);
+  // The role may give the netif a link that it did not have.
+  mcg_netif_attach(netif);
   if (status == MCG_OK && (settings->msnip_drop_held || mcg_role_forwards(settings->role)))
     mcg_output_watch(mcg_interface_of(link), true);
   if (status == MCG_ERR_BAD_SETTINGS && bad_key)
     *bad_key = "role";
-  return leave_with(status);
+  mcg_leave_lazily();
+  return status;
 }
 
 static bool is_same_family(const ip_addr_t *group, const ip_addr_t *others, size_t count) {
@@ -137,6 +135,8 @@ static enum mcg_status edit_filter(struct edit edit, struct netif *netif, const 
   if (!is_same_family(group, sources, count))
     return MCG_ERR_INVALID;
   bool adds = edit.apply == mcg_draft_add && (count > 0 || edit.mode == MCG_EXCLUDE);
+  if (adds)
+    mcg_netif_enable(netif, IP_IS_V6_VAL(*group));
   unsigned link;
   enum mcg_status status = mcg_netif_enter_to(adds, netif, IP_IS_V6_VAL(*group), &link);
   if (status != MCG_OK)
@@ -188,6 +188,7 @@ enum mcg_status mcg_publish(struct mcg_channel *channel, struct netif *netif,
   if (!channel || !is_same_family(group, source, source != NULL) ||
       mcg_channel_is_registered(channel))
     return MCG_ERR_INVALID;
+  mcg_netif_enable(netif, IP_IS_V6_VAL(*group));
   unsigned link;
   enum mcg_status status = mcg_netif_enter(netif, IP_IS_V6_VAL(*group), &link);
   if (status != MCG_OK)

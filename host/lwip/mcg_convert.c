@@ -16,18 +16,23 @@ void mcg_address_from_ip(struct mcg_address *address, const ip_addr_t *ip) {
 #endif
 }
 
-void mcg_address_to_ip(ip_addr_t *ip, const struct mcg_address *address, unsigned link) {
+void mcg_address_to_ip_on(ip_addr_t *ip, const struct mcg_address *address, bool ipv6,
+                          const struct netif *netif) {
   memset(ip, 0, sizeof *ip);
+  (void)netif;
 #if LWIP_IPV4
-  if (!mcg_is_ipv6(link) && !mcg_is_left_out(link))
+  if (!ipv6)
     ip_addr_set_ip4_u32_val(*ip, address->words[0]);
 #endif
 #if LWIP_IPV6
-  const struct netif *netif = mcg_netifs[mcg_interface_of(link)];
-  if (mcg_is_ipv6(link)) {
+  if (ipv6) {
     IP_ADDR6(ip, address->words[0], address->words[1], address->words[2], address->words[3]);
     if (netif)
       ip6_addr_assign_zone(ip_2_ip6(ip), IP6_UNKNOWN, netif);
   }
 #endif
+}
+
+void mcg_address_to_ip(ip_addr_t *ip, const struct mcg_address *address, unsigned link) {
+  mcg_address_to_ip_on(ip, address, link & 1, mcg_netifs[mcg_interface_of(link)]);
 }

@@ -2,7 +2,7 @@
 
 #include "mcg_lwip.h"
 
-#include "mcg_groups.h"
+#include "mcg_fallback.h"
 #include "mcg_mac.h"
 #include "mcg_module.h"
 #include "mcg_port.h"
@@ -16,7 +16,18 @@ static struct driver {
   bool known, passes_all;
 } drivers[MCG_MAX_INTERFACES];
 
+#if MCG_HAS_STOCK
+static const struct mcg_hidden_filter *innermost;
+#endif
+
 static any_function callback_of(const struct netif *netif, bool ipv6) {
+#if MCG_HAS_STOCK
+  // A driver may join a group while it sends the report of one that is on loan.
+  for (const struct mcg_hidden_filter *each = innermost; each; each = each->outer) {
+    if (each->netif == netif)
+      return each->callbacks[ipv6];
+  }
+#endif
 #if LWIP_IPV4
   if (!ipv6)
     return (any_function)netif->igmp_mac_filter;
@@ -28,32 +39,71 @@ static any_function callback_of(const struct netif *netif, bool ipv6) {
   return NULL;
 }
 
-bool mcg_port_filter(unsigned link, const struct mcg_address *group, bool pass) {
-  struct netif *netif = mcg_netifs[mcg_interface_of(link)];
-  enum netif_mac_filter_action action = pass ? NETIF_ADD_MAC_FILTER : NETIF_DEL_MAC_FILTER;
-  // A driver without the callback has no filter.
-  if (!netif || !callback_of(netif, mcg_is_ipv6(link)))
-    return true;
-  ip_addr_t address;
-  mcg_address_to_ip(&address, group, link);
-  err_t result = ERR_OK;
+#if MCG_HAS_STOCK
+static void set_callbacks(struct netif *netif, const any_function callbacks[2]) {
 #if LWIP_IPV4
-  if (!mcg_is_ipv6(link))
-    result = netif->igmp_mac_filter(netif, ip_2_ip4(&address), action);
+  netif->igmp_mac_filter = (netif_igmp_mac_filter_fn)callbacks[0];
 #endif
 #if LWIP_IPV6
-  if (mcg_is_ipv6(link))
-    result = netif->mld_mac_filter(netif, ip_2_ip6(&address), action);
+  netif->mld_mac_filter = (netif_mld_mac_filter_fn)callbacks[1];
+#endif
+}
+
+void mcg_driver_hide(struct netif *netif, struct mcg_hidden_filter *hidden) {
+  *hidden = (struct mcg_hidden_filter){
+      netif, {callback_of(netif, false), callback_of(netif, true)}, innermost};
+  innermost = hidden;
+  set_callbacks(netif, (any_function[2]){NULL});
+}
+
+void mcg_driver_show(const struct mcg_hidden_filter *hidden) {
+  innermost = hidden->outer;
+  set_callbacks(hidden->netif, hidden->callbacks);
+}
+#endif
+
+bool mcg_driver_filter(struct netif *netif, bool ipv6, const struct mcg_address *group, bool pass) {
+  enum netif_mac_filter_action action = pass ? NETIF_ADD_MAC_FILTER : NETIF_DEL_MAC_FILTER;
+  any_function callback = netif ? callback_of(netif, ipv6) : NULL;
+  // A driver without the callback has no filter.
+  if (!callback)
+    return true;
+  ip_addr_t address;
+  mcg_address_to_ip_on(&address, group, ipv6, netif);
+  err_t result = ERR_OK;
+#if LWIP_IPV4
+  if (!ipv6)
+    result = ((netif_igmp_mac_filter_fn)callback)(netif, ip_2_ip4(&address), action);
+#endif
+#if LWIP_IPV6
+  if (ipv6)
+    result = ((netif_mld_mac_filter_fn)callback)(netif, ip_2_ip6(&address), action);
 #endif
   return result == ERR_OK;
 }
 
+bool mcg_port_filter(unsigned link, const struct mcg_address *group, bool pass) {
+  const struct driver *driver = &drivers[mcg_interface_of(link)];
+  struct netif *netif = mcg_netifs[mcg_interface_of(link)];
+  bool has_agreed = mcg_driver_filter(netif, mcg_is_ipv6(link), group, pass);
+  // A driver with one bit for all multicast closes it with what it takes for the last address.
+  if (!pass && driver->passes_all)
+    driver->pass_all(netif, true);
+  return has_agreed;
+}
+
 bool mcg_port_pass_all(unsigned interface, bool pass) {
   struct driver *driver = &drivers[interface];
-  if (pass != driver->passes_all && driver->pass_all &&
-      driver->pass_all(mcg_netifs[interface], pass) == ERR_OK)
+  struct netif *netif = mcg_netifs[interface];
+  if (!driver->pass_all)
+    return !netif || !(callback_of(netif, false) || callback_of(netif, true));
+  if (pass != driver->passes_all && driver->pass_all(netif, pass) == ERR_OK)
     driver->passes_all = pass;
   return pass == driver->passes_all;
+}
+
+bool mcg_port_passes_all(unsigned interface) {
+  return drivers[interface].passes_all;
 }
 
 void mcg_driver_check(unsigned interface) {
@@ -69,23 +119,24 @@ void mcg_driver_check(unsigned interface) {
 }
 
 void mcg_driver_forget(unsigned interface) {
-  MCG_EACH_GROUP(group) {
-    if (mcg_interface_of(group->link) == interface)
-      mcg_mac_withdraw(group);
-  }
   mcg_port_pass_all(interface, false);
+  mcg_mac_withdraw_all(interface);
   drivers[interface] = (struct driver){0};
 }
 
 enum mcg_status mcg_set_pass_all(struct netif *netif, mcg_pass_all_fn pass_all) {
-  unsigned link;
-  enum mcg_status status = mcg_netif_enter(netif, false, &link);
+  unsigned link, interface = mcg_index_of(netif);
+  // Entering looks at the driver's callbacks, and would find its filter closed.
+  if (netif && interface != MCG_NO_INTERFACE && !drivers[interface].pass_all)
+    drivers[interface].pass_all = pass_all;
+  enum mcg_status status = mcg_netif_enter_lazily(netif, false, &link);
   if (status != MCG_OK)
     return status;
-  drivers[mcg_interface_of(link)].pass_all = pass_all;
-  drivers[mcg_interface_of(link)].passes_all = false;
+  struct driver *driver = &drivers[mcg_interface_of(link)];
+  driver->passes_all &= driver->pass_all == pass_all;
+  driver->pass_all = pass_all;
   mcg_mac_update_pass_all(mcg_interface_of(link));
-  mcg_leave();
+  mcg_leave_lazily();
   return MCG_OK;
 }
 
@@ -97,6 +148,6 @@ enum mcg_status mcg_reload_mac_filter(struct netif *netif) {
     return MCG_ERR_BUSY;
   drivers[interface].known = drivers[interface].passes_all = false;
   mcg_driver_check(interface);
-  mcg_leave();
+  mcg_leave_lazily();
   return MCG_OK;
 }

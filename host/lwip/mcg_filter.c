@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "mcg_interfaces.h"
 #include "mcg_lwip.h"
 #include "mcg_mac.h"
 
@@ -103,6 +104,7 @@ enum mcg_status mcg_use_mac_filter(struct netif *netif, struct mcg_mac_filter *f
   if (status != MCG_OK)
     return status;
   filters[mcg_index_of(netif)] = filter;
+  mcg_interfaces[mcg_index_of(netif)].has_slots = true;
 #if LWIP_IPV4
   netif->igmp_mac_filter = change_ip4;
 #endif

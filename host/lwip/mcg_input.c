@@ -21,7 +21,9 @@
 #include "lwip/inet_chksum.h"
 #include "lwip/ip.h"
 #include "lwip/prot/icmp6.h"
+#include "lwip/tcpip.h"
 
+#include "mcg_fallback.h"
 #include "mcg_flows.h"
 #include "mcg_groups.h"
 #include "mcg_interfaces.h"
@@ -119,11 +121,8 @@ static bool is_service(unsigned link, const struct mcg_packet *header, const str
   return mcg_is_any_of_ours(mcg_is_ipv6(link), &header->destination);
 }
 
-// `fault` is what the IP header's reader found.
-static void receive(unsigned link, enum mcg_drop fault, const struct mcg_packet *header,
-                    const struct pbuf *p, uint16_t offset) {
-  if (!fault && mcg_is_multicast(link, &header->source))
-    fault = MCG_DROP_BAD_IP_HEADER;
+static void receive_here(unsigned link, enum mcg_drop fault, const struct mcg_packet *header,
+                         const struct pbuf *p, uint16_t offset) {
   bool has_entered = !fault && mcg_enter();
   if (!fault)
     fault = has_entered ? prepare(link, header, p, offset) : MCG_DROP_BUSY;
@@ -137,6 +136,63 @@ static void receive(unsigned link, enum mcg_drop fault, const struct mcg_packet 
         link, header, fault ? NULL : (const uint8_t *)mcg_module_inbox() + sizeof *header, fault);
   if (has_entered)
     (has_run ? mcg_leave : mcg_leave_unchanged)();
+}
+
+#if !NO_SYS && LWIP_TCPIP_CORE_LOCKING_INPUT
+// Input then runs on the driver's thread, and messages are copied for the tcpip thread. Each takes
+// one of lwIP's MEMP_NUM_TCPIP_MSG_API messages, of which a flood must leave some.
+#define MOST_POSTED ((MEMP_NUM_TCPIP_MSG_API + 1) / 2)
+
+struct posted {
+  struct mcg_packet header;
+  const struct netif *netif;
+  bool ipv6;
+};
+static unsigned posted_count;
+
+static void receive_posted(void *copy) {
+  struct posted posted;
+  pbuf_copy_partial(copy, &posted, sizeof posted, 0);
+  posted_count--;
+  unsigned interface = mcg_index_of(posted.netif);
+  if (interface != MCG_NO_INTERFACE)
+    receive_here(mcg_link_of(interface, posted.ipv6), MCG_DROP_NONE, &posted.header, copy,
+                 sizeof posted);
+  pbuf_free(copy);
+}
+
+static bool post(unsigned link, const struct mcg_packet *header, const struct pbuf *p,
+                 uint16_t offset) {
+  const struct posted posted = {*header, mcg_netifs[mcg_interface_of(link)], mcg_is_ipv6(link)};
+  struct pbuf *copy =
+      posted_count < MOST_POSTED && header->length < UINT16_MAX - sizeof posted
+          ? pbuf_alloc(PBUF_RAW, (uint16_t)(sizeof posted + header->length), PBUF_RAM)
+          : NULL;
+  if (copy) {
+    uint8_t *bytes = memcpy(copy->payload, &posted, sizeof posted);
+    pbuf_copy_partial(p, bytes + sizeof posted, (uint16_t)header->length, offset);
+    if (tcpip_try_callback(receive_posted, copy) == ERR_OK)
+      return ++posted_count;
+    pbuf_free(copy);
+  }
+  mcg_interfaces[mcg_interface_of(link)].has_shed[mcg_is_ipv6(link)] = true;
+  return false;
+}
+#endif
+
+// `fault` is what the IP header's reader found.
+static MCG_INLINE void receive(unsigned link, enum mcg_drop fault, const struct mcg_packet *header,
+                               const struct pbuf *p, uint16_t offset) {
+  if (!fault && mcg_is_multicast(link, &header->source))
+    fault = MCG_DROP_BAD_IP_HEADER;
+#if !NO_SYS && LWIP_TCPIP_CORE_LOCKING_INPUT
+  if (!fault && !mcg_may_run()) {
+    if (post(link, header, p, offset))
+      return;
+    fault = MCG_DROP_BUSY;
+  }
+#endif
+  receive_here(link, fault, header, p, offset);
 }
 
 #if LWIP_IPV4
@@ -227,7 +283,11 @@ __attribute__((noinline)) static int take_ip4(struct pbuf *p, struct netif *neti
     fault = MCG_DROP_FRAGMENT;
   if (!fault)
     fault = read_ip4_options(bytes + IP_HLEN, bytes + header_size, &header.flags);
-  receive(link, fault, &header, p, header_size);
+  bool is_for_stock = header.protocol == MCG_IGMP && mcg_fallback_has_groups(netif, false);
+  if (!is_for_stock || mcg_module_serves(link))
+    receive(link, fault, &header, p, header_size);
+  if (is_for_stock && mcg_netifs[interface] == netif)
+    return 0;
   pbuf_free(p);
   return 1;
 }
@@ -309,7 +369,9 @@ __attribute__((noinline)) static int take_ip6(struct pbuf *p, const struct netif
       !is_for_others(link, &header.destination))
     receive(link, end > p->tot_len ? MCG_DROP_TRUNCATED : fault, &header, p, (uint16_t)offset);
   // lwIP needs those as well.
-  if (next == IP6_NEXTH_ICMP6 && is_neighbor_discovery(type))
+  if (next == IP6_NEXTH_ICMP6 && mcg_netifs[interface] == netif &&
+      (is_neighbor_discovery(type) || ((type == ICMP6_TYPE_MLQ || type == ICMP6_TYPE_MLR) &&
+                                       mcg_fallback_has_groups(netif, true))))
     return 0;
   pbuf_free(p);
   return 1;

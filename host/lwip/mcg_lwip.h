@@ -25,11 +25,19 @@ static MCG_INLINE unsigned mcg_index_of(const struct netif *netif) {
 unsigned mcg_netif_attach(struct netif *netif);
 void mcg_netif_announce(struct netif *netif, bool ipv6);
 void mcg_netifs_watch(void);
+// Says that the host has no room for a netif; the same for all that were refused before.
+void mcg_netif_refuse(struct netif *netif);
+void mcg_netifs_report_refused(void);
+// lwIP takes in no IPv4 multicast without NETIF_FLAG_IGMP, which PPP and SLIP do not set. A request
+// of our own for such a netif sets it.
+void mcg_netif_enable(struct netif *netif, bool ipv6);
 bool mcg_netif_is_loopback(const struct netif *netif);
 bool mcg_is_any_of_ours(bool ipv6, const struct mcg_address *address);
 
 // Enters the core for a request about one link. On MCG_OK the caller must leave.
 enum mcg_status mcg_netif_enter(struct netif *netif, bool ipv6, unsigned *link);
+// For one that needs no answer from the module, and so ends with mcg_leave_lazily.
+enum mcg_status mcg_netif_enter_lazily(struct netif *netif, bool ipv6, unsigned *link);
 // A request that only takes something back gives no interface to a netif, which may be one that is
 // being removed.
 enum mcg_status mcg_netif_enter_to(bool adds, struct netif *netif, bool ipv6, unsigned *link);
@@ -54,6 +62,8 @@ extern const struct mcg_observer *mcg_observer;
 // Gives the driver its addresses if its callbacks are new.
 void mcg_driver_check(unsigned interface);
 void mcg_driver_forget(unsigned interface);
+// Calls lwIP's filter callback, if the driver has one. False if it refused.
+bool mcg_driver_filter(struct netif *netif, bool ipv6, const struct mcg_address *group, bool pass);
 
 // Puts our view of outgoing datagrams in front of the netif's output, or takes it away.
 void mcg_output_watch(unsigned interface, bool on);
@@ -84,6 +94,9 @@ uint16_t mcg_message_checksum(unsigned link, const struct mcg_packet *packet, co
 
 void mcg_address_from_ip(struct mcg_address *address, const ip_addr_t *ip);
 void mcg_address_to_ip(ip_addr_t *ip, const struct mcg_address *address, unsigned link);
+// With the zone of `netif`, which may be NULL.
+void mcg_address_to_ip_on(ip_addr_t *ip, const struct mcg_address *address, bool ipv6,
+                          const struct netif *netif);
 
 #if LWIP_IPV4
 struct ip_hdr;

@@ -4,9 +4,11 @@
 
 #include "lwip/ip.h"
 
+#include "mcg_fallback.h"
 #include "mcg_interfaces.h"
 #include "mcg_module.h"
 #include "mcg_port.h"
+#include "mcg_requests.h"
 
 struct netif *mcg_netifs[MCG_MAX_INTERFACES];
 
@@ -40,6 +42,21 @@ static struct mcg_link describe(const struct netif *netif, bool ipv6, enum mcg_l
   return info;
 }
 
+void mcg_netif_enable(struct netif *netif, bool ipv6) {
+  if (LWIP_IPV4 && netif && !ipv6)
+    netif_set_flags(netif, NETIF_FLAG_IGMP);
+}
+
+// A netif that never has an IPv4 address, such as 6LoWPAN's, cannot send IPv4 whatever its role.
+static void enable_for_role(unsigned interface) {
+#if LWIP_IPV4
+  if (mcg_interfaces[interface].settings.role != MCG_ROLE_HOST &&
+      !ip4_addr_isany(netif_ip4_addr(mcg_netifs[interface])))
+    mcg_netif_enable(mcg_netifs[interface], false);
+#endif
+  (void)interface;
+}
+
 static void update(unsigned interface, enum mcg_link_state state) {
   for (unsigned family = 0; family < MCG_FAMILIES; family++) {
     struct mcg_link info = describe(mcg_netifs[interface], family, state);
@@ -51,31 +68,56 @@ unsigned mcg_netif_attach(struct netif *netif) {
   unsigned interface = mcg_index_of(netif);
   if (interface == MCG_NO_INTERFACE) {
     int added = mcg_interface_add(netif->flags & (NETIF_FLAG_ETHARP | NETIF_FLAG_ETHERNET));
-    if (added < 0)
+    if (added < 0) {
+      mcg_netif_refuse(netif);
       return MCG_NO_INTERFACE;
+    }
     interface = (unsigned)added;
     mcg_netifs[interface] = netif;
     mcg_netifs_watch();
   }
   mcg_driver_check(interface);
+  enable_for_role(interface);
   update(interface, MCG_LINK_UP);
   return interface;
 }
 
-enum mcg_status mcg_netif_enter(struct netif *netif, bool ipv6, unsigned *link) {
+static bool does_multicast(const struct netif *netif) {
+  return (netif->flags & (NETIF_FLAG_IGMP | NETIF_FLAG_MLD6)) && !mcg_netif_is_loopback(netif);
+}
+
+void mcg_netifs_report_refused(void) {
+  struct netif *netif;
+  NETIF_FOREACH(netif) {
+    if (does_multicast(netif) && mcg_index_of(netif) == MCG_NO_INTERFACE)
+      mcg_netif_refuse(netif);
+  }
+}
+
+enum mcg_status mcg_netif_enter_lazily(struct netif *netif, bool ipv6, unsigned *link) {
   LWIP_ASSERT_CORE_LOCKED();
   if (!netif)
     return MCG_ERR_INVALID;
+  if (mcg_index_of(netif) == MCG_NO_INTERFACE)
+    mcg_interfaces_make_room();
   if (!mcg_enter())
     return MCG_ERR_BUSY;
   unsigned interface = mcg_netif_attach(netif);
   if (interface == MCG_NO_INTERFACE) {
-    mcg_leave();
+    mcg_leave_unchanged();
     return MCG_ERR_INTERFACES_FULL;
   }
-  mcg_interfaces_update();
   *link = mcg_link_of(interface, ipv6);
   return MCG_OK;
+}
+
+enum mcg_status mcg_netif_enter(struct netif *netif, bool ipv6, unsigned *link) {
+  enum mcg_status status = mcg_netif_enter_lazily(netif, ipv6, link);
+  if (status == MCG_OK) {
+    mcg_interfaces_update();
+    mcg_requests_update();
+  }
+  return status;
 }
 
 enum mcg_status mcg_netif_enter_to(bool adds, struct netif *netif, bool ipv6, unsigned *link) {
@@ -86,6 +128,7 @@ enum mcg_status mcg_netif_enter_to(bool adds, struct netif *netif, bool ipv6, un
 
 void mcg_netif_announce(struct netif *netif, bool ipv6) {
   unsigned interface = mcg_index_of(netif);
+  mcg_fallback_announce(netif, ipv6);
   if (interface == MCG_NO_INTERFACE)
     return;
   mcg_driver_check(interface);
@@ -104,6 +147,7 @@ static void close_links(unsigned interface) {
 
 static void detach(unsigned interface) {
   mcg_output_watch(interface, false);
+  mcg_fallback_end_loans(mcg_netifs[interface]);
   mcg_driver_forget(interface);
   mcg_netifs[interface] = NULL;
   mcg_interface_remove(interface);
@@ -116,8 +160,9 @@ static void on_netif_change(struct netif *netif, netif_nsc_reason_t reason,
   bool goes_down =
       is_removed || ((reason & LWIP_NSC_STATUS_CHANGED) && !args->status_changed.state);
   if (interface == MCG_NO_INTERFACE) {
-    if (!(reason & LWIP_NSC_NETIF_ADDED) || !(netif->flags & (NETIF_FLAG_IGMP | NETIF_FLAG_MLD6)) ||
-        mcg_netif_is_loopback(netif))
+    // With NETIF_FLAG_IGMP it has been through igmp_start, and was refused there.
+    if (!(reason & LWIP_NSC_NETIF_ADDED) || !does_multicast(netif) ||
+        (LWIP_IPV4 && (netif->flags & NETIF_FLAG_IGMP)))
       return;
     mcg_netif_attach(netif);
   } else if (goes_down) {
@@ -152,8 +197,11 @@ static bool matches(unsigned link, const struct mcg_address *address, bool same_
 #if LWIP_IPV4
   if (!mcg_is_ipv6(link)) {
     uint32_t ours = netif_ip4_addr(netif)->addr;
-    return ours != 0 &&
-           ((ours ^ words[0]) & (same_subnet ? netif_ip4_netmask(netif)->addr : ~0U)) == 0;
+    // As in ip4_route, the gateway of a point-to-point link is its other end.
+    bool is_peer = same_subnet && !(netif->flags & NETIF_FLAG_BROADCAST) && words[0] != 0 &&
+                   words[0] == netif_ip4_gw(netif)->addr;
+    return ours != 0 && (is_peer || ((ours ^ words[0]) &
+                                     (same_subnet ? netif_ip4_netmask(netif)->addr : ~0U)) == 0);
   }
 #endif
 #if LWIP_IPV6

@@ -6,6 +6,7 @@
 #include "lwip/ip.h"
 #include "lwip/mld6.h"
 
+#include "mcg_fallback.h"
 #include "mcg_interfaces.h"
 #include "mcg_module.h"
 #include "mcg_requests.h"
@@ -17,66 +18,82 @@
 #define SEAM(name) name
 #endif
 
-static err_t as_error(enum mcg_status status) {
-  switch (status) {
+static err_t change(struct netif *netif, bool ipv6, const struct mcg_address *group, bool join) {
+  LWIP_ASSERT_CORE_LOCKED();
+  if (!netif || !(ipv6 || (netif->flags & NETIF_FLAG_IGMP)) || !mcg_is_multicast(ipv6, group))
+    return ERR_VAL;
+  // A leave may be for a netif that is being removed, and one that lwIP's code has stays there.
+  unsigned interface = mcg_index_of(netif);
+  if (interface != MCG_NO_INTERFACE || (join && !mcg_fallback_has_groups(netif, ipv6)))
+    interface = mcg_netif_attach(netif);
+  if (interface == MCG_NO_INTERFACE)
+    return mcg_fallback_change(netif, ipv6, group, join);
+  switch ((join ? mcg_stack_join : mcg_stack_leave)(mcg_link_of(interface, ipv6), group)) {
   case MCG_OK:
     return ERR_OK;
-  case MCG_ERR_GROUPS_FULL:
-  case MCG_ERR_INTERFACES_FULL:
-    return ERR_MEM;
-  case MCG_ERR_BUSY:
-    return ERR_WOULDBLOCK;
-  case MCG_ERR_FILTER_REFUSED:
-  case MCG_ERR_BAD_MODULE:
-    return ERR_IF;
+  case MCG_ERR_NOT_FOUND:
+    // It may have been joined before the netif found an interface.
+    return mcg_fallback_hears(netif, ipv6, group) ? mcg_fallback_change(netif, ipv6, group, false)
+                                                  : ERR_VAL;
   default:
-    return ERR_VAL;
+    return ERR_MEM;
   }
 }
 
-static err_t change(struct netif *netif, bool ipv6, const struct mcg_address *group, bool join) {
-  unsigned link;
-  if (!netif || !(ipv6 || (netif->flags & NETIF_FLAG_IGMP)))
-    return ERR_VAL;
-  enum mcg_status status = mcg_netif_enter_to(join, netif, ipv6, &link);
-  if (status == MCG_OK) {
-    status = join ? mcg_request_join(link, group) : mcg_request_leave(link, group);
-    mcg_leave();
-  }
-  return as_error(status);
-}
-
-// The netifs that an address picks: those that have it, or with none all that do multicast.
-static bool is_picked(struct netif *netif, bool ipv6, const struct mcg_address *address) {
+static bool has_address(struct netif *netif, bool ipv6, const struct mcg_address *address) {
   ip_addr_t ip;
-  mcg_address_to_ip(&ip, address, ipv6);
+  mcg_address_to_ip_on(&ip, address, ipv6, NULL);
 #if LWIP_IPV4
   if (!ipv6)
-    return (netif->flags & NETIF_FLAG_IGMP) &&
-           (address->words[0] == 0 || address->words[0] == netif_ip4_addr(netif)->addr);
+    return address->words[0] == netif_ip4_addr(netif)->addr;
 #endif
 #if LWIP_IPV6
-  ip6_addr_clear_zone(ip_2_ip6(&ip));
   if (ipv6)
-    return mcg_is_unspecified(address) ? !mcg_netif_is_loopback(netif)
-                                       : netif_get_ip6_addr_match(netif, ip_2_ip6(&ip)) >= 0;
+    return netif_get_ip6_addr_match(netif, ip_2_ip6(&ip)) >= 0;
 #endif
   return false;
 }
 
-// On all of them, or on none.
+static bool can_join(const struct netif *netif, bool ipv6) {
+  return ipv6 || (netif->flags & NETIF_FLAG_IGMP);
+}
+
+// The loopback netif hears the groups of all others, so it needs an interface only if there is
+// none.
+static bool is_heard_through_others(const struct netif *loopback, bool ipv6) {
+  const struct netif *netif;
+  NETIF_FOREACH(netif) {
+    if (netif != loopback && can_join(netif, ipv6))
+      return mcg_index_of(loopback) == MCG_NO_INTERFACE;
+  }
+  return false;
+}
+
+// The netifs that an address picks: those that have it, or with none all that do multicast.
+static bool is_picked(struct netif *netif, bool ipv6, const struct mcg_address *address) {
+  if (!can_join(netif, ipv6))
+    return false;
+  if (!mcg_is_unspecified(address))
+    return has_address(netif, ipv6, address);
+  return !(mcg_netif_is_loopback(netif) && is_heard_through_others(netif, ipv6));
+}
+
+// On all of them, or on none. A netif past the host's limit has had its event, and is passed over
+// so that it does not cost the others their join.
 static err_t join_picked(bool ipv6, const struct mcg_address *address,
                          const struct mcg_address *group) {
   err_t result = ERR_VAL;
   struct netif *netif, *joined;
   // With LWIP_SINGLE_NETIF these are no loops.
   NETIF_FOREACH(netif) {
-    if (is_picked(netif, ipv6, address))
-      result = change(netif, ipv6, group, true);
-    if (is_picked(netif, ipv6, address) && result != ERR_OK) {
+    bool picks = is_picked(netif, ipv6, address);
+    err_t each = picks ? change(netif, ipv6, group, true) : ERR_VAL;
+    if (picks && (each == ERR_OK || result != ERR_OK))
+      result = each;
+    if (picks && each != ERR_OK && (MCG_HAS_STOCK || mcg_index_of(netif) != MCG_NO_INTERFACE)) {
       NETIF_FOREACH(joined) {
         if (joined == netif)
-          return result;
+          return each;
         if (is_picked(joined, ipv6, address))
           change(joined, ipv6, group, false);
       }
@@ -109,9 +126,34 @@ static void discard(struct pbuf *p, const struct netif *netif) {
   pbuf_free(p);
 }
 
+static bool is_wanted_anywhere(bool ipv6, const struct mcg_address *address) {
+  bool is_wanted = false;
+  for (unsigned link = ipv6; link < MCG_MAX_LINKS; link += 2) {
+    const struct mcg_group *group = mcg_group_find(link, address);
+    is_wanted |= group && group->joins != 0;
+  }
+  return is_wanted;
+}
+
+// For a group that the netif's interface does not have.
+static bool hears_otherwise(struct netif *netif, bool ipv6, const struct mcg_address *address) {
+  if (LWIP_HAVE_LOOPIF && mcg_netif_is_loopback(netif) && is_wanted_anywhere(ipv6, address))
+    return true;
+  return mcg_fallback_hears(netif, ipv6, address);
+}
+
+#ifdef MCG_WRAP_SEAM
+#define STOCK(call) __real_##call
+#define STOCK_OR_ELSE(has_groups, call, otherwise) ((has_groups) ? __real_##call : (otherwise))
+#else
+#define STOCK(call) ((void)0)
+#define STOCK_OR_ELSE(has_groups, call, otherwise) (otherwise)
+#endif
+
 #if LWIP_IPV4
 
 void SEAM(igmp_init)(void) {
+  STOCK(igmp_init());
   mcg_netifs_watch();
 }
 
@@ -120,12 +162,13 @@ err_t SEAM(igmp_start)(struct netif *netif) {
     return ERR_OK;
   unsigned interface = mcg_netif_attach(netif);
   mcg_module_wake();
-  return interface == MCG_NO_INTERFACE ? ERR_MEM : ERR_OK;
+  return interface == MCG_NO_INTERFACE ? mcg_fallback_start(netif) : ERR_OK;
 }
 
-// Only netif_remove calls this and mld6_stop, and its callback has done the work by then.
+// netif_remove calls this and mld6_stop, and its callback has taken the interface away by then.
 err_t SEAM(igmp_stop)(struct netif *netif) {
-  (void)netif;
+  if (mcg_index_of(netif) == MCG_NO_INTERFACE)
+    mcg_fallback_stop(netif, false);
   return ERR_OK;
 }
 
@@ -139,12 +182,14 @@ void SEAM(igmp_report_groups)(struct netif *netif) {
 static struct igmp_group ipv4_member;
 
 // Apart, so that the usual cases do not pay for this function's frame.
-__attribute__((noinline)) static struct igmp_group *look_closely(const struct netif *netif,
+__attribute__((noinline)) static struct igmp_group *look_closely(struct netif *netif,
                                                                  uint32_t address) {
-  const struct mcg_group *group =
-      mcg_group_find(mcg_link_of(mcg_index_of(netif), false), &(struct mcg_address){{address}});
+  const struct mcg_address key = {{address}};
+  const struct mcg_group *group = mcg_group_find(mcg_link_of(mcg_index_of(netif), false), &key);
   struct mcg_address source = mcg_address_from_ip4(ip4_current_src_addr());
-  return (group ? mcg_group_wants(group, &source) : address == ALL_HOSTS) ? &ipv4_member : NULL;
+  bool hears = group ? mcg_group_wants(group, &source)
+                     : address == ALL_HOSTS || hears_otherwise(netif, false, &key);
+  return hears ? &ipv4_member : NULL;
 }
 
 struct igmp_group *SEAM(igmp_lookfor_group)(struct netif *ifp, const ip4_addr_t *addr) {
@@ -154,19 +199,21 @@ struct igmp_group *SEAM(igmp_lookfor_group)(struct netif *ifp, const ip4_addr_t 
       mcg_group_at(mcg_group_buckets[mcg_hash(address, MCG_GROUP_BITS)]);
   while (group && MCG_WIDEN(group->address)->words[0] != address)
     group = mcg_group_at(group->next);
-  if (!group)
+  if (!group && !mcg_fallback_has_groups(ifp, false))
     return address == ALL_HOSTS ? &ipv4_member : NULL;
-  return group->joins != 0 && mcg_netifs[mcg_interface_of(group->link)] == ifp
+  return group && group->joins != 0 && mcg_netifs[mcg_interface_of(group->link)] == ifp
              ? &ipv4_member
              : look_closely(ifp, address);
 }
 
 void SEAM(igmp_input)(struct pbuf *p, struct netif *inp, const ip4_addr_t *dest) {
   (void)dest;
-  discard(p, inp);
+  STOCK_OR_ELSE(mcg_fallback_has_groups(inp, false), igmp_input(p, inp, dest), discard(p, inp));
 }
 
-void SEAM(igmp_tmr)(void) {}
+void SEAM(igmp_tmr)(void) {
+  STOCK(igmp_tmr());
+}
 
 err_t SEAM(igmp_joingroup)(const ip4_addr_t *ifaddr, const ip4_addr_t *groupaddr) {
   return join_picked(false, &(struct mcg_address){{ifaddr ? ifaddr->addr : 0}},
@@ -190,7 +237,8 @@ err_t SEAM(igmp_leavegroup_netif)(struct netif *netif, const ip4_addr_t *groupad
 #if LWIP_IPV6
 
 err_t SEAM(mld6_stop)(struct netif *netif) {
-  (void)netif;
+  if (mcg_index_of(netif) == MCG_NO_INTERFACE)
+    mcg_fallback_stop(netif, true);
   return ERR_OK;
 }
 
@@ -203,7 +251,7 @@ struct mld_group *SEAM(mld6_lookfor_group)(struct netif *ifp, const ip6_addr_t *
   struct mcg_address key = mcg_address_from_ip6(addr);
   const struct mcg_group *group = mcg_group_find(mcg_link_of(mcg_index_of(ifp), true), &key);
   if (!group)
-    return NULL;
+    return hears_otherwise(ifp, true, &key) ? &member : NULL;
   if (mcg_group_wants_all(group))
     return &member;
   key = mcg_address_from_ip6(ip6_current_src_addr());
@@ -211,10 +259,12 @@ struct mld_group *SEAM(mld6_lookfor_group)(struct netif *ifp, const ip6_addr_t *
 }
 
 void SEAM(mld6_input)(struct pbuf *p, struct netif *inp) {
-  discard(p, inp);
+  STOCK_OR_ELSE(mcg_fallback_has_groups(inp, true), mld6_input(p, inp), discard(p, inp));
 }
 
-void SEAM(mld6_tmr)(void) {}
+void SEAM(mld6_tmr)(void) {
+  STOCK(mld6_tmr());
+}
 
 err_t SEAM(mld6_joingroup)(const ip6_addr_t *srcaddr, const ip6_addr_t *groupaddr) {
   struct mcg_address ours = mcg_address_from_ip6(srcaddr ? srcaddr : IP6_ADDR_ANY6),

@@ -6,8 +6,15 @@
 
 #if LWIP_IPV6
 #define MCG_IPV6 1
+#define MCG_IPV6_ADDRESSES LWIP_IPV6_NUM_ADDRESSES
 #else
 #define MCG_IPV6 0
+#define MCG_IPV6_ADDRESSES 0
+#endif
+
+// With LWIP_DEBUG, whatever mcgate cannot serve is a warning in lwIP's log.
+#ifndef MCG_DEBUG
+#define MCG_DEBUG LWIP_DBG_ON
 #endif
 
 // Whether the caller is sure to be in lwIP's own thread, whose stack is sized for the module. With
