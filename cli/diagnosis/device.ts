@@ -22,6 +22,9 @@ const LINK = z.object({
   version: z.number(),
   query_interval: z.number(),
   is_querier: z.boolean(),
+  role: z.string().optional(),
+  filter_closed: z.boolean().optional(),
+  past_limit: z.boolean().optional(),
   heard: z
     .object({
       querier: z.string().default("0.0.0.0"),
@@ -86,6 +89,33 @@ function* ofLink(
   }
 }
 
+/** What holds for a whole interface, and so is read from its IPv4 link. */
+function* ofInterface(link: z.output<typeof LINK>, time: number): Generator<Sighting> {
+  if (link.family !== "ipv4") return;
+  const seen = { link: link.interface, time };
+  if (link.past_limit)
+    yield { ...seen, kind: "not-served", message: "the module has no room for this interface" };
+  if (link.filter_closed) {
+    const message =
+      link.role === "host"
+        ? "the driver has refused a joined group's address"
+        : `the role ${link.role} needs all multicast, and the driver cannot pass that`;
+    yield { ...seen, kind: "filter-closed", message };
+  }
+}
+
+function* ofRefusedJoins(status: DeviceStatus, time: number): Generator<Sighting> {
+  const refused = GROUP.extend({ refused: z.literal(true) });
+  for (const { interface: link, group } of rowsOf(status, "joins", refused))
+    yield {
+      kind: "not-served",
+      time,
+      link,
+      addresses: [group],
+      message: `${group} is joined, and the module has not taken it`,
+    };
+}
+
 function* ofGroups(link: string, groups: string[], now: number): Generator<Sighting> {
   const byMac = new Map<string, string>();
   for (const group of groups) {
@@ -132,6 +162,8 @@ function explainNote({
       };
     case "msnip-mismatch":
       return { kind: "msnip-mismatch", message: `${sender} offers no MSNIP, or another range` };
+    case "interface-refused":
+      return { kind: "not-served", message: `a netif found the host's ${value} interfaces taken` };
     case "module-trapped":
       return { kind: "module-failed", message: `the module trapped: ${TRAPS[value] ?? value}` };
     case "fell-back":
@@ -180,6 +212,7 @@ export function findingsOfStatus(status: DeviceStatus, now: number): Finding[] {
     );
     return [
       ...ofLink(link, here, now),
+      ...ofInterface(link, now),
       ...ofGroups(link.interface, [...new Set(here.map(({ group }) => group))], now),
     ];
   });
@@ -196,7 +229,8 @@ export function findingsOfStatus(status: DeviceStatus, now: number): Finding[] {
       ? [{ ...findingOf(sighting), last: jsonTime(now - note.last_ago), count: note.count }]
       : [];
   });
-  return [...[...present, ...ofTables(status, now)].map(findingOf), ...past].sort(
-    (a, b) => a.time - b.time,
-  );
+  return [
+    ...[...present, ...ofTables(status, now), ...ofRefusedJoins(status, now)].map(findingOf),
+    ...past,
+  ].sort((a, b) => a.time - b.time);
 }

@@ -24,6 +24,10 @@ export const ADVICE = {
     "What finds no room is not served. Build a larger module, as with mcgate build --groups.",
   "module-failed": "It was restarted or replaced by the built-in one. Push a corrected image.",
   "msnip-mismatch": "Sources flood unless all routers of the link offer MSNIP for the same range.",
+  "filter-closed":
+    "Frames for other groups never reach the node. Give the driver a pass-all switch with mcg_set_pass_all.",
+  "not-served":
+    "A snooping switch sends nothing there. Raise MCG_MAX_INTERFACES, or build a larger module with mcgate build --interfaces or --groups.",
 } as const;
 
 export type FindingKind = keyof typeof ADVICE;

@@ -114,6 +114,11 @@ export class Core {
     return (manifest.roles >> ROLES.indexOf(role)) & 1 ? "ok" : "unsupported";
   }
 
+  reportIfUnserved({ index, links }: Interface): void {
+    const limit = this.supervisor.instance?.manifest.interfaces ?? Infinity;
+    if (index >= limit) this.emit({ kind: "interface-refused", link: links[0], value: limit });
+  }
+
   configure(link: Link, announce: boolean, flags = 0): void {
     const { settings } = link.parent;
     const role = (link.role = this.admit(link.parent, settings) === "ok" ? settings.role : "host");
@@ -156,6 +161,7 @@ export class Core {
     for (const link of this.links) link.subscriptions.clear();
     for (const each of this.interfaces) {
       const status = this.admit(each, each.settings);
+      this.reportIfUnserved(each);
       if (status !== "ok" && each.settings.role !== "host")
         this.emit({
           kind: "request-refused",

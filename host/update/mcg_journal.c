@@ -54,6 +54,7 @@ void mcg_journal_event(unsigned link, enum mcg_event_kind kind, const struct mcg
                            1U << MCG_EVENT_FELL_BACK | 1U << MCG_EVENT_VERSION_MISMATCH |
                            1U << MCG_EVENT_MSNIP_MISMATCH | 1U << MCG_EVENT_MEMBER_EXPIRED;
   if ((kind < 32 && (notable >> kind & 1)) ||
+      (kind == MCG_EVENT_INTERFACE_REFUSED && link == MCG_NO_LINK) ||
       (kind == MCG_EVENT_GROUP_REMOVED && value == 1 && is_flowing(link, group, address)))
     note(link, false, kind, group, address, value);
 }

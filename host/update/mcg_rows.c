@@ -52,6 +52,10 @@ static bool link_row(struct mcg_json *json, const struct mcg_status_table *table
   mcg_json_raw(json, "is_querier", interface->elected[ipv6] ? "true" : "false");
   mcg_json_number(json, "received", interface->traffic[ipv6].received);
   mcg_json_number(json, "sent", interface->traffic[ipv6].sent);
+  if (interface->is_closed)
+    mcg_json_raw(json, "filter_closed", "true");
+  if (mcg_interface_of(link) >= mcg_interfaces_limit())
+    mcg_json_raw(json, "past_limit", "true");
   if (queries->version == 0)
     return true;
   mcg_json_raw(json, "heard", "{");
@@ -81,6 +85,8 @@ static bool join_row(struct mcg_json *json, const struct mcg_status_table *table
   write_link(json, group->link);
   mcg_json_address(json, "group", group->link, MCG_WIDEN(group->address));
   mcg_json_number(json, "sources", sources);
+  if (mcg_group_is_refused(group))
+    mcg_json_raw(json, "refused", "true");
   return true;
 }
 

@@ -84,3 +84,13 @@ it("a member that falls silent under its stream", (t) => {
     "silent-host 192.0.2.11 239.1.0.1",
   ]);
 });
+
+it("a filter that a router's role cannot open, until it can", (t) => {
+  const node = asProxy(t);
+  const closed = () => findingsOf(node).filter((each) => each === "filter-closed");
+  assert.deepEqual(closed(), []);
+  node.board.misbehave("lan", { hasFilter: 1, restarts: 1 });
+  assert.deepEqual(closed(), ["filter-closed"]);
+  node.board.misbehave("lan", { hasPassAll: 1, restarts: 0 });
+  assert.deepEqual(closed(), []);
+});
