@@ -15,6 +15,8 @@ const timeline = timelines({
 const ALL_NODES = ["+224.0.0.1", "+ff02::1"];
 const calls = (t) => t.node.driverCalls.splice(0).filter((call) => call !== "sent");
 
+const isAboutFilter = (event) => event.startsWith("filter-");
+
 function withSlots(t, slots, faults = { hasPassAll: 1 }) {
   t.node.misbehave("a", { slots: ALL_NODES.length + slots, ...faults });
   calls(t);
@@ -70,7 +72,7 @@ timeline("past the driver's slots pass-all takes over, and is released with no g
   t.leave("239.1.1.2");
   assert.deepEqual(calls(t), []);
   t.leave("239.1.1.1");
-  assert.deepEqual(calls(t), ["-239.1.1.1", "+239.1.1.3", "-all"]);
+  assert.deepEqual(calls(t), ["-239.1.1.1", "+all", "+239.1.1.3", "-all"]);
 });
 
 for (const [how, faults] of [
@@ -78,14 +80,23 @@ for (const [how, faults] of [
   ["is missing", {}],
 ]) {
   timeline(
-    `if the driver refuses an address and pass-all ${how}, the join fails`,
+    `if the driver refuses an address and pass-all ${how}, the join stands and says so`,
     { watch: /./ },
     (t) => {
-      withSlots(t, 0, faults);
-      t.refuses("filter-refused", () => t.join("G"));
-      t.refuses("filter-refused", () => t.filter("G include S1"));
-      t.silence(5 * SECOND);
-      t.refuses("not-found", () => t.leave("G"));
+      withSlots(t, 1, faults);
+      t.join("G1");
+      t.skip(5 * SECOND);
+      t.join("G2");
+      t.filter("G3 include S1");
+      assert.deepEqual(t.events(), ["filter-refused G2", "filter-refused G3"]);
+      assert.deepEqual(t.drops(), { "filter-refused": 2 });
+      t.expect("report TO_EX G2");
+      calls(t);
+      t.leave("G1");
+      assert.deepEqual(
+        calls(t),
+        ["G1", "G2"].map((name, at) => "-+"[at] + t.names.address(name)),
+      );
     },
   );
 }
@@ -106,8 +117,61 @@ timeline("a router's role opens the filter fully", { module: "gateway" }, (t) =>
   withSlots(t, 100);
   t.node.configure("a", { role: "querier" });
   assert.deepEqual(calls(t), ["+all", "+224.0.0.2", "+224.0.0.22"]);
+  assert.deepEqual(t.events().filter(isAboutFilter), []);
   t.node.configure("a", {});
-  assert.deepEqual(calls(t), ["-all", "-224.0.0.2", "-224.0.0.22"]);
+  const after = calls(t);
+  assert.deepEqual(after.slice(after.indexOf("-all")), [
+    "-all",
+    ...[...ALL_NODES, "+224.0.0.106", "+224.0.0.2", "+224.0.0.22"],
+    ...["-224.0.0.2", "-224.0.0.22"],
+  ]);
+  const held = (sign) => after.filter((call) => call[0] === sign && !call.endsWith("all")).length;
+  assert.equal(held("-") - held("+"), 2);
+});
+
+timeline("a router's role behind a filter that cannot open says so", { module: "gateway" }, (t) => {
+  t.node.configure("a", { role: "querier" });
+  t.node.configure("a", { role: "downstream" });
+  assert.deepEqual(t.events().filter(isAboutFilter), ["filter-closed"]);
+  withSlots(t, 100);
+  t.node.configure("a", { role: "querier" });
+  assert.deepEqual(t.events().filter(isAboutFilter), []);
+});
+
+timeline("a driver without a filter is never closed", { module: "gateway", faults: {} }, (t) => {
+  t.node.configure("a", { role: "querier" });
+  assert.deepEqual(t.events().filter(isAboutFilter), []);
+});
+
+/**
+ * Whether a W5500 takes in IPv4 multicast after these calls, under ESP-IDF 5.5's driver. It counts
+ * addresses, closes when a delete leaves none, and clears the count with either switch of pass-all.
+ */
+function isW5500Open(history) {
+  let [count, isOpen] = [0, false];
+  for (const call of history.filter((each) => !each.includes(":"))) {
+    if (call.endsWith("all")) [count, isOpen] = [0, call === "+all"];
+    else if (call[0] === "+") [count, isOpen] = [count + 1, true];
+    else if ((count = Math.max(count - 1, 0)) === 0) isOpen = false;
+  }
+  return isOpen;
+}
+
+timeline("a driver with one multicast bit stays open", { module: "gateway" }, (t) => {
+  t.node.misbehave("a", { slots: 100, hasPassAll: 1 });
+  const history = [];
+  for (const step of [
+    () => t.join("G1"),
+    () => t.join("G2"),
+    () => t.node.configure("a", { role: "querier" }),
+    () => t.leave("G1"),
+    () => t.node.configure("a", {}),
+    () => t.leave("G2"),
+  ]) {
+    step();
+    history.push(...calls(t));
+    assert.ok(isW5500Open(history), `closed after ${step}`);
+  }
 });
 
 timeline(

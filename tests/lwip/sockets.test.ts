@@ -69,6 +69,17 @@ for (const program of Object.keys(PROGRAMS).filter((name) => name.startsWith("th
       await app.expect("report TO_IN G");
     });
 
+    test(`${program}, IPv${ipv6 ? 6 : 4}: a driver's thread flaps and restarts its netif`, async (t) => {
+      const app = await application(t, program, ipv6);
+      const expectTwice = async (text) => [await app.expect(text), await app.expect(text)];
+      await app.call("join", "G");
+      await expectTwice("report TO_EX G");
+      await app.call("flap");
+      await expectTwice("report TO_EX G");
+      await app.call("restart", "G");
+      await expectTwice("report TO_EX G");
+    });
+
     test(`${program}, IPv${ipv6 ? 6 : 4}: joins and leaves from four threads leave nothing behind`, async (t) => {
       const app = await application(t, program, ipv6);
       await app.call("join", "G");

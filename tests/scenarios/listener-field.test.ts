@@ -162,6 +162,27 @@ timeline("join, join, leave: still a member until the second leave; a third is a
   t.refuses("not-found", () => t.leave("G"));
 });
 
+timeline("a full group table has room for solicited-node groups", { family: 6 }, (t) => {
+  const solicited = Array.from({ length: 12 }, (_, at) => `ff02::1:ff00:${at + 1}`);
+  for (const group of [...series("G", 1, 32).split(" "), ...solicited]) t.join(group);
+  t.refuses("groups-full", () => t.join("G33"));
+  t.skip(20 * SECOND);
+  t.inject("query");
+  assert.equal(t.expect(/^report/, TEN_SECONDS).records.length, 44);
+  for (const group of solicited) t.leave(group);
+  t.skip(20 * SECOND);
+  t.refuses("groups-full", () => t.join("G33"));
+});
+
+timeline("a host answers a switch that queries with any TTL", { family: 4 }, (t) => {
+  t.join("G");
+  t.skip(20 * SECOND);
+  t.inject("query", { ttl: 64 });
+  t.expect("report IS_EX G", TEN_SECONDS);
+  t.inject("query", { ttl: 64, to: "ME" });
+  assert.deepEqual(t.drops(), { "bad-ttl": 1 });
+});
+
 timeline(
   "a full group table refuses, sends nothing and keeps the rest; a leave makes room",
   (t) => {

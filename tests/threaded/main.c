@@ -6,9 +6,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lwip/igmp.h"
+#include "lwip/mld6.h"
 #include "lwip/sockets.h"
 #include "lwip/tcpip.h"
 
+#include "mcg_options.h"
 #include "mcgate.h"
 
 #define PORT 5000
@@ -19,6 +22,7 @@ static struct netif netif;
 static sys_sem_t started;
 static uint8_t module[1 << 16], arena[1 << 19];
 static size_t module_size;
+static pthread_t tcpip_thread;
 
 uint32_t board_random(void) {
   return 4;
@@ -33,6 +37,8 @@ _Noreturn void board_panic(const char *message) {
 
 static err_t print(const struct pbuf *p) {
   char line[4096] = "sent ";
+  // The application sends nothing, so this is the module, which no other thread may run.
+  REQUIRE(pthread_equal(pthread_self(), tcpip_thread));
   for (uint16_t i = 0; i < p->tot_len; i++)
     (void)snprintf(line + 5 + 2 * (size_t)i, 3, "%02x", pbuf_get_at(p, i));
   return puts(line) >= 0 ? ERR_OK : ERR_IF;
@@ -56,8 +62,7 @@ static err_t open_netif(struct netif *opened) {
   return ERR_OK;
 }
 
-static void start(void *unused) {
-  (void)unused;
+static void add_netif(void) {
   ip4_addr_t address, mask;
   ip6_addr_t link_local;
   s8_t slot;
@@ -67,11 +72,50 @@ static void start(void *unused) {
   REQUIRE(netif_add_ip6_address(&netif, &link_local, &slot) == ERR_OK);
   netif_ip6_addr_set_state(&netif, slot, IP6_ADDR_PREFERRED);
   netif_set_up(&netif);
+}
+
+static void start(void *unused) {
+  static struct netif others[MCG_MAX_INTERFACES - 1];
+  (void)unused;
+  tcpip_thread = pthread_self();
+  add_netif();
+  // They stay down, and leave no interface to spare.
+  for (struct netif *each = others; each < others + LWIP_ARRAYSIZE(others); each++)
+    REQUIRE(netif_add_noaddr(each, NULL, open_netif, tcpip_input));
   REQUIRE(mcg_start(&(struct mcg_options){.module = module,
                                           .module_size = module_size,
                                           .arena = arena,
                                           .arena_size = sizeof arena}) == MCG_OK);
   sys_sem_signal(&started);
+}
+
+static void flap(void *unused) {
+  (void)unused;
+  netif_set_link_down(&netif);
+  netif_set_link_up(&netif);
+}
+
+// All at once, so that the module hears of nothing in between.
+static void restart_driver(void *group) {
+  ip_addr_t address;
+  REQUIRE(ipaddr_aton(group, &address));
+  netif_remove(&netif);
+  add_netif();
+  REQUIRE((IP_IS_V6_VAL(address) ? mld6_joingroup_netif(&netif, ip_2_ip6(&address))
+                                 : igmp_joingroup_netif(&netif, ip_2_ip4(&address))) == ERR_OK);
+}
+
+// As a driver's own thread would.
+static void in_the_core(tcpip_callback_fn work, char *argument) {
+#if LWIP_TCPIP_CORE_LOCKING
+  LOCK_TCPIP_CORE();
+  work(argument);
+  UNLOCK_TCPIP_CORE();
+#else
+  static char kept[1024];
+  (void)snprintf(kept, sizeof kept, "%s", argument);
+  REQUIRE(tcpip_callback(work, kept) == ERR_OK);
+#endif
 }
 
 static int set_membership(int socket, const char *group, bool join) {
@@ -126,7 +170,7 @@ static void churn_in_threads(void) {
     REQUIRE(pthread_join(threads[i], NULL) == 0 && lwip_close(sockets[i]) == 0);
 }
 
-static long carry_out(const char *verb, const char *argument, int socket) {
+static long carry_out(const char *verb, char *argument, int socket) {
   char datagram[64];
   if (strcmp(verb, "join") == 0 || strcmp(verb, "leave") == 0)
     return set_membership(socket, argument, verb[0] == 'j');
@@ -136,6 +180,8 @@ static long carry_out(const char *verb, const char *argument, int socket) {
     return lwip_close(socket);
   if (strcmp(verb, "inject") == 0)
     inject(argument);
+  else if (strcmp(verb, "flap") == 0 || strcmp(verb, "restart") == 0)
+    in_the_core(verb[0] == 'f' ? flap : restart_driver, argument);
   else
     churn_in_threads();
   return 0;
