@@ -49,6 +49,19 @@ export async function joining(contender, ipv6, count) {
   return { join: mean(joins, count) };
 }
 
+/** The worst of a driver's restart and an application's joins, where they may not run the module. */
+export async function fromOtherThread(contender, ipv6) {
+  const script = settled(contender, ipv6, 8, "query");
+  script.addInterface("a", "restart");
+  for (const group of OTHER_GROUPS(8)) script.join(group);
+  script.report("calls");
+  script.advance(CYCLE);
+  script.report("after");
+  const { calls, after } = await script.run(contender.program);
+  assert.deepEqual(new Set(groupsIn(calls, after)), new Set(OTHER_GROUPS(8)));
+  return { stack: calls.stack, longest: calls.longest };
+}
+
 /** Another host answers an IGMPv2 query first: for groups that we have not joined, or for ours. */
 export async function hearing(contender, ipv6, count) {
   const script = settled(contender, ipv6, count, "v2-query");

@@ -9,7 +9,7 @@ import { packed } from "../support/packer.js";
 import { PROGRAMS } from "../support/programs.js";
 import { footprint, sizesOf } from "./footprint.js";
 import { flood, forwarding, querier, update } from "./gateway.js";
-import { cycle, datagrams, hearing, joining } from "./listener.js";
+import { cycle, datagrams, fromOtherThread, hearing, joining } from "./listener.js";
 import { intoArena, intoFlash } from "./packing.js";
 import { ROUTED, routed } from "./routing.js";
 import { stackPeaks } from "./stack.js";
@@ -38,6 +38,12 @@ async function besideStock(figures, jobs, ipv6) {
       reject: `reject-${count}`,
     });
   compare((each) => joining(each, ipv6, 8), { join: "join-8" });
+  compare(
+    (each) => fromOtherThread(each, ipv6),
+    { stack: "other-thread-stack", longest: "other-thread-longest" },
+    { program: await built("otherThread"), module: await profileModule("gateway") },
+    { program: await built("otherThreadStock") },
+  );
   for (const count of [8, 64])
     compare((each) => hearing(each, ipv6, count), {
       other: `hear-other-${count}`,

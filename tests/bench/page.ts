@@ -21,6 +21,8 @@ const OTHERS = [
   ...["v3-64", "v2-8", "v2-64"].map((each) => `on-demand-cycle-${each}`),
   "hear-joined-8",
   "join-8",
+  "other-thread-stack",
+  "other-thread-longest",
   "query-v3-8",
   "query-v3-8-aot",
   "cycle-v3-64-aot",

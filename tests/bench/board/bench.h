@@ -20,7 +20,8 @@ enum operation {
   FILTER,
   PUBLISH,
   MANAGE,
-  NEIGHBOUR
+  NEIGHBOUR,
+  RESTART
 };
 
 // Its data follows, up to a multiple of four bytes.

@@ -175,7 +175,14 @@ static bool request(const struct step *step) {
   const void *data = step + 1;
   bool is_done = true;
   meter_start();
-  if (step->operation == INTERFACE)
+#ifdef BENCH_OTHER_THREAD
+  if (step->operation == RESTART) {
+    netif_set_link_down(netif);
+    netif_set_link_up(netif);
+    netif_remove(netif);
+  }
+#endif
+  if (step->operation == INTERFACE || step->operation == RESTART)
     add_interface(netif, data, step->size);
   else
     is_done = step->operation == JOIN ? join(netif, data, step->size) : stack_step(step);

@@ -26,6 +26,7 @@ const OPERATIONS = [
   "publish",
   "manage",
   "neighbour",
+  "restart",
 ];
 const TALLY = ["ticks", "longest", "wakeUps", "delivered", "failures", "arena", "stack"];
 /** With a shift of 7 an instruction takes 128 ns, and the board's clock ticks every 40. */
@@ -66,9 +67,10 @@ export class Script {
     this.#steps.push(Buffer.from(head.buffer), data, Buffer.alloc(-data.length & 3));
   }
 
-  addInterface(where = "a") {
+  /** With "restart" its link first goes down and up, and it is removed. */
+  addInterface(where = "a", operation = "interface") {
     const ipv6 = this.names.ipv6 ? ["ME", "MINE"].map((name) => this.names.bytes(name, where)) : [];
-    this.step("interface", {
+    this.step(operation, {
       where,
       data: Buffer.concat([new Names(false).bytes("ME", where), ...ipv6]),
     });
