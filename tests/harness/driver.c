@@ -106,7 +106,7 @@ const char *board_open(struct netif *netif, const struct console_device *device)
   if (strcmp(device->link, "ethernet") == 0) {
     ethernet_set_up(netif, transmit);
   } else {
-    netif->flags = NETIF_FLAG_IGMP;
+    netif->flags = driver_faults.is_point_to_point ? 0 : NETIF_FLAG_IGMP;
     netif->output = transmit_ip4;
 #if LWIP_IPV6
     netif->output_ip6 = transmit_ip6;

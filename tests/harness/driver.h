@@ -20,6 +20,8 @@ struct driver_faults {
   uint32_t flash_fails, is_unhealthy;
   // The driver calls back into the stack as it sends: see `meddle`.
   uint32_t meddles;
+  // New "ip" links have no flags at all, as PPP's have none.
+  uint32_t is_point_to_point;
 };
 
 extern struct driver_faults driver_faults;

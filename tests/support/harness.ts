@@ -39,6 +39,7 @@ const NO_FAULTS = {
   flashFails: 0,
   isUnhealthy: 0,
   meddles: 0,
+  isPointToPoint: 0,
 };
 const scratch = Buffer.alloc(1 << 16);
 

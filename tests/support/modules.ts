@@ -9,6 +9,7 @@ import { ROOT } from "../../toolchain/system/paths.js";
 const RECIPES: Record<string, Parameters<typeof profileModule>> = {
   ...Object.fromEntries(PROFILES.map((profile) => [profile, [profile]])),
   large: ["gateway", { capacities: { groups: 1024, sources: 1024, members: 4096 } }],
+  narrow: ["listener", { capacities: { interfaces: 2 } }],
   faulty: ["gateway", { entry: join(ROOT, "tests/support/assembly/faulty.ts") }],
   observer: ["gateway", { capacities: OBSERVER_CAPACITIES }],
 };

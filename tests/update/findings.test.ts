@@ -94,3 +94,13 @@ it("a filter that a router's role cannot open, until it can", (t) => {
   node.board.misbehave("lan", { hasPassAll: 1, restarts: 0 });
   assert.deepEqual(closed(), []);
 });
+
+it("an interface that the module has no room for, and a join there", (t) => {
+  const { interface: two, management } = changed({});
+  const third = { ipv4: "203.0.113.100/24", join: "239.1.0.1" };
+  const node = managed(t, { values: { interface: { ...two, third }, management } });
+  const notServed = () => findingsOf(node).filter((each) => each.startsWith("not-served"));
+  assert.deepEqual(notServed(), []);
+  node.board.load(MODULES.narrow);
+  assert.deepEqual(notServed(), ["not-served", "not-served 239.1.0.1"]);
+});
