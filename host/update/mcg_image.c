@@ -7,13 +7,13 @@
 #define ALGORITHM PSA_ALG_ECDSA(PSA_ALG_SHA_256)
 
 // Elliptic-curve operations for each step. This is the least that Mbed TLS can keep to on P-256.
+// With 0 the interruptible calls are not used, for a library that declares them and lacks them.
 #ifndef MCG_VERIFY_STEP
 #define MCG_VERIFY_STEP 120
 #endif
 
 _Static_assert(sizeof(struct mcg_image) == 160, "the header has no padding");
 
-static psa_verify_hash_interruptible_operation_t operation;
 static psa_key_id_t key;
 static unsigned tried;
 
@@ -32,8 +32,28 @@ bool mcg_image_is_whole(const struct mcg_image *image) {
          memcmp(digest, image->digest, sizeof digest) == 0;
 }
 
+#if MCG_VERIFY_STEP && defined(PSA_VERIFY_HASH_INTERRUPTIBLE_OPERATION_INIT)
+static psa_verify_hash_interruptible_operation_t operation;
+
+static psa_status_t begin_steps(const struct mcg_image *image, const uint8_t *hash) {
+  psa_interruptible_set_max_ops(MCG_VERIFY_STEP);
+  psa_status_t status = psa_verify_hash_start(&operation, key, ALGORITHM, hash, MCG_DIGEST_SIZE,
+                                              image->signature, sizeof image->signature);
+  return status == PSA_SUCCESS ? PSA_OPERATION_INCOMPLETE : status;
+}
+
+#define take_step() psa_verify_hash_complete(&operation)
+#define end_steps() psa_verify_hash_abort(&operation)
+#define is_incomplete(status) ((status) == PSA_OPERATION_INCOMPLETE)
+#else
+#define begin_steps(image, hash) PSA_ERROR_NOT_SUPPORTED
+#define take_step() PSA_ERROR_BAD_STATE
+#define end_steps() ((void)0)
+#define is_incomplete(status) false
+#endif
+
 static void drop_key(void) {
-  psa_verify_hash_abort(&operation);
+  end_steps();
   psa_destroy_key(key);
   key = 0;
 }
@@ -54,14 +74,12 @@ static psa_status_t start(const struct mcg_image *image, const uint8_t *point) {
   psa_status_t status = psa_import_key(&attributes, point, MCG_KEY_SIZE, &key);
   if (status != PSA_SUCCESS)
     return status;
-  psa_interruptible_set_max_ops(MCG_VERIFY_STEP);
-  status = psa_verify_hash_start(&operation, key, ALGORITHM, hash, sizeof hash, image->signature,
-                                 sizeof image->signature);
-  // A library that is built without restartable operations does it all at once.
-  if (status == PSA_ERROR_NOT_SUPPORTED)
-    return psa_verify_hash(key, ALGORITHM, hash, sizeof hash, image->signature,
-                           sizeof image->signature);
-  return status == PSA_SUCCESS ? PSA_OPERATION_INCOMPLETE : status;
+  status = begin_steps(image, hash);
+  // A library without restartable operations does it all at once.
+  if (status != PSA_ERROR_NOT_SUPPORTED)
+    return status;
+  return psa_verify_hash(key, ALGORITHM, hash, sizeof hash, image->signature,
+                         sizeof image->signature);
 }
 
 enum mcg_update_reason mcg_image_verify(const struct mcg_image *image,
@@ -72,8 +90,8 @@ enum mcg_update_reason mcg_image_verify(const struct mcg_image *image,
     return MCG_UPDATE_NEWER_FORMAT;
   if (tried == MCG_MAX_KEYS || !keys[tried])
     return MCG_UPDATE_BAD_SIGNATURE;
-  psa_status_t status = key ? psa_verify_hash_complete(&operation) : start(image, keys[tried]);
-  if (status == PSA_OPERATION_INCOMPLETE)
+  psa_status_t status = key ? take_step() : start(image, keys[tried]);
+  if (is_incomplete(status))
     return MCG_UPDATE_AGAIN;
   drop_key();
   if (status == PSA_SUCCESS)
