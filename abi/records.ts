@@ -41,6 +41,7 @@ export const configurationRecords = {
     "Serves CoAP on it, with a trial of `value` milliseconds. The data is the device class",
   key: "Trusts the P-256 public key in the data, an uncompressed point",
   secret: "Gives it the key in the data, for its routing protocol's HMAC",
+  port: "Serves CoAP on UDP port `value`",
 } as const;
 
 export const CONSOLE_BASE = 256;

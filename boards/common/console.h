@@ -48,7 +48,7 @@ const char *board_open(struct netif *netif, const struct console_device *device)
 
 // Gives the updater its flash, which is kept in the file if there is a `path`. NULL, or what went
 // wrong.
-const char *board_open_flash(const char *path, struct mcg_flash *flash);
+const char *board_open_flash(const char *path, struct mcg_update_options *options);
 
 // The application's say at the end of a trial.
 bool board_is_healthy(void *unused);

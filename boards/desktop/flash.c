@@ -28,7 +28,7 @@ static bool program(void *unused, uint32_t offset, const void *unit) {
   return offset >= 2 * SECTOR_SIZE || msync(bytes, (size_t)FLASH_SIZE, MS_SYNC) == 0;
 }
 
-const char *board_open_flash(const char *path, struct mcg_flash *flash) {
+const char *board_open_flash(const char *path, struct mcg_update_options *options) {
   struct stat found = {0};
   int file = path ? open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0644) : -1;
   if (path && (file < 0 || fstat(file, &found) != 0))
@@ -45,6 +45,6 @@ const char *board_open_flash(const char *path, struct mcg_flash *flash) {
     return strerror(errno);
   if (found.st_size == 0)
     memset(bytes, 0xff, (size_t)FLASH_SIZE);
-  *flash = (struct mcg_flash){bytes, FLASH_SIZE, SECTOR_SIZE, erase, program, NULL};
+  options->flash = (struct mcg_flash){bytes, FLASH_SIZE, SECTOR_SIZE, erase, program, NULL};
   return NULL;
 }

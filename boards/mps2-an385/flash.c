@@ -42,9 +42,9 @@ static bool program(void *unused, uint32_t offset, const void *unit) {
   return save(offset, MCG_FLASH_UNIT);
 }
 
-const char *board_open_flash(const char *path, struct mcg_flash *flash) {
+const char *board_open_flash(const char *path, struct mcg_update_options *options) {
   uint32_t size = (uint32_t)((uintptr_t)storage_end - (uintptr_t)storage_start);
-  *flash = (struct mcg_flash){storage_start, size, SECTOR_SIZE, erase, program, NULL};
+  options->flash = (struct mcg_flash){storage_start, size, SECTOR_SIZE, erase, program, NULL};
   if (!path)
     return NULL;
   file = call_host(OPEN, (uintptr_t)path, MODE_UPDATE, strlen(path));
@@ -52,7 +52,7 @@ const char *board_open_flash(const char *path, struct mcg_flash *flash) {
     file = call_host(OPEN, (uintptr_t)path, MODE_CREATE, strlen(path));
   int32_t length = file < 0 ? -1 : call_host(LENGTH, (uintptr_t)file, 0, 0);
   if (length == SMALL_STORAGE_SIZE)
-    flash->size = size = SMALL_STORAGE_SIZE;
+    options->flash.size = size = SMALL_STORAGE_SIZE;
   if (length == 0)
     memset(storage_start, 0xff, size);
   else if (length != (int32_t)size)

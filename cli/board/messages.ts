@@ -154,12 +154,13 @@ export function configurationSteps(config: Config): { setUp: Step[]; requests: S
     }
   }
   if (config.management) {
-    const { interface: name, public_key, device_class, trial } = config.management;
+    const { interface: name, port, public_key, device_class, trial } = config.management;
     const link = linkId(Object.keys(config.interface).indexOf(name));
     requests.push([
       "management",
       { kind: "management", link, value: trial, data: Buffer.from(device_class) },
     ]);
+    if (port) requests.push(["management.port", { kind: "port", link, value: port }]);
     for (const data of public_key)
       requests.push(["management.public_key", { kind: "key", link, data }]);
   }
@@ -172,7 +173,7 @@ export function startUpSteps(config: Config, module?: Uint8Array): Step[] {
   const interfaces = Object.entries(config.interface);
   const { storage } = config.management ?? {};
   const manage: Step = [
-    "management.storage",
+    storage ? "management.storage" : "management",
     { kind: "manage", data: Buffer.from(storage ? `${storage}\0` : "") },
   ];
   return [

@@ -9,6 +9,7 @@ import { converted, durationInput, listOf, table, text, tryDuration } from "./va
 
 export interface ManagementConfig {
   interface: string;
+  port?: number;
   /** The public keys, as uncompressed points (SEC 1). */
   public_key: Uint8Array[];
   storage?: string;
@@ -35,9 +36,12 @@ export function managementKeys(folder: string): {
     }
   });
   return {
-    interface: text("the name of an interface").describe(
-      "The one interface that serves CoAP, on port 5683",
-    ),
+    interface: text("the name of an interface").describe("The one interface that serves CoAP"),
+    port: converted(z.number(), "a port from 1 to 65535", (port) =>
+      Number.isInteger(port) && port >= 1 && port <= 0xffff ? port : undefined,
+    )
+      .optional()
+      .describe("Its UDP port. Without one, the firmware's, which is 5683 by default"),
     public_key: listOf(key)
       .refine((keys) => keys.length === 1 || keys.length === 2, "must name one key, or two")
       .describe("The PEM file of the key that signs images, or two while keys are rotated"),

@@ -3,6 +3,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { enums } from "../../abi/definition.js";
 import { Failure } from "../../toolchain/system/errors.js";
+import { RecordReader } from "../board/records.js";
 import type { Image } from "../update/image.js";
 import { CoapClient, Silence } from "./coap.js";
 import type { Endpoint } from "./endpoint.js";
@@ -74,12 +75,42 @@ async function uploadPatiently(
   }
 }
 
-async function watchTrial(client: CoapClient, delivery: Delivery, trial: number): Promise<Outcome> {
+/** The port that a configuration names for CoAP, if it does. */
+function portOf({ kind, bytes, size }: Image): number | undefined {
+  const payload = bytes.subarray(bytes.length - size);
+  try {
+    for (const record of kind === "configuration" ? new RecordReader().read(payload) : [])
+      if (record.kind === "port") return record.value;
+  } catch {
+    // A later release has made it.
+  }
+  return undefined;
+}
+
+type Look = () => Promise<Summary>;
+
+/** The device is at the new port during the trial and after it, but at the old after a revert. */
+async function lookAtEither(endpoints: Endpoint[]): Promise<Summary> {
+  for (const endpoint of endpoints) {
+    const client = await CoapClient.open(endpoint, LONGEST_LOOK);
+    try {
+      return await readSummary(client);
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+    } finally {
+      client.close();
+    }
+  }
+  await sleep(LONGEST_LOOK);
+  throw new Silence("no answer at either port");
+}
+
+async function watchTrial(look: Look, delivery: Delivery, trial: number): Promise<Outcome> {
   const { kind, id, counter } = delivery.image;
   // If a configuration makes the device unreachable, it is reverted when the trial ends, so the
   // wait lasts beyond that.
   for (const end = Date.now() + trial + delivery.timeout; ;) {
-    const status = await readSummary(client).catch((error: unknown) => {
+    const status = await look().catch((error: unknown) => {
       if (!(error instanceof Silence)) throw error;
       if (Date.now() > end) throw new Failure("it took the image, and has been silent since");
     });
@@ -120,7 +151,14 @@ export async function deliver(endpoint: Endpoint, delivery: Delivery): Promise<O
         : { result: "confirmed", message: `counter ${image.counter}, which it had already` };
     const reason = await uploadPatiently(client, delivery);
     if (reason) return explained("refused", reason, detailOf(reason, before, image));
-    return await watchTrial(client, delivery, before.trial);
+    const port = portOf(image) ?? endpoint.port;
+    if (port === endpoint.port)
+      return await watchTrial(readSummary.bind(undefined, client), delivery, before.trial);
+    const look: Look = () => lookAtEither([{ ...endpoint, port }, endpoint]);
+    const outcome = await watchTrial(look, delivery, before.trial);
+    if (outcome.reason === "bad-configuration")
+      outcome.message += `; port ${port} may be taken there, or its firmware may lack that key`;
+    return outcome;
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     return { result: "failed", message: error.message };

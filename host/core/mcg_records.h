@@ -39,6 +39,7 @@ enum mcg_record_kind {
   MCG_RECORD_MANAGEMENT = 9, // Serves CoAP on it, with a trial of `value` milliseconds. The data is the device class
   MCG_RECORD_KEY = 10, // Trusts the P-256 public key in the data, an uncompressed point
   MCG_RECORD_SECRET = 11, // Gives it the key in the data, for its routing protocol's HMAC
+  MCG_RECORD_PORT = 12, // Serves CoAP on UDP port `value`
 };
 
 enum mcg_console {

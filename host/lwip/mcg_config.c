@@ -139,10 +139,11 @@ static enum mcg_status change(const struct mcg_record *record, struct netif *net
   if (record->link >= MCG_MAX_LINKS || !netif)
     return MCG_ERR_INVALID;
   switch (record->kind) {
-    // The updater reads these three.
+    // The updater reads these four.
   case MCG_RECORD_INTERFACE:
   case MCG_RECORD_MANAGEMENT:
   case MCG_RECORD_KEY:
+  case MCG_RECORD_PORT:
     return MCG_OK;
   case MCG_RECORD_SETTINGS:
     return add ? apply_settings(record, netif) : MCG_OK;

@@ -16,7 +16,6 @@
 #error "mcgate's updater needs LWIP_UDP 1 in lwipopts.h"
 #endif
 
-#define PORT 5683
 // RFC 7252 section 4.6
 #define LARGEST_REQUEST 1152
 // A verified upload keeps others out until it has been silent this long.
@@ -274,12 +273,20 @@ static void on_datagram(void *context, struct udp_pcb *unused, struct pbuf *p,
   pbuf_free(p);
 }
 
-bool mcg_server_move(struct netif *netif) {
-  if (pcb)
-    udp_remove(pcb);
-  pcb = netif ? udp_new_ip_type(IPADDR_TYPE_ANY) : NULL;
-  served = pcb && udp_bind(pcb, IP_ANY_TYPE, PORT) == ERR_OK ? netif : NULL;
-  if (served)
+const char *mcg_server_move(struct netif *netif, uint16_t port) {
+  if (netif && !pcb)
+    pcb = udp_new_ip_type(IPADDR_TYPE_ANY);
+  if (netif && !pcb)
+    return "lwIP has no UDP PCB left for CoAP: raise MEMP_NUM_UDP_PCB";
+  // A PCB that cannot be bound anew keeps its port.
+  bool is_taken = netif && udp_bind(pcb, IP_ANY_TYPE, port) != ERR_OK;
+  if (!is_taken)
+    served = netif;
+  if (served) {
     udp_recv(pcb, on_datagram, NULL);
-  return served == netif;
+  } else if (pcb) {
+    udp_remove(pcb);
+    pcb = NULL;
+  }
+  return is_taken ? "the UDP port for CoAP is taken: set another `port`" : NULL;
 }

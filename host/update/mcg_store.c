@@ -42,12 +42,16 @@ static uint32_t slot_offset(enum mcg_image_kind kind, unsigned slot) {
   return LOG_SECTORS * flash.sector_size + before + slot * mcg_slot_size(kind);
 }
 
-bool mcg_store_open(const struct mcg_flash *given) {
+const char *mcg_store_open(const struct mcg_flash *given) {
   flash = *given;
-  if (!flash.bytes || (uintptr_t)flash.bytes % 4 != 0 || !flash.erase || !flash.write ||
-      flash.sector_size == 0 || flash.sector_size % sizeof mcg_state != 0 ||
-      flash.size < slot_offset(MCG_IMAGE_MODULE, 0) + 2 * flash.sector_size)
-    return false;
+  if (!flash.bytes || (uintptr_t)flash.bytes % 4 != 0)
+    return "flash.bytes must be set, and aligned to 4 bytes";
+  if (!flash.erase || !flash.write)
+    return "flash.erase and flash.write must be set";
+  if (flash.sector_size == 0 || flash.sector_size % sizeof mcg_state != 0)
+    return "flash.sector_size must be a multiple of 64";
+  if (flash.size < slot_offset(MCG_IMAGE_MODULE, 0) + 2 * flash.sector_size)
+    return "flash.size must be at least 4 sectors, and twice 4 KiB in whole sectors";
   mcg_state = (struct mcg_state){0};
   log_start = 0;
   // From the end, so that few of the states need to be hashed.
@@ -59,7 +63,7 @@ bool mcg_store_open(const struct mcg_flash *given) {
       log_start = offset / flash.sector_size * flash.sector_size;
     }
   }
-  return true;
+  return NULL;
 }
 
 static uint32_t offset_of(const uint8_t *place) {

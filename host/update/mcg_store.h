@@ -30,8 +30,8 @@ struct mcg_state {
 
 extern struct mcg_state mcg_state;
 
-// Reads the newest state. False if the flash is too small or oddly shaped.
-bool mcg_store_open(const struct mcg_flash *flash);
+// Reads the newest state. NULL, or what is wrong with the flash.
+const char *mcg_store_open(const struct mcg_flash *flash);
 // Makes `next` the state. If that fails, the old one stands.
 bool mcg_store_commit(struct mcg_state next);
 

@@ -7,6 +7,9 @@
 #include "mcg_config.h"
 #include "mcg_interfaces.h"
 
+// RFC 7252 section 6.1
+#define COAP_PORT 5683
+
 // What each named interface had before any image. It applies where a configuration is silent.
 static struct {
   struct mcg_settings settings;
@@ -51,6 +54,8 @@ static bool has_sound_data(const struct mcg_record *record) {
     return record->size < MCG_CLASS_SIZE && record->value <= INT32_MAX / 2;
   case MCG_RECORD_KEY:
     return record->size == MCG_KEY_SIZE;
+  case MCG_RECORD_PORT:
+    return record->value >= 1 && record->value <= UINT16_MAX;
   default:
     return true;
   }
@@ -170,7 +175,7 @@ bool mcg_configuration_switch(struct mcg_configuration from, struct mcg_configur
 
 static bool has_other_way(struct mcg_configuration all, struct mcg_configuration other) {
   const uint32_t kinds = 1U << MCG_RECORD_ADDRESS | 1U << MCG_RECORD_DHCP | 1U << MCG_RECORD_ROUTE |
-                         1U << MCG_RECORD_MANAGEMENT;
+                         1U << MCG_RECORD_MANAGEMENT | 1U << MCG_RECORD_PORT;
   EACH_RECORD(record, all) {
     if (record->kind < 32 && (kinds >> record->kind & 1) && !is_shared(all, record, other))
       return true;
@@ -198,4 +203,12 @@ struct mcg_management mcg_configuration_management(struct mcg_configuration conf
     }
   }
   return management;
+}
+
+uint16_t mcg_configuration_port(struct mcg_configuration configuration) {
+  EACH_RECORD(record, configuration) {
+    if (record->kind == MCG_RECORD_PORT)
+      return (uint16_t)record->value;
+  }
+  return mcg_updater.port ? mcg_updater.port : COAP_PORT;
 }

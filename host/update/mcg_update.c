@@ -32,6 +32,7 @@ struct mcg_update_state mcg_offer;
 static const struct mcg_image *running[MCG_IMAGE_KIND_COUNT];
 static enum mcg_update_reason faults[MCG_IMAGE_KIND_COUNT];
 static unsigned fallbacks;
+static const char *problem;
 
 static struct {
   const struct mcg_image *previous;
@@ -126,19 +127,43 @@ static struct mcg_configuration records_of(const struct mcg_image *image) {
                                             mcg_updater.configuration_size};
 }
 
-static bool manage(const struct mcg_image *image) {
+// True if there is one.
+static bool note_problem(const char *text) {
+  if (text) {
+    problem = text;
+    LWIP_DEBUGF(LWIP_DBG_ON | LWIP_DBG_LEVEL_SERIOUS, ("mcgate: updater: %s\n", text));
+  }
+  return text != NULL;
+}
+
+const char *mcg_update_problem(void) {
+  return problem;
+}
+
+static bool serve(const struct mcg_image *image) {
+  struct mcg_configuration records = records_of(image);
+  return !note_problem(mcg_server_move(mcg_configuration_management(records).netif,
+                                       mcg_configuration_port(records)));
+}
+
+static void manage(const struct mcg_image *image) {
   mcg_management = mcg_configuration_management(records_of(image));
   if (!mcg_management.device_class[0])
     memcpy(mcg_management.device_class, "generic", sizeof "generic");
   if (mcg_management.trial == 0)
     mcg_management.trial = DEFAULT_TRIAL;
-  return mcg_server_move(mcg_management.netif);
 }
 
 static enum mcg_update_reason run_configuration(const struct mcg_image *image) {
-  if (!mcg_configuration_is_sound(records_of(image)) ||
-      !mcg_configuration_switch(records_of(running[MCG_IMAGE_CONFIGURATION]), records_of(image)))
+  const struct mcg_image *present = running[MCG_IMAGE_CONFIGURATION];
+  // A revert goes ahead even if its port has been taken meanwhile, and CoAP stays where it is.
+  bool is_revert = mcg_offer.phase == MCG_PHASE_TRIAL && image != mcg_spare_image(mcg_offer.kind);
+  if (!mcg_configuration_is_sound(records_of(image)) || (!serve(image) && !is_revert))
     return MCG_UPDATE_BAD_CONFIGURATION;
+  if (!mcg_configuration_switch(records_of(present), records_of(image))) {
+    serve(present);
+    return MCG_UPDATE_BAD_CONFIGURATION;
+  }
   manage(image);
   return MCG_UPDATE_OK;
 }
@@ -352,21 +377,47 @@ static void resume_stamps(void) {
     run_module(NULL, carry_on);
 }
 
+static const char *fault_of(const struct mcg_update_options *options) {
+  if (!options)
+    return "options is NULL";
+  if (mcg_updater.flash.bytes)
+    return "the updater has been started already";
+  if (!mcg_started_with()->module)
+    return "mcg_start must come first";
+  if (options->interface_count > MCG_MAX_INTERFACES)
+    return "interface_count must be at most MCG_MAX_INTERFACES";
+  for (size_t i = 0; i < options->interface_count; i++) {
+    if (!options->interfaces || !options->interfaces[i].name || !options->interfaces[i].netif)
+      return "each of interfaces must have a name and a netif";
+  }
+  if (options->configuration_size != 0 && !options->configuration)
+    return "configuration is NULL, and configuration_size is not 0";
+  return NULL;
+}
+
+static bool take_options(const struct mcg_update_options *options) {
+  mcg_updater = *options;
+  if (!mcg_configuration_is_sound(records_of(NULL)))
+    note_problem("configuration has a damaged record, or a name that is not in interfaces");
+  else if (serve(NULL))
+    return true;
+  mcg_updater = (struct mcg_update_options){0};
+  return false;
+}
+
 enum mcg_status mcg_update_start(const struct mcg_update_options *options) {
   static const struct mcg_observer observer = {on_event, mcg_journal_message};
   LWIP_ASSERT_CORE_LOCKED();
-  if (!options || mcg_updater.flash.bytes || !mcg_started_with()->module ||
-      options->interface_count > MCG_MAX_INTERFACES)
+  problem = NULL;
+  if (note_problem(fault_of(options)))
     return MCG_ERR_INVALID;
-  if (psa_crypto_init() != PSA_SUCCESS)
+  if (psa_crypto_init() != PSA_SUCCESS) {
+    note_problem("psa_crypto_init failed: it needs memory, and a source of entropy");
     return MCG_ERR_NO_MEMORY;
-  if (!mcg_store_open(&options->flash))
-    return MCG_ERR_INVALID;
-  mcg_updater = *options;
-  if (!mcg_configuration_is_sound(records_of(NULL)) || !manage(NULL)) {
-    mcg_updater = (struct mcg_update_options){0};
-    return MCG_ERR_INVALID;
   }
+  if (note_problem(mcg_store_open(&options->flash)) || !take_options(options))
+    return MCG_ERR_INVALID;
+  manage(NULL);
   mcg_offer = (struct mcg_update_state){
       .phase = (enum mcg_update_phase)mcg_state.phase,
       .reason = (enum mcg_update_reason)mcg_state.reason,

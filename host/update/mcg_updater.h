@@ -41,11 +41,12 @@ bool mcg_configuration_switch(struct mcg_configuration from, struct mcg_configur
 bool mcg_configuration_moves_us(struct mcg_configuration from, struct mcg_configuration to);
 // Its [management], or else the one of mcg_update_start.
 struct mcg_management mcg_configuration_management(struct mcg_configuration configuration);
+uint16_t mcg_configuration_port(struct mcg_configuration configuration);
 
 // --- CoAP
 
-// Serves on this interface, or with NULL on none.
-bool mcg_server_move(struct netif *netif);
+// Serves on this interface, or with NULL on none. Returns NULL, or why it stays where it was.
+const char *mcg_server_move(struct netif *netif, uint16_t port);
 
 // Applies or undoes any record, those that need cryptography included.
 struct mcg_record;

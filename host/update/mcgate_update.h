@@ -29,7 +29,7 @@ struct mcg_flash {
 };
 
 struct mcg_management {
-  // Serves CoAP on port 5683. With NULL, images come only through mcg_update_write.
+  // Serves CoAP. With NULL, images come only through mcg_update_write.
   struct netif *netif;
   // Uncompressed points, which must stay in place. The second may be NULL.
   const uint8_t *keys[MCG_MAX_KEYS];
@@ -58,11 +58,17 @@ struct mcg_update_options {
   // Asked at the end of a trial. False reverts the image.
   bool (*is_healthy)(void *context);
   void *context;
+  // The UDP port for CoAP, unless a configuration names one; 5683 if it is zero.
+  uint16_t port;
 };
 
 // Call once, after mcg_start and with the interfaces configured. What runs then is the last resort,
 // and the confirmed images in the flash take its place.
 enum mcg_status mcg_update_start(const struct mcg_update_options *options);
+
+// A fixed text that names why mcg_update_start failed or, after a start, why a configuration could
+// not have its port. NULL if neither has happened. lwIP's debug log has it too.
+const char *mcg_update_problem(void);
 
 // The key of an interface's HMAC, for HPIM-DM. It is copied, and a size of 0 takes it away. This
 // needs the PSA Crypto API, and no started updater.

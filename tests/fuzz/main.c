@@ -83,10 +83,10 @@ static void ask_coap(uint32_t port, const uint8_t *data, uint32_t size) {
 
 // Before the updater starts, as what an earlier life or an accident has left.
 static void write_flash(uint32_t offset, const uint8_t *data, uint32_t size) {
-  struct mcg_flash flash;
-
-  if (!is_managed && !board_open_flash(NULL, &flash) && offset < flash.size)
-    memcpy((uint8_t *)flash.bytes + offset, data, LWIP_MIN(size, flash.size - offset));
+  struct mcg_update_options options;
+  const struct mcg_flash *flash = &options.flash;
+  if (!is_managed && !board_open_flash(NULL, &options) && offset < flash->size)
+    memcpy((uint8_t *)flash->bytes + offset, data, LWIP_MIN(size, flash->size - offset));
 }
 
 static void configure(struct mcg_record record, const uint8_t *data, bool undoes) {

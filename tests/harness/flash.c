@@ -61,12 +61,37 @@ static bool program(void *unused, uint32_t offset, const void *unit) {
   return operate(offset, unit, MCG_FLASH_UNIT);
 }
 
-const char *board_open_flash(const char *path, struct mcg_flash *flash) {
-  (void)path;
+// The test board has no files. Its `path` is "NAME NUMBER", and changes that option.
+static void change_option(const char *path, struct mcg_update_options *options) {
+  static const struct mcg_named_netif nameless[MCG_MAX_INTERFACES];
+  const char *space = strchr(path, ' ');
+  uint32_t number = space ? (uint32_t)strtoul(space, NULL, 10) : 0;
+#define IS(name) (strncmp(path, name " ", sizeof(name)) == 0)
+  if (IS("bytes"))
+    options->flash.bytes += number;
+  else if (IS("size"))
+    options->flash.size = number;
+  else if (IS("sector_size"))
+    options->flash.sector_size = sector_size = number;
+  else if (IS("erase"))
+    options->flash.erase = NULL;
+  else if (IS("interfaces"))
+    options->interfaces = nameless;
+  else if (IS("interface_count"))
+    options->interface_count = number;
+  else if (IS("configuration_size"))
+    options->configuration_size = number;
+  else if (IS("port"))
+    options->port = (uint16_t)number;
+}
+
+const char *board_open_flash(const char *path, struct mcg_update_options *options) {
   if (!is_loaded)
     memset(bytes, 0xff, flash_size);
   is_loaded = true;
-  *flash = (struct mcg_flash){bytes, flash_size, sector_size, erase, program, NULL};
+  options->flash = (struct mcg_flash){bytes, flash_size, sector_size, erase, program, NULL};
+  if (path)
+    change_option(path, options);
   return NULL;
 }
 

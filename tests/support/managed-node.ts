@@ -50,12 +50,16 @@ export class ManagedNode {
   sent = [];
   #messageId = 0;
 
-  /** `cut` makes the power fail as it starts. The error then has the `flash`. */
+  /**
+   * `cut` makes the power fail as it starts. The error then has the `flash`. `option` is for
+   * change_option in tests/harness/flash.c.
+   */
   constructor({
     module = MODULES.listener,
     values = BASE,
     flash,
     cut = 0,
+    option,
     arena = 1 << 19,
     engine = LWIP.at(-1),
   } = {}) {
@@ -69,8 +73,12 @@ export class ManagedNode {
     this.board.names = Object.keys(config.interface);
     if (flash) this.board.command({ kind: "flash", data: flash, value: cut });
     try {
+      const changes = {
+        module: { value: arena },
+        manage: option && { data: Buffer.from(`${option}\0`) },
+      };
       for (const [, record] of startUpSteps(config, engine.isAheadOfTime ? module : packed(module)))
-        this.board.command(record.kind === "module" ? { ...record, value: arena } : record);
+        this.board.command({ ...record, ...changes[record.kind] });
     } catch (error) {
       this.close();
       throw Object.assign(error, { flash: this.board.flashAtCut });
@@ -122,14 +130,21 @@ export class ManagedNode {
   /** Sends a datagram to the CoAP port, and returns the answers. */
   exchange(
     bytes,
-    { from = "192.0.2.9", to = "192.0.2.100", port = 40_000, link = "lan", patience = 0 } = {},
+    {
+      from = "192.0.2.9",
+      to = "192.0.2.100",
+      port = 40_000,
+      toPort = 5683,
+      link = "lan",
+      patience = 0,
+    } = {},
   ) {
     const payload = Buffer.concat([
       Buffer.of(
         port >> 8,
         port & 255,
-        0x16,
-        0x33,
+        toPort >> 8,
+        toPort & 255,
         (bytes.length + 8) >> 8,
         (bytes.length + 8) & 255,
         0,

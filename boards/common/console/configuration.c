@@ -45,10 +45,14 @@ enum mcg_status console_manage(const struct mcg_record *record, const char **exp
     offset += mcg_record_span(each->size);
   }
   // The file's name comes with its terminator.
-  *explanation =
-      configuration.overflowed
-          ? "the configuration is too large to be updated"
-          : board_open_flash(record->size ? mcg_record_data(record) : NULL, &options.flash);
+  *explanation = configuration.overflowed
+                     ? "the configuration is too large to be updated"
+                     : board_open_flash(record->size ? mcg_record_data(record) : NULL, &options);
   configuration.is_closed = true;
-  return *explanation ? MCG_ERR_INVALID : mcg_update_start(&options);
+  if (*explanation)
+    return MCG_ERR_INVALID;
+  enum mcg_status status = mcg_update_start(&options);
+  if (status != MCG_OK)
+    *explanation = mcg_update_problem();
+  return status;
 }
