@@ -43,8 +43,9 @@ static struct seal seal_for(const struct mcg_image *image, const uint8_t *place,
 
 static bool is_sealed(const struct mcg_image *image, const uint8_t *place, const uint8_t *end) {
   const struct seal *found = (const void *)place;
-  if (found->format != MCG_PACKED_FORMAT || found->size % sizeof(uint32_t) != 0 ||
-      found->size > (size_t)(end - place) - sizeof *found)
+  if (!mcg_store_is_readable(found, sizeof *found) || found->format != MCG_PACKED_FORMAT ||
+      found->size % sizeof(uint32_t) != 0 || found->size > (size_t)(end - place) - sizeof *found ||
+      !mcg_store_is_readable(found + 1, found->size))
     return false;
   struct seal expected = seal_for(image, place, found->size);
   return memcmp(found, &expected, sizeof expected) == 0;

@@ -12,8 +12,18 @@ _Static_assert(sizeof(struct mcg_state) == 64, "a state is two flash units");
 struct mcg_state mcg_state;
 
 static struct mcg_flash flash;
+static struct mcg_flash_care care;
 // The sector that has the newest state.
 static uint32_t log_start;
+
+static uint32_t offset_of(const uint8_t *place) {
+  return (uint32_t)(place - flash.bytes);
+}
+
+bool mcg_store_is_readable(const void *place, size_t size) {
+  return !care.is_readable || size == 0 ||
+         care.is_readable(flash.context, offset_of(place), (uint32_t)size);
+}
 
 static bool is_sound(const struct mcg_state *state) {
   uint8_t check[sizeof state->check];
@@ -23,6 +33,8 @@ static bool is_sound(const struct mcg_state *state) {
 }
 
 bool mcg_store_is_erased(const uint8_t *place, size_t size) {
+  if (!mcg_store_is_readable(place, size))
+    return false;
   for (size_t i = 0; i < size; i++) {
     if (place[i] != 0xff)
       return false;
@@ -42,8 +54,9 @@ static uint32_t slot_offset(enum mcg_image_kind kind, unsigned slot) {
   return LOG_SECTORS * flash.sector_size + before + slot * mcg_slot_size(kind);
 }
 
-const char *mcg_store_open(const struct mcg_flash *given) {
+const char *mcg_store_open(const struct mcg_flash *given, const struct mcg_flash_care *given_care) {
   flash = *given;
+  care = *given_care;
   if (!flash.bytes || (uintptr_t)flash.bytes % 4 != 0)
     return "flash.bytes must be set, and aligned to 4 bytes";
   if (!flash.erase || !flash.write)
@@ -58,7 +71,8 @@ const char *mcg_store_open(const struct mcg_flash *given) {
   for (uint32_t offset = LOG_SECTORS * flash.sector_size; offset > 0;) {
     offset -= (uint32_t)sizeof mcg_state;
     const struct mcg_state *state = (const struct mcg_state *)(flash.bytes + offset);
-    if (state->sequence > mcg_state.sequence && is_sound(state)) {
+    if (mcg_store_is_readable(state, sizeof *state) && state->sequence > mcg_state.sequence &&
+        is_sound(state)) {
       mcg_state = *state;
       log_start = offset / flash.sector_size * flash.sector_size;
     }
@@ -66,22 +80,25 @@ const char *mcg_store_open(const struct mcg_flash *given) {
   return NULL;
 }
 
-static uint32_t offset_of(const uint8_t *place) {
-  return (uint32_t)(place - flash.bytes);
-}
-
 const uint8_t *mcg_store_next_sector(const uint8_t *place) {
   uint32_t within = offset_of(place) % flash.sector_size;
   return within == 0 ? place : place + (flash.sector_size - within);
 }
 
+static bool after_change(bool succeeded, const uint8_t *place, uint32_t size) {
+  if (care.invalidate)
+    care.invalidate(flash.context, offset_of(place), size);
+  return succeeded;
+}
+
 bool mcg_store_reach(const uint8_t *place) {
-  return offset_of(place) % flash.sector_size != 0 || flash.erase(flash.context, offset_of(place));
+  return offset_of(place) % flash.sector_size != 0 ||
+         after_change(flash.erase(flash.context, offset_of(place)), place, flash.sector_size);
 }
 
 bool mcg_store_write(const uint8_t *place, const void *unit) {
-  return flash.write(flash.context, offset_of(place), unit) &&
-         memcmp(place, unit, MCG_FLASH_UNIT) == 0;
+  return after_change(flash.write(flash.context, offset_of(place), unit), place, MCG_FLASH_UNIT) &&
+         mcg_store_is_readable(place, MCG_FLASH_UNIT) && memcmp(place, unit, MCG_FLASH_UNIT) == 0;
 }
 
 static bool write_unit(uint32_t offset, const void *unit) {
@@ -119,9 +136,11 @@ const struct mcg_image *mcg_store_confirmed(enum mcg_image_kind kind) {
   const struct mcg_stored_image *stored = &mcg_state.confirmed[kind];
   const struct mcg_image *image = image_in(kind, stored->slot % 2);
   uint8_t id[MCG_IMAGE_ID_SIZE];
-  bool is_known = stored->counter != 0 && mcg_digest(image, sizeof *image, id, sizeof id) &&
+  bool is_known = stored->counter != 0 && mcg_store_is_readable(image, sizeof *image) &&
+                  mcg_digest(image, sizeof *image, id, sizeof id) &&
                   memcmp(id, stored->id, sizeof id) == 0;
-  return is_known && image->size <= mcg_slot_size(kind) - sizeof *image && mcg_image_is_whole(image)
+  return is_known && image->size <= mcg_slot_size(kind) - sizeof *image &&
+                 mcg_store_is_readable(image + 1, image->size) && mcg_image_is_whole(image)
              ? image
              : NULL;
 }

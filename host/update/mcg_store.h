@@ -31,7 +31,7 @@ struct mcg_state {
 extern struct mcg_state mcg_state;
 
 // Reads the newest state. NULL, or what is wrong with the flash.
-const char *mcg_store_open(const struct mcg_flash *flash);
+const char *mcg_store_open(const struct mcg_flash *flash, const struct mcg_flash_care *care);
 // Makes `next` the state. If that fails, the old one stands.
 bool mcg_store_commit(struct mcg_state next);
 
@@ -46,6 +46,7 @@ const struct mcg_image *mcg_spare_image(enum mcg_image_kind kind);
 bool mcg_spare_write(enum mcg_image_kind kind, uint32_t offset, const void *unit);
 
 // The same in parts, for a place that is given by where it can be read.
+bool mcg_store_is_readable(const void *place, size_t size);
 bool mcg_store_is_erased(const uint8_t *place, size_t size);
 // The first start of a sector from here on.
 const uint8_t *mcg_store_next_sector(const uint8_t *place);

@@ -415,7 +415,7 @@ enum mcg_status mcg_update_start(const struct mcg_update_options *options) {
     note_problem("psa_crypto_init failed: it needs memory, and a source of entropy");
     return MCG_ERR_NO_MEMORY;
   }
-  if (note_problem(mcg_store_open(&options->flash)) || !take_options(options))
+  if (note_problem(mcg_store_open(&options->flash, &options->flash_care)) || !take_options(options))
     return MCG_ERR_INVALID;
   manage(NULL);
   mcg_offer = (struct mcg_update_state){

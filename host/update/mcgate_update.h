@@ -28,6 +28,16 @@ struct mcg_flash {
   void *context;
 };
 
+// For flash that cannot simply be read. Each may be NULL, and is given the flash's context. They
+// are not in struct mcg_flash, which programs initialise by position.
+struct mcg_flash_care {
+  // Follows each erase and write, failed or not. A data cache must drop the range.
+  void (*invalidate)(void *context, uint32_t offset, uint32_t size);
+  // False if reading the range would fault, as a word with a broken ECC does. A range is read only
+  // after this has allowed it.
+  bool (*is_readable)(void *context, uint32_t offset, uint32_t size);
+};
+
 struct mcg_management {
   // Serves CoAP. With NULL, images come only through mcg_update_write.
   struct netif *netif;
@@ -60,6 +70,7 @@ struct mcg_update_options {
   void *context;
   // The UDP port for CoAP, unless a configuration names one; 5683 if it is zero.
   uint16_t port;
+  struct mcg_flash_care flash_care;
 };
 
 // Call once, after mcg_start and with the interfaces configured. What runs then is the last resort,

@@ -1,5 +1,6 @@
 #include "flash.h"
 
+#include <sanitizer/asan_interface.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,9 +14,14 @@
 #define LARGE_SECTOR (64 * 1024U)
 #define LARGEST_SIZE (6 * LARGE_SECTOR)
 
-enum tear { BEFORE, FIRST_HALF, SOME_BITS, AFTER, TEARS };
+// Flash with ECC cannot read a torn word. In a dump, such a word is this byte throughout.
+#define TORN 0xec
 
-static _Alignas(4) uint8_t bytes[LARGEST_SIZE];
+enum tear { BROKEN_ECC, FIRST_HALF, SOME_BITS, AFTER, TEARS };
+
+// What the flash holds, and what the processor sees through a data cache that never evicts.
+static uint8_t cells[LARGEST_SIZE];
+static _Alignas(MCG_FLASH_UNIT) uint8_t bytes[LARGEST_SIZE];
 static uint32_t flash_size = USUAL_SIZE, sector_size = SMALL_SECTOR;
 static bool is_loaded;
 static uint32_t operations;
@@ -25,7 +31,34 @@ static uint32_t cut;
 static void dump(void) {
   console_write(
       (struct mcg_record){.size = flash_size, .kind = MCG_CONSOLE_FLASH, .value = operations},
-      bytes);
+      cells);
+}
+
+static bool is_torn(uint32_t word) {
+  return cells[word] == TORN && memcmp(cells + word, cells + word + 1, MCG_FLASH_UNIT - 1) == 0;
+}
+
+static bool is_readable(void *unused, uint32_t offset, uint32_t size) {
+  (void)unused;
+  if (offset > flash_size || size > flash_size - offset)
+    board_panic("a range beyond the flash is asked about");
+  for (uint32_t word = offset - offset % MCG_FLASH_UNIT; word < offset + size;
+       word += MCG_FLASH_UNIT) {
+    if (is_torn(word))
+      return false;
+  }
+  return true;
+}
+
+// The sanitizer stands for the bus fault.
+static void invalidate(void *unused, uint32_t offset, uint32_t size) {
+  (void)unused;
+  ASAN_UNPOISON_MEMORY_REGION(bytes + offset, size);
+  memcpy(bytes + offset, cells + offset, size);
+  for (uint32_t word = offset; word < offset + size; word += MCG_FLASH_UNIT) {
+    if (is_torn(word))
+      ASAN_POISON_MEMORY_REGION(bytes + word, MCG_FLASH_UNIT);
+  }
 }
 
 // With NULL it erases.
@@ -36,12 +69,15 @@ static bool operate(uint32_t offset, const uint8_t *data, uint32_t size) {
     return false;
   enum tear tear = ++operations == cut / TEARS ? cut % TEARS : AFTER;
   for (uint32_t i = 0; i < size; i++) {
-    if (data && bytes[offset + i] != 0xff)
+    if (data && cells[offset + i] != 0xff)
       board_panic("a write to flash that is not erased");
     uint8_t done = tear == AFTER || (tear == FIRST_HALF && i < size / 2) ? 0xff : 0;
     if (tear == SOME_BITS)
       done = (uint8_t)((cut + i) * 0x9e3779b1U >> 24);
-    bytes[offset + i] = (uint8_t)((bytes[offset + i] & ~done) | ((data ? data[i] : 0xff) & done));
+    cells[offset + i] = (uint8_t)((cells[offset + i] & ~done) | ((data ? data[i] : 0xff) & done));
+    // An erase has not reached every third word.
+    if (tear == BROKEN_ECC && (data || (operations + i / MCG_FLASH_UNIT) % 3 != 0))
+      cells[offset + i] = TORN;
   }
   if (operations != cut / TEARS)
     return true;
@@ -59,6 +95,16 @@ static bool erase(void *unused, uint32_t offset) {
 static bool program(void *unused, uint32_t offset, const void *unit) {
   (void)unused;
   return operate(offset, unit, MCG_FLASH_UNIT);
+}
+
+// With NULL it is blank.
+static void load(const void *contents) {
+  if (contents)
+    memcpy(cells, contents, flash_size);
+  else
+    memset(cells, 0xff, flash_size);
+  invalidate(NULL, 0, flash_size);
+  is_loaded = true;
 }
 
 // The test board has no files. Its `path` is "NAME NUMBER", and changes that option.
@@ -87,9 +133,9 @@ static void change_option(const char *path, struct mcg_update_options *options) 
 
 const char *board_open_flash(const char *path, struct mcg_update_options *options) {
   if (!is_loaded)
-    memset(bytes, 0xff, flash_size);
-  is_loaded = true;
+    load(NULL);
   options->flash = (struct mcg_flash){bytes, flash_size, sector_size, erase, program, NULL};
+  options->flash_care = (struct mcg_flash_care){invalidate, is_readable};
   if (path)
     change_option(path, options);
   return NULL;
@@ -106,9 +152,8 @@ enum mcg_status flash_command(const struct mcg_record *record) {
     flash_size = LARGEST_SIZE;
     sector_size = LARGE_SECTOR;
   }
-  is_loaded |= record->size == flash_size;
   if (record->size == flash_size)
-    memcpy(bytes, mcg_record_data(record), flash_size);
+    load(mcg_record_data(record));
   else
     dump();
   return MCG_OK;

@@ -1,4 +1,5 @@
 // Simulated NOR flash, which punishes illegal writes and can lose power in the middle of one.
+// It is read through a cache that must be told of each change, and a torn word may fault.
 #ifndef FLASH_H
 #define FLASH_H
 

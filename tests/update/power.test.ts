@@ -7,7 +7,7 @@ import { ManagedNode, changed } from "../support/managed-node.js";
 import { tinyModule } from "../support/tiny-modules.js";
 
 /** See enum tear in tests/harness/flash.c. To stop before an operation is to stop after the last. */
-const TEARS = { firstHalf: 1, someBits: 2, after: 3 };
+const TEARS = { brokenEcc: 0, firstHalf: 1, someBits: 2, after: 3 };
 const BUILT_IN = tinyModule({ mark: 100 });
 /** The test flash keeps its log of states in the first two sectors, four to a sector. */
 const LOG_SIZE = 512;
