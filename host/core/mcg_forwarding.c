@@ -11,6 +11,8 @@
 // For a group beyond link scope. Most nodes have no lists, and IPv4 has no scopes of its own.
 static MCG_INLINE enum mcg_drop check(unsigned link, const struct mcg_address *group,
                                       const struct mcg_address *source) {
+  if (mcg_barred_interfaces >> mcg_interface_of(link) & 1)
+    return MCG_DROP_DENIED;
   return mcg_rule_count != 0 || mcg_is_ipv6(link) ? mcg_rules_check(link, group, source)
                                                   : MCG_DROP_NONE;
 }

@@ -10,7 +10,7 @@ static struct rule {
   mcg_stored_address prefix;
   uint8_t link, list, length;
 } rules[MCG_MAX_RULES];
-unsigned mcg_rule_count;
+unsigned mcg_rule_count, mcg_barred_interfaces;
 
 static bool is_for_sources(unsigned list) {
   return list == MCG_LIST_ALLOW_SOURCES || list == MCG_LIST_DENY_SOURCES;
@@ -41,6 +41,7 @@ enum mcg_status mcg_rule_remove(unsigned link, enum mcg_rule_list list,
 }
 
 void mcg_rules_remove_interface(unsigned interface) {
+  mcg_barred_interfaces &= ~(1U << interface);
   for (unsigned index = mcg_rule_count; index-- > 0;) {
     if (mcg_interface_of(rules[index].link) == interface)
       rules[index] = rules[--mcg_rule_count];

@@ -7,6 +7,8 @@
 #if MCG_FORWARDING
 
 extern unsigned mcg_rule_count;
+// A bit for each interface that no datagram may cross, because its rules are not in place.
+extern unsigned mcg_barred_interfaces;
 
 // Rules are counted, so each that is added needs its own removal.
 enum mcg_status mcg_rule_add(unsigned link, enum mcg_rule_list list,

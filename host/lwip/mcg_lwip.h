@@ -46,6 +46,9 @@ enum mcg_status mcg_netif_enter_to(bool adds, struct netif *netif, bool ipv6, un
 struct mcg_load;
 enum mcg_status mcg_load_as(const struct mcg_load *load);
 
+// sys_timeout, for any thread that holds the core lock.
+void mcg_set_timeout(uint32_t milliseconds, void (*handler)(void *unused));
+
 // What mcg_start was given.
 const struct mcg_options *mcg_started_with(void);
 

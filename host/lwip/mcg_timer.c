@@ -51,6 +51,13 @@ static void wake_tcpip_thread(void) {
 static void wake_tcpip_thread(void) {}
 #endif
 
+void mcg_set_timeout(uint32_t milliseconds, void (*handler)(void *unused)) {
+  bool is_first = !NO_SYS && milliseconds < sys_timeouts_sleeptime();
+  sys_timeout(milliseconds, handler, NULL);
+  if (is_first)
+    wake_tcpip_thread();
+}
+
 void mcg_port_wake_after(int32_t milliseconds) {
   uint32_t time = sys_now() + (uint32_t)milliseconds;
   if (armed && milliseconds >= 0 && time == deadline)
@@ -59,10 +66,6 @@ void mcg_port_wake_after(int32_t milliseconds) {
     sys_untimeout(on_timeout, NULL);
   armed = milliseconds >= 0;
   deadline = time;
-  if (!armed)
-    return;
-  bool is_first = !NO_SYS && (uint32_t)milliseconds < sys_timeouts_sleeptime();
-  sys_timeout((uint32_t)milliseconds, on_timeout, NULL);
-  if (is_first)
-    wake_tcpip_thread();
+  if (armed)
+    mcg_set_timeout((uint32_t)milliseconds, on_timeout);
 }

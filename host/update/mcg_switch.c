@@ -6,6 +6,7 @@
 
 #include "mcg_config.h"
 #include "mcg_interfaces.h"
+#include "mcg_port.h"
 
 // RFC 7252 section 6.1
 #define COAP_PORT 5683
@@ -92,15 +93,13 @@ static const struct mcg_settings *settings_on(const struct netif *netif) {
   return interface == MCG_NO_INTERFACE ? &defaults : &mcg_interfaces[interface].settings;
 }
 
-void mcg_configuration_remember(void) {
-  for (size_t i = 0; i < mcg_updater.interface_count; i++) {
-    const struct netif *netif = mcg_updater.interfaces[i].netif;
-    originals[i].settings = *settings_on(netif);
+void mcg_configuration_remember(size_t named) {
+  const struct netif *netif = mcg_updater.interfaces[named].netif;
+  originals[named].settings = *settings_on(netif);
 #if LWIP_IPV4
-    originals[i].address = *netif_ip4_addr(netif);
-    originals[i].mask = *netif_ip4_netmask(netif);
+  originals[named].address = *netif_ip4_addr(netif);
+  originals[named].mask = *netif_ip4_netmask(netif);
 #endif
-  }
 }
 
 // The upstream interface goes last, as another may have to give up that role first.
@@ -116,7 +115,7 @@ static bool set_settings(struct mcg_configuration all) {
         memcpy(&settings, mcg_record_data(record), record->size);
       }
     }
-    if ((settings.role == MCG_ROLE_UPSTREAM) == (turn != i) &&
+    if (mcg_is_present(netif) && (settings.role == MCG_ROLE_UPSTREAM) == (turn != i) &&
         memcmp(&settings, settings_on(netif), sizeof settings) != 0)
       succeeded &= mcg_configure(netif, &settings, NULL) == MCG_OK;
   }
@@ -128,10 +127,19 @@ static void restore_addresses(void) {
 #if LWIP_IPV4
   for (size_t i = 0; i < mcg_updater.interface_count && mcg_updater.configuration_size == 0; i++) {
     struct netif *netif = mcg_updater.interfaces[i].netif;
-    if (ip4_addr_isany_val(*netif_ip4_addr(netif)))
+    if (mcg_is_present(netif) && ip4_addr_isany_val(*netif_ip4_addr(netif)))
       netif_set_addr(netif, &originals[i].address, &originals[i].mask, netif_ip4_gw(netif));
   }
 #endif
+}
+
+// An absent netif gets its records when it is back. Only its secret has outlasted it.
+static enum mcg_status change(struct mcg_configuration all, const struct mcg_record *record,
+                              bool add) {
+  struct netif *netif = netif_of(all, record);
+  return mcg_is_present(netif) || record->kind == MCG_RECORD_SECRET
+             ? mcg_managed_record(record, netif, add)
+             : MCG_OK;
 }
 
 // Undoes the records before `end` that `kept` lacks.
@@ -140,7 +148,7 @@ static void undo(struct mcg_configuration all, const struct mcg_record *end,
   for (const struct mcg_record *record = next(all, NULL); record != end;
        record = next(all, record)) {
     if (!is_shared(all, record, kept))
-      mcg_managed_record(record, netif_of(all, record), false);
+      change(all, record, false);
   }
 }
 
@@ -149,7 +157,7 @@ static const struct mcg_record *apply(struct mcg_configuration all,
                                       struct mcg_configuration present, bool insists) {
   EACH_RECORD(record, all) {
     if (record->kind != MCG_RECORD_SETTINGS && !is_shared(all, record, present) &&
-        mcg_managed_record(record, netif_of(all, record), true) != MCG_OK && !insists)
+        change(all, record, true) != MCG_OK && !insists)
       return record;
   }
   return NULL;
@@ -171,6 +179,44 @@ bool mcg_configuration_switch(struct mcg_configuration from, struct mcg_configur
   set_settings(from);
   apply(from, to, true);
   return false;
+}
+
+static bool limits_forwarding(const struct mcg_record *record) {
+  return record->kind == MCG_RECORD_SETTINGS || record->kind == MCG_RECORD_RULE;
+}
+
+bool mcg_configuration_governs(struct mcg_configuration configuration, const struct netif *netif) {
+  EACH_RECORD(record, configuration) {
+    if (limits_forwarding(record) && netif_of(configuration, record) == netif)
+      return true;
+  }
+  return false;
+}
+
+// Applies the netif's records that limit forwarding, or the others. False if any is refused.
+static bool apply_to(struct netif *netif, struct mcg_configuration all, bool limits) {
+  bool succeeded = true;
+  EACH_RECORD(record, all) {
+    if (limits_forwarding(record) != limits || netif_of(all, record) != netif)
+      continue;
+    enum mcg_status status = mcg_managed_record(record, netif, true);
+    if (status == MCG_OK)
+      continue;
+    succeeded = false;
+    unsigned interface = mcg_index_of(netif);
+    mcg_port_event(interface == MCG_NO_INTERFACE
+                       ? MCG_NO_LINK
+                       : mcg_link_of(interface, mcg_is_ipv6(record->link)),
+                   MCG_EVENT_REQUEST_REFUSED, NULL, NULL, status);
+  }
+  return succeeded;
+}
+
+void mcg_configuration_restore(struct mcg_configuration configuration, size_t named) {
+  struct netif *netif = mcg_updater.interfaces[named].netif;
+  mcg_configuration_remember(named);
+  mcg_presence_bar(netif, !apply_to(netif, configuration, true));
+  apply_to(netif, configuration, false);
 }
 
 static bool has_other_way(struct mcg_configuration all, struct mcg_configuration other) {

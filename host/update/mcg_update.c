@@ -57,11 +57,31 @@ static bool is_starting;
 static unsigned refusals, refusals_so_far;
 static enum mcg_update_reason last_trap;
 
+// When the next step of a trial or a retry is due.
+static struct {
+  uint32_t time;
+  bool is_set;
+} step;
+
 static void on_timeout(void *unused);
 
-static void wake_after(uint32_t milliseconds) {
+static uint32_t time_until(uint32_t time) {
+  int32_t left = (int32_t)(time - sys_now());
+  return left > 0 ? (uint32_t)left : 0;
+}
+
+void mcg_update_schedule(void) {
   sys_untimeout(on_timeout, NULL);
-  sys_timeout(milliseconds, on_timeout, NULL);
+  if (mcg_presence_is_due())
+    mcg_set_timeout(0, on_timeout);
+  else if (step.is_set)
+    mcg_set_timeout(time_until(step.time), on_timeout);
+}
+
+static void wake_after(uint32_t milliseconds) {
+  step.time = sys_now() + milliseconds;
+  step.is_set = true;
+  mcg_update_schedule();
 }
 
 static void tell(enum mcg_event_kind kind, uint32_t value) {
@@ -125,6 +145,10 @@ static struct mcg_configuration records_of(const struct mcg_image *image) {
   return image ? (struct mcg_configuration){(const uint8_t *)(image + 1), image->size}
                : (struct mcg_configuration){mcg_updater.configuration,
                                             mcg_updater.configuration_size};
+}
+
+struct mcg_configuration mcg_configuration_in_force(void) {
+  return records_of(running[MCG_IMAGE_CONFIGURATION]);
 }
 
 // True if there is one.
@@ -305,8 +329,7 @@ static bool keeps_trapping(void) {
   return running[MCG_IMAGE_MODULE] && mcg_module_strikes() >= MOST_STRIKES;
 }
 
-static void on_timeout(void *unused) {
-  (void)unused;
+static void take_step(void) {
   if (loading.sequel)
     return;
   // The application is loading a module of its own, and the loader takes one at a time.
@@ -323,6 +346,16 @@ static void on_timeout(void *unused) {
   } else if (faults[MCG_IMAGE_MODULE]) {
     run_confirmed(MCG_IMAGE_MODULE);
   }
+}
+
+static void on_timeout(void *unused) {
+  (void)unused;
+  mcg_presence_restore();
+  if (step.is_set && time_until(step.time) == 0) {
+    step.is_set = false;
+    take_step();
+  }
+  mcg_update_schedule();
 }
 
 void mcg_trial_request(void) {
@@ -427,7 +460,7 @@ enum mcg_status mcg_update_start(const struct mcg_update_options *options) {
   if (mcg_offer.phase == MCG_PHASE_TRIAL)
     mcg_offer.phase = MCG_PHASE_REVERTED;
   mcg_observer = &observer;
-  mcg_configuration_remember();
+  mcg_presence_start();
   is_starting = true;
   resume_stamps();
   run_confirmed(MCG_IMAGE_MODULE);
@@ -439,9 +472,8 @@ enum mcg_status mcg_update_start(const struct mcg_update_options *options) {
 void mcg_update_state(struct mcg_update_state *state) {
   *state = mcg_offer;
   if (state->phase == MCG_PHASE_TRIAL)
-    state->trial_left = trial.has_begun && !loading.sequel
-                            ? (uint32_t)LWIP_MAX((int32_t)(trial.end - sys_now()), 0)
-                            : mcg_management.trial;
+    state->trial_left =
+        trial.has_begun && !loading.sequel ? time_until(trial.end) : mcg_management.trial;
   for (unsigned kind = 0; kind < MCG_IMAGE_KIND_COUNT; kind++) {
     state->confirmed[kind].counter = mcg_state.confirmed[kind].counter;
     memcpy(state->confirmed[kind].id, mcg_state.confirmed[kind].id, MCG_IMAGE_ID_SIZE);

@@ -31,8 +31,13 @@ struct mcg_configuration {
   size_t size;
 };
 
-// Notes what the interfaces have now, as what they go back to.
-void mcg_configuration_remember(void);
+struct mcg_configuration mcg_configuration_in_force(void);
+// Notes what a named interface has now, as what it goes back to.
+void mcg_configuration_remember(size_t named);
+// Whether it has settings or rules for the netif.
+bool mcg_configuration_governs(struct mcg_configuration configuration, const struct netif *netif);
+// Applies all that it has for a named interface that has been added again.
+void mcg_configuration_restore(struct mcg_configuration configuration, size_t named);
 // Whether its records are whole and name only interfaces that we have.
 bool mcg_configuration_is_sound(struct mcg_configuration configuration);
 // Changes only what differs. On failure `from` is back in force.
@@ -42,6 +47,19 @@ bool mcg_configuration_moves_us(struct mcg_configuration from, struct mcg_config
 // Its [management], or else the one of mcg_update_start.
 struct mcg_management mcg_configuration_management(struct mcg_configuration configuration);
 uint16_t mcg_configuration_port(struct mcg_configuration configuration);
+
+// --- Named interfaces that are removed and added
+
+void mcg_presence_start(void);
+// False from its removal until it has its configuration again.
+bool mcg_is_present(const struct netif *netif);
+// Sets whether the netif is closed to forwarding.
+void mcg_presence_bar(struct netif *netif, bool is_barred);
+// Whether one is up and waits for mcg_presence_restore, which must be called from the timeout.
+bool mcg_presence_is_due(void);
+void mcg_presence_restore(void);
+// Sets the updater's one timeout for what comes next.
+void mcg_update_schedule(void);
 
 // --- CoAP
 
