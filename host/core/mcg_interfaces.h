@@ -44,6 +44,8 @@ struct mcg_interface {
   bool is_ieee802;
   // The driver is known to keep single addresses.
   bool has_slots : 1;
+  // The filter is mcgate's own, whose list outlasts a reset of the hardware.
+  bool has_own_filter : 1;
   // Its filter should pass all and cannot; the role at that time was not `host`.
   bool is_closed : 1, was_router : 1;
 };

@@ -3,6 +3,7 @@
 #include "mcg_lwip.h"
 
 #include "mcg_fallback.h"
+#include "mcg_interfaces.h"
 #include "mcg_mac.h"
 #include "mcg_module.h"
 #include "mcg_port.h"
@@ -146,6 +147,8 @@ enum mcg_status mcg_reload_mac_filter(struct netif *netif) {
     return MCG_ERR_NOT_FOUND;
   if (!mcg_enter())
     return MCG_ERR_BUSY;
+  if (mcg_interfaces[interface].has_own_filter)
+    mcg_mac_withdraw_all(interface);
   drivers[interface].known = drivers[interface].passes_all = false;
   mcg_driver_check(interface);
   mcg_leave_lazily();

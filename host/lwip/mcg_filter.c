@@ -66,6 +66,9 @@ void mcg_mac_filter_remove(struct mcg_mac_filter *filter, const uint8_t *mac) {
 
 static err_t change(const struct netif *netif, bool ipv6, struct mcg_address group,
                     enum netif_mac_filter_action action) {
+  // Its addresses were taken out when it lost its interface.
+  if (mcg_index_of(netif) == MCG_NO_INTERFACE)
+    return action == NETIF_DEL_MAC_FILTER ? ERR_OK : ERR_IF;
   struct mcg_mac_filter *filter = filters[mcg_index_of(netif)];
   uint8_t mac[MAC_SIZE];
   mcg_mac_of(ipv6, &group, mac);
@@ -103,8 +106,13 @@ enum mcg_status mcg_use_mac_filter(struct netif *netif, struct mcg_mac_filter *f
       filter && filter->hardware ? mcg_set_pass_all(netif, NULL) : MCG_ERR_INVALID;
   if (status != MCG_OK)
     return status;
-  filters[mcg_index_of(netif)] = filter;
-  mcg_interfaces[mcg_index_of(netif)].has_slots = true;
+  unsigned index = mcg_index_of(netif);
+  struct mcg_interface *interface = &mcg_interfaces[index];
+  bool is_again = interface->has_own_filter;
+  if (is_again)
+    mcg_mac_withdraw_all(index);
+  filters[index] = filter;
+  interface->has_slots = interface->has_own_filter = true;
 #if LWIP_IPV4
   netif->igmp_mac_filter = change_ip4;
 #endif
@@ -112,6 +120,8 @@ enum mcg_status mcg_use_mac_filter(struct netif *netif, struct mcg_mac_filter *f
   netif->mld_mac_filter = change_ip6;
 #endif
   status = mcg_set_pass_all(netif, pass_all);
+  if (status == MCG_OK && is_again)
+    status = mcg_reload_mac_filter(netif);
   // Only now may the hardware stop anything.
   mcg_mac_filter_load(filter);
   return status;
