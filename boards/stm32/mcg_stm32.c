@@ -5,11 +5,9 @@
 #define ADDRESS_ENABLE (1U << 31)
 
 // The frame filter register has these in the same place on all three.
-#define PROMISCUOUS (1U << 0)
 #define HASH_MULTICAST (1U << 2)
 #define PASS_ALL_MULTICAST (1U << 4)
 #define HASH_OR_PERFECT (1U << 10)
-#define RECEIVE_ALL (1U << 31)
 
 // Offsets in bytes. Each address is a high word, then a low one.
 struct layout {
@@ -55,7 +53,10 @@ static void set_hash(const struct layout *layout, void *base, uint64_t bits) {
 
 static void set_pass_all(const struct layout *layout, void *base, bool pass) {
   volatile uint32_t *mode = at(base, layout->frame_filter);
-  uint32_t others = *mode & ~(PROMISCUOUS | RECEIVE_ALL | PASS_ALL_MULTICAST);
+  // We never set the one without the other. Firmware that did may want more than IP, such as PTP.
+  if ((*mode & (PASS_ALL_MULTICAST | HASH_MULTICAST)) == PASS_ALL_MULTICAST)
+    return;
+  uint32_t others = *mode & ~PASS_ALL_MULTICAST;
   MCG_STM32_WRITE(mode,
                   others | HASH_MULTICAST | HASH_OR_PERFECT | (pass ? PASS_ALL_MULTICAST : 0));
 }

@@ -55,6 +55,19 @@ static int carry_out(struct netif *netif, const char *verb, const char *object) 
     mcg_mac_filter_load(&filter);
     return 0;
   }
+  if (strcmp(verb, "firmware") == 0) {
+    write_register(at(registers, (filter.hardware == &mcg_stm32h7_mac ? h7 : f4).frame_filter),
+                   (uint32_t)strtoul(object, NULL, 10));
+    mcg_mac_filter_load(&filter);
+    return 0;
+  }
+  if (strcmp(verb, "restart") == 0) {
+    if (strcmp(object, "reload") == 0)
+      return (int)mcg_reload_mac_filter(netif);
+    memset(registers, 0, sizeof registers);
+    filter = (struct mcg_mac_filter){.hardware = filter.hardware, .context = registers};
+    return (int)mcg_use_mac_filter(netif, &filter);
+  }
   if (strcmp(verb, "role") == 0) {
     settings.role = strcmp(object, "querier") == 0 ? MCG_ROLE_QUERIER : MCG_ROLE_HOST;
     return (int)mcg_configure(netif, &settings, NULL);

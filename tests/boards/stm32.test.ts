@@ -74,11 +74,11 @@ function after(family, steps) {
     const [verb, object] = step.split(" ");
     const assertAllPass = () =>
       joined.forEach((group) => assert.ok(mac.passes(group), `${group} during ${step}`));
-    if (verb === "reset") mac = new Mac(LAYOUTS[family]);
+    if (verb === "reset" || step === "restart afresh") mac = new Mac(LAYOUTS[family]);
     if (verb === "leave") joined.delete(object);
     for (const [, offset, value] of results[at].matchAll(/write (\d+) (\d+)/g)) {
       mac.write(Number(offset), Number(value));
-      if (verb !== "reset") assertAllPass();
+      if (!["reset", "restart", "firmware"].includes(verb)) assertAllPass();
     }
     if (verb === "join") joined.add(object);
     assertAllPass();
@@ -132,6 +132,24 @@ for (const family of Object.keys(LAYOUTS)) {
         after(family, [...each("join", groups(9)), "reset -"]).passes("239.1.0.9"),
         "hash",
       );
+    });
+
+    for (const how of ["afresh", "reload"])
+      it(`has each address once after a driver's restart: ${how}`, () => {
+        const steps = [...each("join", groups(9)), `restart ${how}`, ...each("leave", groups(8))];
+        const mac = after(family, steps);
+        assert.deepEqual(
+          groups(9).filter((group) => mac.passes(group)),
+          ["239.1.0.9"],
+        );
+      });
+
+    it("leaves open what the firmware has opened", () => {
+      const [PROMISCUOUS, RECEIVE_ALL] = [1, 2 ** 31];
+      for (const bit of [PROMISCUOUS, RECEIVE_ALL, PASS_ALL_MULTICAST]) {
+        const mac = after(family, [`firmware ${bit}`, "role querier", "role host"]);
+        assert.notEqual(mac.words[LAYOUTS[family].mode] & bit, 0);
+      }
     });
 
     it("opens fully for a router's role", () => {

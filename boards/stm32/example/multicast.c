@@ -1,7 +1,14 @@
 #include "main.h"
 
+#include "lwip/sys.h"
+
 #include "mcgate_module.h"
 #include "mcgate_stm32.h"
+
+// With CMSIS-RTOS v2 that size is in bytes, and ST's examples have 1,000.
+#if !NO_SYS && defined(CMSIS_OS2_H_) && TCPIP_THREAD_STACKSIZE < 2048
+#error "mcgate runs in lwIP's thread: raise TCPIP_THREAD_STACKSIZE to 2048"
+#endif
 
 // Call after MX_LWIP_Init, with &gnetif. Under an RTOS, hold lwIP's core lock.
 enum mcg_status multicast_start(struct netif *netif) {
