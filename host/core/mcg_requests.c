@@ -128,14 +128,14 @@ static bool is_any_leaving(void) {
 static enum mcg_status join_now(struct mcg_group *group) {
   mcg_interfaces_update();
   enum mcg_status status = settle(group);
+  bool fails = status == MCG_ERR_GROUPS_FULL &&
+               !mcg_is_solicited_node(group->link, MCG_WIDEN(group->address));
+  // Before the event, whose handler may leave the group.
+  group->joins -= fails;
   if (status != MCG_OK)
     report_refusal(group, status);
-  if (status != MCG_ERR_GROUPS_FULL ||
-      mcg_is_solicited_node(group->link, MCG_WIDEN(group->address)))
-    return MCG_OK;
-  group->joins--;
   mcg_group_release(group);
-  return status;
+  return fails ? status : MCG_OK;
 }
 
 enum mcg_status mcg_stack_join(unsigned link, const struct mcg_address *address) {
