@@ -81,8 +81,11 @@ enum mcg_status mcg_stop(void) {
   LWIP_ASSERT_CORE_LOCKED();
   if (!mcg_enter())
     return MCG_ERR_BUSY;
-  current = (struct mcg_options){0};
-  return leave_with(mcg_loader_finish((struct mcg_bytes){0}, NULL));
+  enum mcg_status status = leave_with(mcg_loader_finish((struct mcg_bytes){0}, NULL));
+  // Only now, so that the handler has heard which groups are no longer reported.
+  if (!mcg_module_exists())
+    current = (struct mcg_options){0};
+  return status;
 }
 
 enum mcg_status mcg_configure(struct netif *netif, const struct mcg_settings *settings,
