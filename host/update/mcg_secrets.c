@@ -46,7 +46,8 @@ enum mcg_status mcg_set_secret(struct netif *netif, const void *bytes, size_t si
   psa_key_id_t key = 0;
   psa_key_attributes_t attributes = PSA_KEY_ATTRIBUTES_INIT;
   psa_set_key_type(&attributes, PSA_KEY_TYPE_HMAC);
-  psa_set_key_usage_flags(&attributes, PSA_KEY_USAGE_SIGN_MESSAGE);
+  // Mbed TLS 3.0 asks for the second where it should ask for the first.
+  psa_set_key_usage_flags(&attributes, PSA_KEY_USAGE_SIGN_MESSAGE | PSA_KEY_USAGE_SIGN_HASH);
   psa_set_key_algorithm(&attributes, ALGORITHM);
   if (size != 0 && (psa_crypto_init() || psa_import_key(&attributes, bytes, size, &key)))
     return MCG_ERR_NO_MEMORY;
