@@ -8,6 +8,7 @@
 
 #include "board.h"
 #include "driver.h"
+#include "flash.h"
 #include "fuzz.h"
 #include "mcg_native.h"
 #include "mcgate_update.h"
@@ -81,14 +82,6 @@ static void ask_coap(uint32_t port, const uint8_t *data, uint32_t size) {
   inject((struct mcg_record){.kind = MCG_CONSOLE_INJECT, .size = size + 28}, packet);
 }
 
-// Before the updater starts, as what an earlier life or an accident has left.
-static void write_flash(uint32_t offset, const uint8_t *data, uint32_t size) {
-  struct mcg_update_options options;
-  const struct mcg_flash *flash = &options.flash;
-  if (!is_managed && !board_open_flash(NULL, &options) && offset < flash->size)
-    memcpy((uint8_t *)flash->bytes + offset, data, LWIP_MIN(size, flash->size - offset));
-}
-
 static void configure(struct mcg_record record, const uint8_t *data, bool undoes) {
   uint8_t inner[sizeof record + LARGEST_STEP];
   memcpy(inner, &record, sizeof record);
@@ -126,7 +119,9 @@ static void take(uint8_t step, struct mcg_record record, const uint8_t *data) {
   } else if (target == IMPORTS && (kind == STEP_IMPORT || kind == STEP_SCRIBBLE)) {
     (kind == STEP_IMPORT ? fuzz_import : fuzz_scribble)(record.value, data, record.size);
   } else if (target == STORAGE && record.kind == MCG_CONSOLE_FLASH) {
-    write_flash(record.value, data, record.size);
+    // Before the updater starts, as what an earlier life or an accident has left.
+    if (!is_managed)
+      flash_scribble(record.value, data, record.size);
   } else if (target == STORAGE && (record.kind == MCG_CONSOLE_UPLOAD ||
                                    (record.kind == MCG_CONSOLE_MANAGE && !is_managed))) {
     is_managed |= record.kind == MCG_CONSOLE_MANAGE;

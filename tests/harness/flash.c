@@ -10,9 +10,12 @@
 // Small, so that a few updates fill the log.
 #define SMALL_SECTOR 256U
 #define USUAL_SIZE (2 * (SMALL_SECTOR + 4096 + 40 * 1024))
-// Contents of this size make it a flash like an STM32's, with one sector for each slot.
+// Contents of these sizes make it a flash like an STM32's, with one sector for each slot, or the
+// least that has three sectors. The option sector_size divides them in other ways.
 #define LARGE_SECTOR (64 * 1024U)
 #define LARGEST_SIZE (6 * LARGE_SECTOR)
+#define LEAST_SECTOR (8 * 1024U)
+#define LEAST_SIZE (3 * LEAST_SECTOR)
 
 // Flash with ECC cannot read a torn word. In a dump, such a word is this byte throughout.
 #define TORN 0xec
@@ -107,6 +110,14 @@ static void load(const void *contents) {
   is_loaded = true;
 }
 
+void flash_scribble(uint32_t offset, const void *data, uint32_t size) {
+  if (!is_loaded)
+    load(NULL);
+  if (offset < flash_size)
+    memcpy(cells + offset, data, LWIP_MIN(size, flash_size - offset));
+  invalidate(NULL, 0, flash_size);
+}
+
 // The test board has no files. Its `path` is "NAME NUMBER", and changes that option.
 static void change_option(const char *path, struct mcg_update_options *options) {
   static const struct mcg_named_netif nameless[MCG_MAX_INTERFACES];
@@ -148,9 +159,9 @@ bool board_is_healthy(void *unused) {
 
 enum mcg_status flash_command(const struct mcg_record *record) {
   cut = record->value ? record->value + operations * TEARS : 0;
-  if (record->size == LARGEST_SIZE) {
-    flash_size = LARGEST_SIZE;
-    sector_size = LARGE_SECTOR;
+  if (record->size == LARGEST_SIZE || record->size == LEAST_SIZE) {
+    flash_size = record->size;
+    sector_size = flash_size == LARGEST_SIZE ? LARGE_SECTOR : LEAST_SECTOR;
   }
   if (record->size == flash_size)
     load(mcg_record_data(record));
