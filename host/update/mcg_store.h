@@ -2,6 +2,12 @@
 //
 //     | log | log | configuration 0 | configuration 1 | module 0 | module 1 |
 //
+// A flash that is too small for that is three sectors, which take turns in three parts:
+//
+//     | mark, configuration, log | module | spare |
+//
+// The spare takes the next image of either kind, or the configuration and the log when that fills.
+//
 // Only the newest sound state counts, so an image is confirmed by one write, whole or not at all.
 #ifndef MCG_STORE_H
 #define MCG_STORE_H
@@ -11,6 +17,7 @@
 struct mcg_stored_image {
   // Zero while there is none.
   uint32_t counter;
+  // Of three sectors, its sector. The configuration's has the log, even while there is none.
   uint32_t slot;
   // The start of the header's SHA-256. It outlasts the key that signed the header.
   uint8_t id[MCG_IMAGE_ID_SIZE];
@@ -31,9 +38,13 @@ struct mcg_state {
 extern struct mcg_state mcg_state;
 
 // Reads the newest state. NULL, or what is wrong with the flash.
-const char *mcg_store_open(const struct mcg_flash *flash, const struct mcg_flash_care *care);
+const char *mcg_store_open(const struct mcg_flash *given, const struct mcg_flash_care *given_care);
 // Makes `next` the state. If that fails, the old one stands.
 bool mcg_store_commit(struct mcg_state next);
+
+// Of three sectors: if less than 1/`share` of the log is free, this moves it and the confirmed
+// configuration to the spare, whose image is lost. Returns that configuration's new place, or NULL.
+const struct mcg_image *mcg_store_move_log(unsigned share);
 
 uint32_t mcg_slot_size(enum mcg_image_kind kind);
 // The confirmed image, or NULL if there is none or it has decayed.

@@ -393,12 +393,30 @@ static void on_event(unsigned link, enum mcg_event_kind kind, const struct mcg_a
     on_trap(value);
 }
 
+// The old copy of the configuration stays whole until the next upload, so a caller may be reading
+// it.
+static void move_log(unsigned share) {
+  const struct mcg_image *moved = mcg_store_move_log(share);
+  if (moved && running[MCG_IMAGE_CONFIGURATION]) {
+    running[MCG_IMAGE_CONFIGURATION] = moved;
+    manage(moved);
+  }
+}
+
+void mcg_update_make_room(void) {
+  move_log(2);
+}
+
 // A block at a time, to spare the flash.
 static void keep_stamp(uint32_t stamp) {
+  if (stamp <= mcg_state.boot_stamp)
+    return;
+  // Not while the spare may be running. Later than an upload would, so as not to lose one.
+  if (mcg_offer.phase != MCG_PHASE_TRIAL && !loading.sequel && !is_starting)
+    move_log(4);
   struct mcg_state next = mcg_state;
   next.boot_stamp = stamp + STAMPS_RESERVED;
-  if (stamp > mcg_state.boot_stamp)
-    mcg_store_commit(next);
+  mcg_store_commit(next);
 }
 
 static void resume_stamps(void) {
@@ -461,6 +479,7 @@ enum mcg_status mcg_update_start(const struct mcg_update_options *options) {
     mcg_offer.phase = MCG_PHASE_REVERTED;
   mcg_observer = &observer;
   mcg_presence_start();
+  mcg_update_make_room();
   is_starting = true;
   resume_stamps();
   run_confirmed(MCG_IMAGE_MODULE);

@@ -16,6 +16,8 @@ extern struct mcg_management mcg_management;
 // The last image that was offered. `confirmed` and `trial_left` are filled in on request.
 extern struct mcg_update_state mcg_offer;
 
+// Leaves the log room for an upload and its trial. It may take the spare slot for that.
+void mcg_update_make_room(void);
 // The spare slot holds the whole of the offer.
 void mcg_trial_request(void);
 // Someone has reached us through the network.

@@ -67,6 +67,7 @@ static enum mcg_update_reason accept_header(void) {
     reason = judge(&upload.header);
   if (reason)
     return reason;
+  mcg_update_make_room();
   upload.stage = PAYLOAD;
   mcg_offer = (struct mcg_update_state){.phase = MCG_PHASE_RECEIVING,
                                         .kind = (enum mcg_image_kind)upload.header.kind,
@@ -120,7 +121,8 @@ enum mcg_update_reason mcg_update_finish(void) {
     return refuse(MCG_UPDATE_TRUNCATED);
   // It is what the flash holds that counts.
   const struct mcg_image *image = mcg_spare_image(mcg_offer.kind);
-  if (memcmp(image, &upload.header, sizeof *image) != 0 || !mcg_image_is_whole(image))
+  if (!mcg_store_is_readable(image, whole_size()) ||
+      memcmp(image, &upload.header, sizeof *image) != 0 || !mcg_image_is_whole(image))
     return refuse(MCG_UPDATE_BAD_DIGEST);
   if (mcg_offer.kind == MCG_IMAGE_CONFIGURATION &&
       !mcg_configuration_is_sound(

@@ -17,7 +17,7 @@ extern "C" {
 #define MCG_FLASH_UNIT 32
 
 // A part of NOR flash that is the updater's alone. Its size and sector size fix the layout, so they
-// must stay the same for the device's life.
+// must stay the same for the device's life. Three sectors are enough if they have 8 KiB or more.
 struct mcg_flash {
   // Where it can be read, aligned to four bytes. Modules run from here.
   const uint8_t *bytes;

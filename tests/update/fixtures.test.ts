@@ -27,7 +27,16 @@ it("an image of format 1 is verified by the command, and runs on a device", (t) 
 });
 
 it("a flash of format 1 gives its module, its configuration, its counters and its key", (t) => {
-  const node = managed(t, { flash: gunzipSync(readFileSync(fixture("flash.bin.gz"))) });
+  assertOpened(managed(t, { flash: gunzipSync(readFileSync(fixture("flash.bin.gz"))) }));
+});
+
+it("so does one of three sectors, of which the spare still has an older configuration and log", (t) => {
+  const file = join(import.meta.dirname, "three-sectors-1", "flash.bin.gz");
+  const flash = gunzipSync(readFileSync(file));
+  assertOpened(managed(t, { flash, option: `sector_size ${128 * 1024}` }));
+});
+
+function assertOpened(node) {
   const { module, configuration } = node.get();
   assert.deepEqual(
     [module.running, module.profile, module.counter, configuration.running, configuration.counter],
@@ -43,4 +52,4 @@ it("a flash of format 1 gives its module, its configuration, its counters and it
   assert.equal(node.rows("links")[0].query_interval, 60_000);
   assert.equal(node.upload(readFileSync(fixture("sensor.img"))), "old-counter");
   assert.equal(node.upload(moduleImage(MODULES.listener, 8)), "bad-signature");
-});
+}

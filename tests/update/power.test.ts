@@ -47,8 +47,9 @@ function countersOf(node) {
 }
 
 /** The flash as the cut left it; undefined if the update ended first. */
-function cutShort(flash, { image }, operation, tear) {
+function cutShort(flash, { image, prelude }, operation, tear) {
   return using(flash, (node) => {
+    prelude?.(node);
     node.board.command({ kind: "flash", value: 4 * operation + tear });
     try {
       node.install(image);
@@ -116,3 +117,67 @@ it("the old image or the new one starts, and the counter never falls", (t) => {
     `power was cut at ${counts.first} points, and at ${counts.second} more during recovery`,
   );
 });
+
+const SECTOR = 8192;
+/** A sector of three has its log from here on, behind its mark and its configuration. */
+const LOG_START = 64 + 4096;
+
+/** With zeros for states that were torn, in all but the last `left` places of each log. */
+function withFullLog(flash, left) {
+  const filled = Buffer.from(flash);
+  for (let sector = 0; sector < filled.length; sector += SECTOR) {
+    if (filled.toString("latin1", sector, sector + 4) !== "MCG3") continue;
+    for (let place = sector + LOG_START; place < sector + SECTOR - 64 * left; place += 64)
+      if (filled[place] === 0xff) filled.fill(0, place, place + 64);
+  }
+  return filled;
+}
+
+it("the same holds on three sectors, also where an upload must move the log first", (t) => {
+  let flash = using(Buffer.alloc(3 * SECTOR, 0xff), (node) => node.flash());
+  let count = 0;
+  for (const update of [module(1), configuration(1), module(2), configuration(2)]) {
+    // The start leaves 32 of 63 places alone. The failed trial takes two, and the upload moves it.
+    const before = using(flash, countersOf);
+    const prelude = update.counter === 2 ? failTrial : undefined;
+    if (prelude) flash = withFullLog(flash, 32);
+    const outcomes = new Set();
+    for (const { left } of cuts(flash, { ...update, prelude }, Object.values(TEARS))) {
+      count++;
+      outcomes.add(assertRecovers(left, before, update));
+    }
+    assert.deepEqual(outcomes, new Set([false, true]));
+    flash = using(flash, (node) => (prelude?.(node), node.install(update.image), node.flash()));
+  }
+  t.diagnostic(`power was cut at ${count} points`);
+});
+
+function failTrial(node) {
+  node.install(moduleImage(Buffer.from("no module"), 99));
+  assert.deepEqual(node.updates(), ["update-reverted bad-module"]);
+}
+
+it("a start that lays out three sectors, or moves their log, may lose power too", () => {
+  const blank = Buffer.alloc(3 * SECTOR, 0xff);
+  const used = using(blank, (node) => {
+    for (const { image } of [module(1), configuration(1)]) node.install(image);
+    return withFullLog(node.flash(), 0);
+  });
+  for (const flash of [blank, used]) {
+    const before = using(flash, countersOf);
+    let cut = 4;
+    for (let left; (left = cutAtStart(flash, cut)); cut++)
+      assert.equal(assertRecovers(left, before, module(2)), false);
+    // An erase, the mark and the two units of a state.
+    assert.ok(cut >= 4 * 5, "the start has not moved the log");
+  }
+});
+
+function cutAtStart(flash, cut) {
+  try {
+    new ManagedNode({ module: BUILT_IN, flash, cut }).close();
+  } catch (error) {
+    if (!error.flash) throw error;
+    return error.flash;
+  }
+}
