@@ -188,23 +188,9 @@ void mcg_netifs_watch(void) {
     netif_add_ext_callback(&callback, on_netif_change);
 }
 
-// With `same_subnet` false, only the address itself matches.
-static bool matches(unsigned link, const struct mcg_address *address, bool same_subnet) {
-  const struct netif *netif = mcg_netifs[mcg_interface_of(link)];
-  const uint32_t *words = address->words;
-  if (!netif)
-    return false;
-#if LWIP_IPV4
-  if (!mcg_is_ipv6(link)) {
-    uint32_t ours = netif_ip4_addr(netif)->addr;
-    // As in ip4_route, the gateway of a point-to-point link is its other end.
-    bool is_peer = same_subnet && !(netif->flags & NETIF_FLAG_BROADCAST) && words[0] != 0 &&
-                   words[0] == netif_ip4_gw(netif)->addr;
-    return ours != 0 && (is_peer || ((ours ^ words[0]) &
-                                     (same_subnet ? netif_ip4_netmask(netif)->addr : ~0U)) == 0);
-  }
-#endif
 #if LWIP_IPV6
+__attribute__((noinline)) static bool matches_ip6(const struct netif *netif, const uint32_t *words,
+                                                  bool same_subnet) {
   for (int slot = 0; slot < LWIP_IPV6_NUM_ADDRESSES; slot++) {
     const uint32_t *ours = netif_ip6_addr(netif, slot)->addr;
     // lwIP's prefixes are all 64 bits long.
@@ -212,8 +198,30 @@ static bool matches(unsigned link, const struct mcg_address *address, bool same_
         ours[1] == words[1] && (same_subnet || (ours[2] == words[2] && ours[3] == words[3])))
       return true;
   }
-#endif
   return false;
+}
+#endif
+
+// With `same_subnet` false, only the address itself matches. Each forwarded datagram asks both.
+static MCG_INLINE bool matches(unsigned link, const struct mcg_address *address, bool same_subnet) {
+  const struct netif *netif = mcg_netifs[mcg_interface_of(link)];
+#if LWIP_IPV6
+  if (mcg_is_ipv6(link))
+    return netif && matches_ip6(netif, address->words, same_subnet);
+#endif
+#if LWIP_IPV4
+  uint32_t ours = netif && !mcg_is_ipv6(link) ? netif_ip4_addr(netif)->addr : 0;
+  uint32_t theirs = address->words[0];
+  if (ours == 0)
+    return false;
+  if (((ours ^ theirs) & (same_subnet ? netif_ip4_netmask(netif)->addr : ~0U)) == 0)
+    return true;
+  // As in ip4_route, the gateway of a point-to-point link is its other end.
+  return same_subnet && !(netif->flags & NETIF_FLAG_BROADCAST) && theirs != 0 &&
+         theirs == netif_ip4_gw(netif)->addr;
+#else
+  return false;
+#endif
 }
 
 bool mcg_port_is_ours(unsigned link, const struct mcg_address *address) {
