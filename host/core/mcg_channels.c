@@ -16,7 +16,8 @@ static struct mcg_channel *orphans;
 static struct implicit {
   struct mcg_channel channel;
   uint32_t last_used;
-  bool used;
+  // The second: the module has yet to be offered it.
+  bool used, is_new;
 } implicit[MCG_MAX_IMPLICIT_CHANNELS];
 
 static bool is_for(const struct mcg_channel *channel, unsigned link,
@@ -140,23 +141,28 @@ bool mcg_channels_hold(unsigned link, const struct mcg_address *group,
     vacant->channel = (struct mcg_channel){
         .group = *group, .source = *source, .link = (uint8_t)link, .started = true};
     vacant->last_used = mcg_port_now();
-    vacant->used = true;
+    vacant->used = vacant->is_new = true;
     *place_of(&channels, NULL) = &vacant->channel;
-    // A refusal leaves it started, and keeps the next datagram from asking again.
-    offer(&vacant->channel);
-    mcg_leave();
+    mcg_leave_lazily();
   }
   return false;
+}
+
+static void forget(struct implicit *each) {
+  mcg_channel_remove(&each->channel);
+  each->used = false;
 }
 
 void mcg_channels_update(void) {
   if (!channels && !orphans)
     return;
   for (struct implicit *each = implicit; each < implicit + MCG_MAX_IMPLICIT_CHANNELS; each++) {
-    if (each->used && mcg_port_now() - each->last_used >= IMPLICIT_LIFETIME) {
-      mcg_channel_remove(&each->channel);
-      each->used = false;
-    }
+    if (each->used && mcg_port_now() - each->last_used >= IMPLICIT_LIFETIME)
+      forget(each);
+    // A refusal leaves it started, and keeps the next datagram from asking again.
+    if (each->used && each->is_new && !each->channel.offered)
+      offer(&each->channel);
+    each->is_new = false;
   }
   for (struct mcg_channel *each = channels; each; each = each->next) {
     struct mcg_address source = each->source;
@@ -205,6 +211,10 @@ void mcg_channels_replay(void) {
 }
 
 void mcg_channels_remove_interface(unsigned interface) {
+  for (struct implicit *each = implicit; each < implicit + MCG_MAX_IMPLICIT_CHANNELS; each++) {
+    if (each->used && mcg_interface_of(each->channel.link) == interface)
+      forget(each);
+  }
   for (struct mcg_channel *each = channels, *next; each; each = next) {
     next = each->next;
     if (mcg_interface_of(each->link) != interface)
