@@ -25,17 +25,24 @@ enum mcg_status mcg_remove_member(struct netif *netif, const ip_addr_t *group,
   return mcg_set_filter(&mcg_silent_owners[MCG_STATIC_ANY], netif, group, MCG_INCLUDE, NULL, 0);
 }
 
+// Rules and routes need no answer from the module, so any thread may change them.
+static enum mcg_status enter_to(bool adds, struct netif *netif, bool ipv6, unsigned *link) {
+  if (netif && !adds && mcg_index_of(netif) == MCG_NO_INTERFACE)
+    return MCG_ERR_NOT_FOUND;
+  return mcg_netif_enter_lazily(netif, ipv6, link);
+}
+
 static enum mcg_status change_rule(struct netif *netif, enum mcg_rule_list list,
                                    const ip_addr_t *prefix, unsigned length, bool add) {
   unsigned link;
   enum mcg_status status =
-      prefix ? mcg_netif_enter_to(add, netif, IP_IS_V6_VAL(*prefix), &link) : MCG_ERR_INVALID;
+      prefix ? enter_to(add, netif, IP_IS_V6_VAL(*prefix), &link) : MCG_ERR_INVALID;
   if (status != MCG_OK)
     return status;
   struct mcg_address bits;
   mcg_address_from_ip(&bits, prefix);
   status = (add ? mcg_rule_add : mcg_rule_remove)(link, list, &bits, length);
-  mcg_leave();
+  mcg_leave_lazily();
   return status;
 }
 
@@ -54,7 +61,7 @@ static enum mcg_status change_route(const struct mcg_route *route, bool add) {
       IP_IS_V6_VAL(route->prefix) != IP_IS_V6_VAL(route->via))
     return MCG_ERR_INVALID;
   unsigned link;
-  enum mcg_status status = mcg_netif_enter_to(add, route->netif, IP_IS_V6_VAL(route->via), &link);
+  enum mcg_status status = enter_to(add, route->netif, IP_IS_V6_VAL(route->via), &link);
   if (status != MCG_OK)
     return status;
   struct mcg_address prefix, via;
@@ -66,10 +73,11 @@ static enum mcg_status change_route(const struct mcg_route *route, bool add) {
                                    .metric = route->metric,
                                    .link = (uint8_t)link,
                                    .length = (uint8_t)route->length};
-  // So that the applications' own packets follow it too.
-  mcg_output_watch(mcg_interface_of(link), true);
   status = (add ? mcg_route_add : mcg_route_remove)(&ours);
-  mcg_leave();
+  // For the messages of ours that lwIP sends.
+  if (add && status == MCG_OK)
+    mcg_output_watch(mcg_interface_of(link), true);
+  mcg_leave_lazily();
   return status;
 }
 
