@@ -8,7 +8,6 @@
 
 #include "lwip/icmp6.h"
 #include "lwip/ip.h"
-#include "lwip/ip4_frag.h"
 #include "lwip/prot/icmp6.h"
 #include "lwip/sys.h"
 
@@ -19,8 +18,6 @@
 // RFC 4443 section 2.4 (f)
 #define TOO_BIG_INTERVAL 100U
 #define LINK_HEADERS (PBUF_LINK_ENCAPSULATION_HLEN + PBUF_LINK_HLEN)
-
-bool mcg_is_forwarding;
 
 struct datagram {
   struct mcg_address group, source;
@@ -84,7 +81,9 @@ static void report_too_big(struct pbuf *p, const struct datagram *datagram, uint
   struct ip_globals saved = ip_data;
   ip_data.current_netif = mcg_netifs[mcg_interface_of(datagram->link)];
   mcg_address_to_ip(&ip_data.current_iphdr_src, &datagram->source, datagram->link);
+  mcg_is_speaking = true;
   icmp6_packet_too_big(p, mtu);
+  mcg_is_speaking = false;
   ip_data = saved;
 }
 #endif
@@ -124,7 +123,7 @@ static err_t transmit(struct pbuf *p, unsigned out, const struct datagram *datag
 #endif
 #if LWIP_IPV4 && IP_FRAG
   if (datagram->size > mtu_of(out))
-    return ip4_frag(p, mcg_netifs[mcg_interface_of(out)], &(ip4_addr_t){datagram->group.words[0]});
+    return mcg_output_fragments(out, p, &datagram->group);
 #endif
   if ((p->type_internal & PBUF_TYPE_FLAG_STRUCT_DATA_CONTIGUOUS) &&
       (uintptr_t)p->payload >= (uintptr_t)p + LWIP_MEM_ALIGN_SIZE(sizeof *p) + LINK_HEADERS)
@@ -149,13 +148,10 @@ static void send_on(unsigned out, struct pbuf *p, bool copies, const struct data
     return;
   }
   struct pbuf *sent = copies ? pbuf_clone(PBUF_LINK, PBUF_RAM, p) : p;
-  bool was_forwarding = mcg_is_forwarding;
-  mcg_is_forwarding = true;
   if (sent && mcg_netifs[mcg_interface_of(out)] && transmit(sent, out, datagram) == ERR_OK)
     mcg_interfaces[mcg_interface_of(out)].traffic[mcg_is_ipv6(out)].sent++;
   else
     mcg_count(out, MCG_DROP_FORWARD_FAILED);
-  mcg_is_forwarding = was_forwarding;
   if (copies && sent)
     pbuf_free(sent);
 }

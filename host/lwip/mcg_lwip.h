@@ -70,8 +70,32 @@ bool mcg_driver_filter(struct netif *netif, bool ipv6, const struct mcg_address 
 
 // Puts our view of outgoing datagrams in front of the netif's output, or takes it away.
 void mcg_output_watch(unsigned interface, bool on);
-// The netif's own output, past that view. A unicast destination gets its route's next hop.
+// Sends on a link that has a netif, unwatched. The first gives a destination its route's next hop.
 err_t mcg_output(unsigned link, struct pbuf *p, const struct mcg_address *destination);
+err_t mcg_output_via(struct netif *netif, struct pbuf *p, const struct mcg_address *next_hop,
+                     unsigned link);
+err_t mcg_output_fragments(unsigned link, struct pbuf *p, const struct mcg_address *next_hop);
+// Whether a watched link goes straight to lwIP's Ethernet output, which reads no IP header.
+bool mcg_output_is_ethernet(unsigned link);
+
+// For a multicast datagram that an application is sending. False if it is to be dropped.
+bool mcg_take_note(unsigned link, struct pbuf *p, const struct mcg_address *group);
+// Whether a unicast packet that lwIP is sending is mcgate's, and so follows the added routes.
+bool mcg_is_our_message(unsigned link, const struct pbuf *p);
+// Set it around a call that has lwIP send such a packet.
+extern bool mcg_is_speaking;
+
+// A router advertisement, PPP or the application may change it, and lwIP tells nobody.
+static MCG_INLINE uint16_t mcg_mtu_of(const struct netif *netif, bool ipv6) {
+  uint16_t mtu = netif->mtu;
+#if LWIP_IPV6
+  if (ipv6)
+    mtu = netif_mtu6(netif);
+#endif
+  (void)ipv6;
+  // To lwIP an MTU of zero means no limit.
+  return mtu != 0 ? mtu : UINT16_MAX;
+}
 
 // For a multicast datagram whose fixed header is in the first piece. As an input hook, 1 if it has
 // taken `p`.
@@ -89,8 +113,6 @@ bool mcg_tunnel_input(unsigned link, struct pbuf *p);
 err_t mcg_tunnel_output(unsigned link, const struct pbuf *p);
 // The one that a tunnel has just given up, while it passes through IP input.
 extern const struct pbuf *mcg_untunnelled;
-// True while a forwarded datagram passes through a netif's output.
-extern bool mcg_is_forwarding;
 
 // Zero for a message whose own checksum is right.
 uint16_t mcg_message_checksum(unsigned link, const struct mcg_packet *packet, const void *message);

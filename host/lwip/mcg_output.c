@@ -1,4 +1,4 @@
-// Sends the module's messages, and watches the applications' own datagrams to hold or forward them.
+// Sends the module's messages, and decides what becomes of the packets that lwIP sends.
 
 #include "mcg_lwip.h"
 
@@ -17,15 +17,7 @@
 // Internetwork Control (RFC 3376 section 4).
 #define IGMP_PRECEDENCE 0xc0
 
-// The netifs' own output functions, while ours stand in front.
-static struct {
-#if LWIP_IPV4
-  netif_output_fn ip4;
-#endif
-#if LWIP_IPV6
-  netif_output_ip6_fn ip6;
-#endif
-} outputs[MCG_MAX_INTERFACES];
+bool mcg_is_speaking;
 
 uint16_t mcg_message_checksum(unsigned link, const struct mcg_packet *packet, const void *message) {
   uint16_t length = (uint16_t)packet->length;
@@ -43,22 +35,8 @@ uint16_t mcg_message_checksum(unsigned link, const struct mcg_packet *packet, co
 err_t mcg_output(unsigned link, struct pbuf *p, const struct mcg_address *destination) {
   const struct mcg_unicast_route *route =
       mcg_is_multicast(link, destination) ? NULL : mcg_route_on(link, destination);
-  const struct mcg_address *next_hop = route ? MCG_WIDEN(route->via) : destination;
-  unsigned interface = mcg_interface_of(link);
-  struct netif *netif = mcg_netifs[interface];
-#if LWIP_IPV4
-  if (!mcg_is_ipv6(link))
-    return (outputs[interface].ip4 ? outputs[interface].ip4
-                                   : netif->output)(netif, p, &(ip4_addr_t){next_hop->words[0]});
-#endif
-#if LWIP_IPV6
-  ip_addr_t ip;
-  mcg_address_to_ip(&ip, next_hop, link);
-  if (mcg_is_ipv6(link))
-    return (outputs[interface].ip6 ? outputs[interface].ip6 : netif->output_ip6)(netif, p,
-                                                                                 ip_2_ip6(&ip));
-#endif
-  return ERR_IF;
+  return mcg_output_via(mcg_netifs[mcg_interface_of(link)], p,
+                        route ? MCG_WIDEN(route->via) : destination, link);
 }
 
 #if LWIP_IPV4
@@ -131,6 +109,19 @@ static void set_checksum(unsigned link, const struct mcg_packet *packet, uint8_t
   memcpy(field, &checksum, sizeof checksum);
 }
 
+// Whether a message fits the link as it is now. The module is told of a new MTU, and if it has
+// lost a message to it, reports its groups again.
+static bool fits(unsigned link, uint32_t size) {
+  const struct mcg_interface *interface = &mcg_interfaces[mcg_interface_of(link)];
+  struct mcg_link info = interface->links[mcg_is_ipv6(link)];
+  uint16_t mtu = mcg_mtu_of(mcg_netifs[mcg_interface_of(link)], mcg_is_ipv6(link));
+  if (mtu != info.mtu || (size > mtu && interface->news[mcg_is_ipv6(link)])) {
+    info.mtu = mtu;
+    mcg_link_set(link, &info, size > mtu);
+  }
+  return size <= LWIP_MIN(mtu, UINT16_MAX - PBUF_LINK_HLEN - 64U);
+}
+
 bool mcg_port_send(unsigned link, const struct mcg_packet *packet, const uint8_t *payload) {
   const struct netif *netif = mcg_netifs[mcg_interface_of(link)];
   const struct mcg_link *info = &mcg_interfaces[mcg_interface_of(link)].links[mcg_is_ipv6(link)];
@@ -141,7 +132,7 @@ bool mcg_port_send(unsigned link, const struct mcg_packet *packet, const uint8_t
     return true;
   bool alerts = packet->flags & MCG_PACKET_ROUTER_ALERT;
   uint32_t header_size = mcg_is_ipv6(link) ? 40U + 8U * alerts : 20U + 4U * alerts;
-  if (header_size + packet->length > LWIP_MIN(info->mtu, UINT16_MAX - PBUF_LINK_HLEN - 64U))
+  if (!fits(link, header_size + packet->length))
     return false;
   struct pbuf *p = pbuf_alloc(PBUF_LINK, (uint16_t)(header_size + packet->length), PBUF_RAM);
   if (!p)
@@ -163,52 +154,31 @@ bool mcg_port_send(unsigned link, const struct mcg_packet *packet, const uint8_t
   return result == ERR_OK;
 }
 
-static err_t watch(unsigned link, struct pbuf *p, const struct mcg_address *source,
-                   const struct mcg_address *next_hop) {
-  if (mcg_is_multicast(link, next_hop) && !(MCG_FORWARDING && mcg_is_forwarding)) {
-    if (mcg_interfaces[mcg_interface_of(link)].settings.msnip_drop_held &&
-        mcg_channels_hold(link, next_hop, source)) {
-      mcg_count(link, MCG_DROP_HELD);
-      // It is dropped as the network would drop it: the sender sees success.
-      return ERR_OK;
-    }
-    if (MCG_FORWARDING)
-      mcg_forward_ours(p, link);
+bool mcg_take_note(unsigned link, struct pbuf *p, const struct mcg_address *group) {
+  size_t size = mcg_address_size(link), source_offset = mcg_is_ipv6(link) ? 8 : 12;
+  // lwIP keeps a header in one piece, but anyone may call a netif's output.
+  if (p->len < source_offset + 2 * size)
+    return true;
+  struct mcg_address source = mcg_unspecified;
+  memcpy(&source, (const uint8_t *)p->payload + source_offset, size);
+  if (mcg_interfaces[mcg_interface_of(link)].settings.msnip_drop_held &&
+      mcg_channels_hold(link, group, &source)) {
+    mcg_count(link, MCG_DROP_HELD);
+    return false;
   }
-  return mcg_output(link, p, next_hop);
+  if (MCG_FORWARDING)
+    mcg_forward_ours(p, link);
+  return true;
 }
 
-#if LWIP_IPV4
-static err_t watch_ip4(struct netif *netif, struct pbuf *p, const ip4_addr_t *next_hop) {
-  const struct ip_hdr *ip = p->payload;
-  return watch(mcg_link_of(mcg_index_of(netif), false), p, &(struct mcg_address){{ip->src.addr}},
-               &(struct mcg_address){{next_hop->addr}});
-}
-#endif
-
-#if LWIP_IPV6
-static err_t watch_ip6(struct netif *netif, struct pbuf *p, const ip6_addr_t *next_hop) {
-  struct mcg_address source, to = mcg_address_from_ip6(next_hop);
-  memcpy(&source, &((const struct ip6_hdr *)p->payload)->src, sizeof source);
-  return watch(mcg_link_of(mcg_index_of(netif), true), p, &source, &to);
-}
-#endif
-
-#define SWAP_OUTPUT(field, saved, ours) \
-  if (on && !(saved)) { \
-    (saved) = (field); \
-    (field) = (ours); \
-  } else if (!on && (field) == (ours)) { \
-    (field) = (saved); \
-    (saved) = NULL; \
-  }
-
-void mcg_output_watch(unsigned interface, bool on) {
-  struct netif *netif = mcg_netifs[interface];
-#if LWIP_IPV4
-  SWAP_OUTPUT(netif->output, outputs[interface].ip4, watch_ip4)
-#endif
-#if LWIP_IPV6
-  SWAP_OUTPUT(netif->output_ip6, outputs[interface].ip6, watch_ip6)
-#endif
+// lwIP sends the segments of the module's connections when it likes, so they are known by port.
+bool mcg_is_our_message(unsigned link, const struct pbuf *p) {
+  if (mcg_is_speaking)
+    return true;
+  bool ipv6 = mcg_is_ipv6(link);
+  uint16_t port = lwip_htons(mcg_services_of(link)->tcp_port), ports[2];
+  uint16_t header_size = ipv6 ? 40 : (uint16_t)(4 * (pbuf_get_at(p, 0) & 0xf));
+  return port != 0 && pbuf_get_at(p, ipv6 ? 6 : 9) == MCG_TCP &&
+         pbuf_copy_partial(p, ports, sizeof ports, header_size) == sizeof ports &&
+         (ports[0] == port || ports[1] == port);
 }

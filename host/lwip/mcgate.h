@@ -130,7 +130,8 @@ enum mcg_status mcg_add_rule(struct netif *netif, enum mcg_rule_list list, const
 enum mcg_status mcg_remove_rule(struct netif *netif, enum mcg_rule_list list,
                                 const ip_addr_t *prefix, unsigned length);
 
-// A unicast route. It tells where sources lie, and carries our messages to them.
+// A unicast route. It tells where sources lie, and carries our messages to them. The application's
+// own packets follow it only where lwIP has no way for them: on an Ethernet without a gateway.
 struct mcg_route {
   struct netif *netif;
   ip_addr_t prefix, via;

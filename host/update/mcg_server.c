@@ -69,7 +69,9 @@ static void send_to(const struct peer *peer, struct mcg_coap_message *answer) {
   memcpy(p->payload, head, head_size);
   if (answer->payload_size > 0)
     memcpy((uint8_t *)p->payload + head_size, answer->payload, answer->payload_size);
+  mcg_is_speaking = true;
   udp_sendto_if_src(pcb, p, &peer->address, peer->port, served, &peer->ours);
+  mcg_is_speaking = false;
   pbuf_free(p);
 }
 
