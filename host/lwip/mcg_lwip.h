@@ -113,6 +113,31 @@ bool mcg_tunnel_input(unsigned link, struct pbuf *p);
 err_t mcg_tunnel_output(unsigned link, const struct pbuf *p);
 // The one that a tunnel has just given up, while it passes through IP input.
 extern const struct pbuf *mcg_untunnelled;
+// A copy of a datagram's first `size` bytes in one piece, with room for a link's header.
+struct pbuf *mcg_copy_of(const struct pbuf *p, uint16_t size);
+// IP input on `netif` for a datagram that did not pass its hardware as it is now. lwIP checks the
+// sums that `arrival` leaves to software, and with NULL all that it can.
+void mcg_input_again(struct pbuf *p, struct netif *netif, const struct netif *arrival);
+
+// Whether a received pbuf is ours to change and to hand on. A bridge or a driver may hold it too,
+// and a plain PBUF_REF or PBUF_ROM only borrows its bytes. A custom PBUF_REF is a driver's buffer.
+static MCG_INLINE bool mcg_is_exclusive(const struct pbuf *p) {
+  do {
+    bool owns_bytes =
+        (p->type_internal & PBUF_TYPE_FLAG_STRUCT_DATA_CONTIGUOUS) ||
+        ((p->flags & PBUF_FLAG_IS_CUSTOM) && (p->type_internal & PBUF_TYPE_FLAG_DATA_VOLATILE));
+    if (p->ref != 1 || !owns_bytes)
+      return false;
+  } while ((p = p->next) != NULL);
+  return true;
+}
+
+// Whether any netif may leave the checksum of a datagram's payload to its hardware.
+#define MCG_OFFLOADS \
+  (LWIP_CHECKSUM_CTRL_PER_NETIF || !CHECKSUM_GEN_UDP || !CHECKSUM_GEN_ICMP || !CHECKSUM_GEN_ICMP6)
+// Makes that checksum right for the netif `to`, or with NULL for a way on which no hardware makes
+// it. `p` is ours to change, and came in or was sent on `link`. False if it is damaged.
+bool mcg_offload_adapt(struct pbuf *p, unsigned link, const struct netif *to, bool is_ours);
 
 // Zero for a message whose own checksum is right.
 uint16_t mcg_message_checksum(unsigned link, const struct mcg_packet *packet, const void *message);

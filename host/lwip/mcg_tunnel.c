@@ -31,7 +31,7 @@ err_t mcg_tunnel_output(unsigned link, const struct pbuf *p) {
   const struct mcg_interface *interface = &mcg_interfaces[mcg_interface_of(link)];
   const struct ip_hdr *inner = p->payload;
   // lwIP cannot fragment a datagram with options.
-  if (p->tot_len + OPTION_SIZE > interface->links[0].mtu ||
+  if (p->tot_len + OPTION_SIZE > mcg_mtu_of(mcg_netifs[mcg_interface_of(link)], false) ||
       IPH_HL_BYTES(inner) + OPTION_SIZE > IP_HLEN_MAX)
     return ERR_VAL;
   struct pbuf *wrapped = pbuf_alloc(PBUF_LINK, (uint16_t)(p->tot_len + OPTION_SIZE), PBUF_RAM);
@@ -64,6 +64,16 @@ bool mcg_tunnel_input(unsigned link, struct pbuf *p) {
     pbuf_free(p);
     return true;
   }
+  if (!mcg_is_exclusive(p)) {
+    struct pbuf *copy = mcg_copy_of(p, p->tot_len);
+    pbuf_free(p);
+    if (!copy) {
+      mcg_count(link, MCG_DROP_FORWARD_FAILED);
+      return true;
+    }
+    p = copy;
+    ip = p->payload;
+  }
   // The original addresses are where the shorter header ends.
   memmove((uint8_t *)ip + OPTION_SIZE, ip, IP_HLEN - ADDRESSES);
   pbuf_remove_header(p, OPTION_SIZE);
@@ -78,7 +88,7 @@ bool mcg_tunnel_input(unsigned link, struct pbuf *p) {
     return true;
   }
   mcg_untunnelled = p;
-  ip4_input(p, netif);
+  mcg_input_again(p, netif, NULL);
   mcg_untunnelled = NULL;
   return true;
 }
