@@ -8,13 +8,12 @@
 #include "mcg_port.h"
 #include "mcg_rules.h"
 
-// For a group beyond link scope. Most nodes have no lists, and IPv4 has no scopes of its own.
-static MCG_INLINE enum mcg_drop check(unsigned link, const struct mcg_address *group,
-                                      const struct mcg_address *source) {
+// For a group beyond link scope.
+static enum mcg_drop check(unsigned link, const struct mcg_address *group,
+                           const struct mcg_address *source) {
   if (mcg_barred_interfaces >> mcg_interface_of(link) & 1)
     return MCG_DROP_DENIED;
-  return mcg_rule_count != 0 || mcg_is_ipv6(link) ? mcg_rules_check(link, group, source)
-                                                  : MCG_DROP_NONE;
+  return mcg_rules_check(link, group, source);
 }
 
 // Without routing, a source is out of place if it is ours, or on the prefix of another open link.
@@ -29,10 +28,10 @@ static bool lies_elsewhere(unsigned link, const struct mcg_address *source, mcg_
 }
 
 static mcg_mask pass_outputs(mcg_mask outputs, unsigned link, const struct mcg_address *group,
-                             const struct mcg_address *source, unsigned hop_limit) {
+                             const struct mcg_address *source, unsigned hop_limit, bool checks) {
   for (unsigned left = outputs; left; left &= left - 1) {
     unsigned out = mcg_link_of((unsigned)__builtin_ctz(left), mcg_is_ipv6(link));
-    enum mcg_drop fault = check(out, group, source);
+    enum mcg_drop fault = checks ? check(out, group, source) : MCG_DROP_NONE;
     if (!fault && hop_limit <= mcg_interfaces[mcg_interface_of(out)].settings.ttl_threshold)
       fault = MCG_DROP_TTL_EXPIRED;
     if (fault) {
@@ -50,10 +49,14 @@ static MCG_INLINE void count_use(struct mcg_entry *entry) {
   }
 }
 
+static bool takes_notices(unsigned link) {
+  return mcg_module_serves(link) && mcg_engine_has(MCG_EXPORT_NOTICE);
+}
+
 static void give_notice(unsigned link, const struct mcg_address *group,
                         const struct mcg_address *source, enum mcg_notice notice) {
   int32_t ignored;
-  if (!mcg_module_serves(link) || !mcg_engine_has(MCG_EXPORT_NOTICE) ||
+  if (!takes_notices(link) ||
       !mcg_limits_allow(link, (enum mcg_work)(MCG_WORK_NO_ENTRY + notice)) || !mcg_enter())
     return;
   *(struct mcg_channel_info *)mcg_module_inbox() = (struct mcg_channel_info){*group, *source};
@@ -72,15 +75,38 @@ static void forget_old_notices(void) {
     entry->noticed_on = 0;
 }
 
+static bool lacks_entry(unsigned link, const struct mcg_entry *channel,
+                        const struct mcg_address *group, const struct mcg_address *source) {
+  return (mcg_admissions[mcg_is_ipv6(link)].flooding & mcg_bit_of(link)) &&
+         !(channel && channel->live.accept) && mcg_is_routable(link, source) &&
+         !check(link, group, source);
+}
+
+bool mcg_forwarding_needs_module(unsigned link, const struct mcg_address *group,
+                                 const struct mcg_address *source) {
+  if (!(mcg_admissions[mcg_is_ipv6(link)].routed & mcg_bit_of(link)) ||
+      mcg_scope_of(link, group) <= MCG_LINK_SCOPE || !takes_notices(link))
+    return false;
+  const struct mcg_entry *channel = mcg_entry_find(mcg_is_ipv6(link), group, source);
+  mcg_mask input = channel ? mcg_flow_input(channel) : 0;
+  if (lacks_entry(link, channel, group, source))
+    return true;
+  if (!input || (input & mcg_bit_of(link)))
+    return false;
+  forget_old_notices();
+  return !(channel->noticed_on & mcg_bit_of(link));
+}
+
 enum arrival { UNCLAIMED, EXPECTED, MISPLACED };
 
 // On a routed link. What a proxy has left behind names no incoming interface, and is unclaimed.
-__attribute__((noinline)) static enum arrival
-judge_arrival(unsigned link, const struct mcg_address *group, const struct mcg_address *source) {
+__attribute__((noinline)) static enum arrival judge_arrival(unsigned link,
+                                                            const struct mcg_address *group,
+                                                            const struct mcg_address *source,
+                                                            bool gives_notice) {
   bool ipv6 = mcg_is_ipv6(link);
   struct mcg_entry *channel = mcg_entry_find(ipv6, group, source);
-  if ((mcg_admissions[ipv6].flooding & mcg_bit_of(link)) && !(channel && channel->live.accept) &&
-      mcg_is_routable(link, source) && !check(link, group, source)) {
+  if (gives_notice && lacks_entry(link, channel, group, source)) {
     give_notice(link, group, source, MCG_NOTICE_NO_ENTRY);
     channel = mcg_entry_find(ipv6, group, source);
   }
@@ -94,7 +120,7 @@ judge_arrival(unsigned link, const struct mcg_address *group, const struct mcg_a
   // Once in each second of the clock for an entry, so that one stream cannot use up the link's
   // notices.
   forget_old_notices();
-  if (!(channel->noticed_on & mcg_bit_of(link))) {
+  if (gives_notice && !(channel->noticed_on & mcg_bit_of(link))) {
     channel->noticed_on |= mcg_bit_of(link) & MCG_ALL_INTERFACES;
     give_notice(link, group, source, MCG_NOTICE_WRONG_INTERFACE);
   }
@@ -103,13 +129,15 @@ judge_arrival(unsigned link, const struct mcg_address *group, const struct mcg_a
 
 mcg_mask mcg_forwarding_outputs(unsigned link, const struct mcg_address *group,
                                 const struct mcg_address *source, unsigned hop_limit,
-                                bool is_ours) {
+                                unsigned origin) {
   bool ipv6 = mcg_is_ipv6(link);
   const struct mcg_admissions *links = &mcg_admissions[ipv6];
   mcg_mask input = mcg_bit_of(link), others = links->open & (mcg_mask)~input;
   if (!(links->open & input) || mcg_scope_of(link, group) <= MCG_LINK_SCOPE)
     return 0;
-  enum arrival arrival = links->routed & input ? judge_arrival(link, group, source) : UNCLAIMED;
+  enum arrival arrival = links->routed & input
+                             ? judge_arrival(link, group, source, !(origin & MCG_UNNOTICED))
+                             : UNCLAIMED;
   if (arrival == MISPLACED)
     return 0;
   struct mcg_entry *any =
@@ -121,10 +149,13 @@ mcg_mask mcg_forwarding_outputs(unsigned link, const struct mcg_address *group,
   if (!outputs)
     return 0;
 
-  enum mcg_drop fault =
-      mcg_is_routable(link, source) ? check(link, group, source) : MCG_DROP_SCOPED;
+  // Most nodes have no lists, and IPv4 has no scopes of its own.
+  bool checks = ipv6 || (mcg_rule_count | mcg_barred_interfaces) != 0;
+  enum mcg_drop fault = mcg_is_routable(link, source) ? MCG_DROP_NONE : MCG_DROP_SCOPED;
+  if (!fault && checks)
+    fault = check(link, group, source);
   // Ours has been forwarded as it was sent, and may come back through lwIP's loopback.
-  if (!fault && !is_ours &&
+  if (!fault && !(origin & MCG_OURS) &&
       (arrival == UNCLAIMED ? lies_elsewhere(link, source, others)
                             : mcg_port_is_ours(link, source)))
     fault = MCG_DROP_WRONG_INTERFACE;
@@ -132,7 +163,7 @@ mcg_mask mcg_forwarding_outputs(unsigned link, const struct mcg_address *group,
     mcg_count(link, fault);
     return 0;
   }
-  outputs = pass_outputs(outputs, link, group, source, hop_limit);
+  outputs = pass_outputs(outputs, link, group, source, hop_limit, checks);
   if (outputs) {
     mcg_interfaces[mcg_interface_of(link)].traffic[ipv6].received++;
     count_use(channel);

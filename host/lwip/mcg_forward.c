@@ -244,9 +244,37 @@ static struct netif *find_listener(mcg_mask outputs, const struct datagram *data
   return found;
 }
 
-static MCG_INLINE mcg_mask outputs_for(const struct datagram *datagram) {
-  return mcg_forwarding_outputs(datagram->link, &datagram->group, &datagram->source,
-                                datagram->hop_limit, datagram->is_ours);
+enum turn { NOW, LATER, UNHEARD };
+
+// Where the module may not run, a datagram that it must hear of is left to lwIP's thread. If there
+// is no room for that, it goes by the entries as they are.
+static enum turn take_turn(const struct pbuf *p, const struct datagram *datagram,
+                           mcg_resume_fn resume) {
+  if (!mcg_forwarding_needs_module(datagram->link, &datagram->group, &datagram->source))
+    return NOW;
+  return !NO_SYS && mcg_postpone(p, datagram->size, mcg_interface_of(datagram->link), resume)
+             ? LATER
+             : UNHEARD;
+}
+
+static MCG_INLINE mcg_mask outputs_for(const struct datagram *datagram, unsigned origin,
+                                       enum turn turn) {
+  mcg_mask outputs = mcg_forwarding_outputs(datagram->link, &datagram->group, &datagram->source,
+                                            datagram->hop_limit, origin);
+  if (turn == UNHEARD && !outputs)
+    mcg_count(datagram->link, MCG_DROP_BUSY);
+  return outputs;
+}
+
+static const struct pbuf *resumed;
+
+static void resume_received(struct pbuf *p, unsigned interface) {
+  struct netif *netif = mcg_netifs[interface];
+  bool was_tunnelled = is_tunnel(mcg_link_of(interface, IP_HDR_GET_VERSION(p->payload) == 6));
+  resumed = p;
+  mcg_untunnelled = was_tunnelled ? p : NULL;
+  mcg_input_again(p, netif, was_tunnelled ? NULL : netif);
+  resumed = mcg_untunnelled = NULL;
 }
 
 int mcg_forward(struct pbuf *p, struct netif *netif, bool ipv6) {
@@ -263,7 +291,13 @@ int mcg_forward(struct pbuf *p, struct netif *netif, bool ipv6) {
   datagram.is_ours = false;
   if (!read_header(p, &datagram))
     return false;
-  mcg_mask outputs = outputs_for(&datagram);
+  bool may_run = mcg_input_may_run() || p == resumed;
+  enum turn turn = may_run ? NOW : take_turn(p, &datagram, resume_received);
+  if (turn == LATER) {
+    pbuf_free(p);
+    return true;
+  }
+  mcg_mask outputs = outputs_for(&datagram, may_run ? MCG_RECEIVED : MCG_UNNOTICED, turn);
   if (!outputs)
     return false;
 
@@ -301,11 +335,23 @@ void mcg_forward_unicast(struct pbuf *p, unsigned link, unsigned out,
   pbuf_free(copy);
 }
 
+static void resume_ours(struct pbuf *p, unsigned interface) {
+  struct datagram datagram = {.link = mcg_link_of(interface, IP_HDR_GET_VERSION(p->payload) == 6),
+                              .is_ours = true};
+  if (read_header(p, &datagram))
+    send_on_all(outputs_for(&datagram, MCG_OURS, NOW), p, false, &datagram);
+  pbuf_free(p);
+}
+
 void mcg_forward_ours(struct pbuf *p, unsigned link) {
   struct datagram datagram = {.link = link, .is_ours = true};
   if (IP_HDR_GET_VERSION(p->payload) != (mcg_is_ipv6(link) ? 6 : 4) || !read_header(p, &datagram))
     return;
-  send_on_all(outputs_for(&datagram), p, true, &datagram);
+  bool may_run = mcg_may_run();
+  enum turn turn = may_run ? NOW : take_turn(p, &datagram, resume_ours);
+  unsigned origin = may_run ? MCG_OURS : MCG_OURS | MCG_UNNOTICED;
+  if (turn != LATER)
+    send_on_all(outputs_for(&datagram, origin, turn), p, true, &datagram);
 }
 
 #endif

@@ -115,6 +115,12 @@ err_t mcg_tunnel_output(unsigned link, const struct pbuf *p);
 extern const struct pbuf *mcg_untunnelled;
 // A copy of a datagram's first `size` bytes in one piece, with room for a link's header.
 struct pbuf *mcg_copy_of(const struct pbuf *p, uint16_t size);
+// Has lwIP's own thread call `resume` with such a copy, which that frees. False if there is no
+// room.
+typedef void (*mcg_resume_fn)(struct pbuf *copy, unsigned interface);
+bool mcg_postpone(const struct pbuf *p, uint16_t size, unsigned interface, mcg_resume_fn resume);
+// Input is in that thread, unless drivers take the core lock for it.
+#define mcg_input_may_run() (NO_SYS || !LWIP_TCPIP_CORE_LOCKING_INPUT || mcg_may_run())
 // IP input on `netif` for a datagram that did not pass its hardware as it is now. lwIP checks the
 // sums that `arrival` leaves to software, and with NULL all that it can.
 void mcg_input_again(struct pbuf *p, struct netif *netif, const struct netif *arrival);
