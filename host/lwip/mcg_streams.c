@@ -23,11 +23,13 @@ static struct stream {
   unsigned link;
   // It has ended, and the module has yet to be told.
   bool is_lost;
+  // A bit for each step that came on a driver's thread, and waits for lwIP's.
+  uint8_t due;
 } streams[MCG_MAX_STREAMS];
 
 static struct tcp_pcb *listener;
 static uint16_t wanted_port;
-static bool has_losses;
+static bool has_news;
 // The one that lwIP is calling us about. It must be told if that has been aborted meanwhile.
 static const struct tcp_pcb *current;
 
@@ -40,6 +42,7 @@ static void drop(struct stream *stream) {
     pbuf_free(stream->unread);
   stream->unread = NULL;
   stream->pcb = NULL;
+  stream->due = 0;
   if (!pcb)
     return;
   if (pcb == current)
@@ -54,27 +57,49 @@ static uint16_t tell(const struct stream *stream, enum mcg_stream_step step) {
     return 0;
   struct mcg_packet *packet = mcg_module_inbox();
   size_t room = LWIP_MIN(mcg_module_manifest()->inbox_size - sizeof *packet, UINT16_MAX);
-  uint16_t length =
-      stream->unread ? pbuf_copy_partial(stream->unread, packet + 1, (uint16_t)room, 0) : 0;
+  uint16_t length = step == MCG_STREAM_DATA && stream->unread
+                        ? pbuf_copy_partial(stream->unread, packet + 1, (uint16_t)room, 0)
+                        : 0;
   *packet = (struct mcg_packet){
       .source = *MCG_WIDEN(stream->peer), .length = length, .protocol = MCG_TCP};
   int32_t used;
   return mcg_module_call(MCG_EXPORT_STREAM, stream->link, step, length, &used) ? (uint16_t)used : 0;
 }
 
-static err_t carry_out(struct stream *stream, struct tcp_pcb *pcb, enum mcg_stream_step step) {
-  bool has_entered = mcg_enter();
-  current = pcb;
-  if (step == MCG_STREAM_CLOSE || !has_entered)
+// The caller has entered. The module may drop the stream, which leaves nothing unread.
+static void take_step(struct stream *stream, enum mcg_stream_step step) {
+  if (step == MCG_STREAM_CLOSE)
     drop(stream);
-  if (!has_entered)
-    return ERR_ABRT;
-  for (uint16_t used; (used = tell(stream, step)) != 0 && current;) {
-    tcp_recved(pcb, used);
+  for (uint16_t used; (used = tell(stream, step)) != 0 && stream->unread;) {
+    tcp_recved(stream->pcb, used);
     stream->unread = pbuf_free_header(stream->unread, used);
     if (!stream->unread)
       break;
   }
+}
+
+// The steps are numbered in the order in which they happen.
+static void take_due_steps(struct stream *stream) {
+  while (stream->due) {
+    enum mcg_stream_step step = (enum mcg_stream_step)__builtin_ctz(stream->due);
+    stream->due &= (uint8_t)(stream->due - 1);
+    take_step(stream, step);
+  }
+}
+
+static err_t carry_out(struct stream *stream, struct tcp_pcb *pcb, enum mcg_stream_step step) {
+  if (!mcg_input_may_run() || stream->due) {
+    stream->due |= (uint8_t)(1U << step);
+    has_news = true;
+    mcg_port_wake_after(0);
+    return ERR_OK;
+  }
+  if (!mcg_enter()) {
+    drop(stream);
+    return ERR_ABRT;
+  }
+  current = pcb;
+  take_step(stream, step);
   mcg_leave();
   err_t result = current ? ERR_OK : ERR_ABRT;
   current = NULL;
@@ -108,7 +133,7 @@ static void on_error(void *context, err_t error) {
     current = NULL;
   stream->pcb = NULL;
   drop(stream);
-  has_losses = stream->is_lost = true;
+  has_news = stream->is_lost = true;
   mcg_port_wake_after(0);
 }
 
@@ -233,14 +258,16 @@ void mcg_port_poll_streams(void) {
   // A half-open connection can keep the port for a while.
   if (!listener && wanted_port != 0)
     listen_on(wanted_port);
-  if (!has_losses)
+  if (!has_news)
     return;
-  has_losses = false;
+  has_news = false;
   EACH_STREAM(each) {
     bool is_lost = each->is_lost;
     each->is_lost = false;
     if (is_lost)
       tell(each, MCG_STREAM_CLOSE);
+    if (LWIP_TCPIP_CORE_LOCKING_INPUT)
+      take_due_steps(each);
   }
 }
 
