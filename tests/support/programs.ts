@@ -134,6 +134,19 @@ async function threaded(version: LwipVersion, locksCore: boolean): Promise<Progr
   };
 }
 
+/** Threads, and netifs that differ in what their hardware does, as a gateway's often do. */
+async function dataPath(): Promise<Program> {
+  const sockets = await threaded("2.2.1", true);
+  const base = await stack();
+  return {
+    ...sockets,
+    title: "the data path's cases",
+    flags: [...SANITIZED.flags, "-DLWIP_CHECKSUM_CTRL_PER_NETIF=1"],
+    ours: [...base.ours, ...inProject("tests/lwip/data-path").flatMap(cFiles)],
+    linkFlags: ["-pthread", "-Wl,--wrap=mcg_engine_call"],
+  };
+}
+
 async function desktop(): Promise<Program> {
   const program = await desktopProgram();
   return {
@@ -202,6 +215,7 @@ export const PROGRAMS = {
   "harness-2.1.3": () => harness("2.1.3"),
   "threaded-2.2.1": () => threaded("2.2.1", true),
   "threaded-2.1.3": () => threaded("2.1.3", false),
+  "data-path": dataPath,
   "harness-native": nativeHarness,
   "harness-ipv4": harnessWithoutIpv6,
   packer: packerProgram,
