@@ -54,6 +54,7 @@ export const enums = {
     "rules-full": "No room for another rule",
     "routes-full": "No room for another unicast route",
     ...MODULE_LIMITS,
+    "wrap-bypassed": "With WRAP, lwIP still calls its own IGMP or MLD: -flto, or a missing --wrap",
   },
   Drop: {
     none: "Accepted",

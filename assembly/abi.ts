@@ -44,6 +44,7 @@ export const enum Status {
   NestingLimit = 17,
   FrameLimit = 18,
   SizeLimit = 19,
+  WrapBypassed = 20,
 }
 
 export const enum Drop {

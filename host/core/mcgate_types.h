@@ -46,6 +46,7 @@ enum mcg_status {
   MCG_ERR_NESTING_LIMIT = 17, // The module has more blocks within blocks than MCG_MAX_NESTING
   MCG_ERR_FRAME_LIMIT = 18, // One of its functions has more than 128 locals and operands at once, 256 slots or 8 results
   MCG_ERR_SIZE_LIMIT = 19, // It has more than 65,535 functions, types or table elements, or a function that packs to 2 MiB
+  MCG_ERR_WRAP_BYPASSED = 20, // With WRAP, lwIP still calls its own IGMP or MLD: -flto, or a missing --wrap
 };
 
 enum mcg_drop {
@@ -255,8 +256,8 @@ enum mcg_tree_state {
   MCG_TREE_INACTIVE = 4, // HPIM-DM: no neighbour has it
 };
 
-#define MCG_STATUS_COUNT 20
-#define MCG_STATUS_NAMES "ok\0" "invalid\0" "groups-full\0" "sources-full\0" "channels-full\0" "interfaces-full\0" "ssm-needs-source\0" "not-found\0" "unsupported\0" "busy\0" "filter-refused\0" "bad-settings\0" "bad-module\0" "newer-abi\0" "no-memory\0" "rules-full\0" "routes-full\0" "nesting-limit\0" "frame-limit\0" "size-limit\0"
+#define MCG_STATUS_COUNT 21
+#define MCG_STATUS_NAMES "ok\0" "invalid\0" "groups-full\0" "sources-full\0" "channels-full\0" "interfaces-full\0" "ssm-needs-source\0" "not-found\0" "unsupported\0" "busy\0" "filter-refused\0" "bad-settings\0" "bad-module\0" "newer-abi\0" "no-memory\0" "rules-full\0" "routes-full\0" "nesting-limit\0" "frame-limit\0" "size-limit\0" "wrap-bypassed\0"
 
 #define MCG_DROP_COUNT 46
 #define MCG_DROP_NAMES "none\0" "bad-ip-header\0" "bad-checksum\0" "fragment\0" "too-long\0" "truncated\0" "unhandled-type\0" "bad-group\0" "bad-source\0" "bad-option\0" "bad-ttl\0" "no-router-alert\0" "off-link\0" "unspecified-source\0" "bad-destination\0" "unknown-record\0" "ssm-any-source\0" "older-host\0" "groups-full\0" "sources-full\0" "routers-full\0" "publishers-full\0" "notices-full\0" "no-module\0" "busy\0" "send-failed\0" "held\0" "scoped\0" "denied\0" "ttl-expired\0" "too-big\0" "wrong-interface\0" "forward-failed\0" "forwarding-full\0" "upstream-refused\0" "members-full\0" "rate-limited\0" "over-share\0" "malformed\0" "unknown-neighbour\0" "bad-authentication\0" "dvmrp-v3\0" "neighbours-full\0" "trees-full\0" "paths-full\0" "filter-refused\0"

@@ -12,6 +12,7 @@
 #include "mcg_requests.h"
 #include "mcg_routing.h"
 #include "mcg_settings.h"
+#include "mcg_wrap.h"
 
 static struct mcg_options current;
 
@@ -39,6 +40,8 @@ enum mcg_status mcg_start(const struct mcg_options *options) {
   LWIP_ASSERT_CORE_LOCKED();
   if (!options || !options->module || (!options->arena && !MCG_AHEAD_OF_TIME))
     return MCG_ERR_INVALID;
+  if (!mcg_is_diverted())
+    return MCG_ERR_WRAP_BYPASSED;
   if (!mcg_enter())
     return MCG_ERR_BUSY;
   mcg_loader_finish((struct mcg_bytes){0}, NULL);

@@ -10,6 +10,7 @@
 #include "mcg_interfaces.h"
 #include "mcg_module.h"
 #include "mcg_requests.h"
+#include "mcg_wrap.h"
 
 // Where lwIP's own files cannot be left out of the build, the linker's --wrap diverts to these.
 #ifdef MCG_WRAP_SEAM
@@ -148,6 +149,11 @@ static bool hears_otherwise(struct netif *netif, bool ipv6, const struct mcg_add
 #else
 #define STOCK(call) ((void)0)
 #define STOCK_OR_ELSE(has_groups, call, otherwise) (otherwise)
+
+// This draws the file out of an archive. If lwIP's own are linked too, the linker then says so.
+bool mcg_is_diverted(void) {
+  return true;
+}
 #endif
 
 #if LWIP_IPV4

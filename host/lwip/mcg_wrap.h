@@ -12,4 +12,7 @@ int mcg_examine_ip6(struct pbuf *p, struct netif *netif);
 
 #endif
 
+// False if lwIP's calls still reach its own code: a --wrap is missing, or -flto has undone it.
+bool mcg_is_diverted(void);
+
 #endif
