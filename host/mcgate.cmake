@@ -1,20 +1,31 @@
 # mcgate in a CMake project that has an lwIP of its own. docs/porting.md shows its use.
+#
+# A function sees its caller's variables, and the cache's where one is unset. So each variable
+# here is given a value, if only "", before it is read.
+
+cmake_policy(VERSION 3.19)
 
 get_filename_component(MCGATE_DIR "${CMAKE_CURRENT_LIST_DIR}/.." ABSOLUTE)
 set(MCGATE_DIR "${MCGATE_DIR}" CACHE INTERNAL "")
 
+include("${CMAKE_CURRENT_LIST_DIR}/cmake/targets.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/cmake/capacities.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/cmake/seam.cmake")
+
 function(mcgate_run output)
   find_program(MCGATE_NODE node REQUIRED)
-  set(command "${MCGATE_DIR}/build/js/cli/main.js")
+  get_filename_component(root "${CMAKE_CURRENT_FUNCTION_LIST_DIR}" DIRECTORY)
+  set(command "${root}/build/js/cli/main.js")
   if(NOT EXISTS "${command}")
-    message(FATAL_ERROR "mcgate is not built. Run `npm run build` in ${MCGATE_DIR}")
+    message(FATAL_ERROR "mcgate is not built. Run `npm run build` in ${root}")
   endif()
   execute_process(COMMAND "${MCGATE_NODE}" "${command}" ${ARGN} OUTPUT_VARIABLE printed
                   OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
   set(${output} "${printed}" PARENT_SCOPE)
 endfunction()
 
-# Adds the host, wasm3 and a module to a target that can see lwIP's headers and lwipopts.h.
+# Adds the host, wasm3 and a module to a target that can see lwIP's headers and lwipopts.h. If that
+# is an INTERFACE or IMPORTED library, each target that links it compiles them.
 #
 #   PROFILE name     the module; gateway by default
 #   CAPACITIES ...   options for `mcgate build`, such as --groups 16
@@ -24,81 +35,87 @@ endfunction()
 #   UPDATER          adds the updater, which needs the PSA Crypto API
 #   WRAP             has the linker divert lwIP's calls, where its files cannot be left out
 function(mcgate_add target)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "AHEAD_OF_TIME;FIXED_MODULE;STOCK_DISPATCH;UPDATER;WRAP"
+  cmake_parse_arguments(PARSE_ARGV 1 mcgate "AHEAD_OF_TIME;FIXED_MODULE;STOCK_DISPATCH;UPDATER;WRAP"
                         "PROFILE" "CAPACITIES")
-  if(arg_UNPARSED_ARGUMENTS)
-    message(FATAL_ERROR "mcgate_add does not know ${arg_UNPARSED_ARGUMENTS}")
+  if(mcgate_UNPARSED_ARGUMENTS)
+    message(FATAL_ERROR "mcgate_add does not know ${mcgate_UNPARSED_ARGUMENTS}")
   endif()
-  if(NOT arg_PROFILE)
-    set(arg_PROFILE gateway)
+  set(profile gateway)
+  if(mcgate_PROFILE)
+    set(profile ${mcgate_PROFILE})
   endif()
-  set(host "${MCGATE_DIR}/host")
-  set(out "${CMAKE_CURRENT_BINARY_DIR}/mcgate-${target}")
-  set(build build --profile ${arg_PROFILE} ${arg_CAPACITIES} --out "${out}")
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${MCGATE_DIR}/package.json")
+  _mcgate_resolve(target "${target}")
+  _mcgate_scopes(private public ${target})
+  set(host "${CMAKE_CURRENT_FUNCTION_LIST_DIR}")
+  _mcgate_output_folder(out ${target})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${host}/../package.json")
 
   set(parts core lwip)
-  if(arg_UPDATER)
+  if(mcgate_UPDATER)
     list(APPEND parts update)
   endif()
-  foreach(part ${parts})
+  set(sources "")
+  foreach(part IN LISTS parts)
     file(GLOB found "${host}/${part}/*.c")
     list(APPEND sources ${found})
-    target_include_directories(${target} PUBLIC "${host}/${part}")
+    # The headers are C11, whatever the warnings of the files that include them.
+    target_include_directories(${target} SYSTEM ${public} "${host}/${part}")
   endforeach()
 
-  if(arg_AHEAD_OF_TIME)
-    mcgate_run(printed ${build} --aot)
-    set(generated "${out}/modules/${arg_PROFILE}.aot.c")
+  set(build --profile ${profile} --out "${out}")
+  if(mcgate_AHEAD_OF_TIME)
+    list(APPEND build --aot)
+    set(module "${out}/modules/${profile}.aot.c")
     list(REMOVE_ITEM sources "${host}/core/mcg_wasm3.c")
-    target_compile_definitions(${target} PUBLIC MCG_AHEAD_OF_TIME=1)
   else()
-    mcgate_run(printed ${build})
+    set(module "${out}/modules/${profile}.c")
     mcgate_run(wasm3 source wasm3)
-    set(generated "${out}/modules/${arg_PROFILE}.c")
-    target_include_directories(${target} SYSTEM PRIVATE "${wasm3}")
+    target_include_directories(${target} SYSTEM ${private} "${wasm3}")
   endif()
-  foreach(option FIXED_MODULE STOCK_DISPATCH)
-    if(arg_${option})
-      target_compile_definitions(${target} PUBLIC MCG_${option}=1)
+  foreach(option AHEAD_OF_TIME FIXED_MODULE STOCK_DISPATCH)
+    if(mcgate_${option})
+      target_compile_definitions(${target} ${public} MCG_${option}=1)
     endif()
   endforeach()
-  # The interpreter is optimised even in a debug build. Warnings in others' code are not ours.
-  set_source_files_properties("${host}/core/mcg_executor.c" "${host}/core/mcg_executor_rare.c"
-                              TARGET_DIRECTORY ${target} PROPERTIES COMPILE_OPTIONS "-Os")
-  set_source_files_properties("${generated}" "${host}/core/mcg_wasm3.c" TARGET_DIRECTORY ${target}
-                              PROPERTIES COMPILE_OPTIONS "-w;-Os")
-  if(arg_PROFILE MATCHES "^(listener|sensor)$" AND NOT arg_UPDATER)
-    target_compile_definitions(${target} PUBLIC MCG_FORWARDING=0)
+  if(profile MATCHES "^(listener|sensor)$" AND NOT mcgate_UPDATER)
+    target_compile_definitions(${target} ${public} MCG_FORWARDING=0)
   endif()
 
-  if(arg_WRAP)
+  if(mcgate_WRAP)
     list(REMOVE_ITEM sources "${host}/lwip/mcg_timeouts.c")
-    target_compile_definitions(${target} PRIVATE MCG_WRAP_SEAM)
-    set(seam igmp_init igmp_start ip4_input ip6_input)
-    foreach(name stop report_groups lookfor_group input tmr joingroup joingroup_netif leavegroup
-                 leavegroup_netif)
-      list(APPEND seam igmp_${name} mld6_${name})
-    endforeach()
-    list(TRANSFORM seam PREPEND "-Wl,--wrap=")
-    # An archive gives up only what has been asked for by the time the linker reads it.
-    target_link_options(${target} PUBLIC ${seam} -Wl,-u,__wrap_igmp_init,-u,__wrap_mld6_stop
-                        -Wl,-u,__wrap_ip4_input,-u,__wrap_ip6_input)
+    _mcgate_wrap(${target})
   else()
-    get_target_property(theirs ${target} SOURCES)
-    if(theirs)
-      list(FILTER theirs EXCLUDE REGEX "core/(ipv4/igmp|ipv6/mld6|timeouts)\\.c$")
-      set_target_properties(${target} PROPERTIES SOURCES "${theirs}")
-    endif()
+    _mcgate_replace(${target})
   endif()
-  target_sources(${target} PRIVATE ${sources} "${generated}")
+  target_sources(${target} ${private} ${sources} "${module}")
+
+  _mcgate_use_own_flags(${sources} "${module}")
+  # The interpreter is optimised even in a debug build.
+  file(GLOB interpreter "${host}/core/mcg_executor*.c" "${host}/core/mcg_wasm3.c")
+  _mcgate_at_end(_mcgate_compile_with -Os "${interpreter};${module}")
+  _mcgate_at_end(_mcgate_include_everywhere "${host}/lwip")
+  _mcgate_at_end(_mcgate_build_module ${target} "${build}" "${mcgate_CAPACITIES}")
 endfunction()
 
 # Defines mcg_trusted_key from a P-256 public key in PEM, for the updater.
 function(mcgate_trust target key)
+  _mcgate_resolve(target "${target}")
+  _mcgate_scopes(private public ${target})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${key}")
   mcgate_run(text embed-key "${key}")
-  set(file "${CMAKE_CURRENT_BINARY_DIR}/mcgate-${target}/key.c")
-  file(CONFIGURE OUTPUT "${file}" CONTENT "${text}\n")
-  target_sources(${target} PRIVATE "${file}")
+  _mcgate_output_folder(out ${target})
+  file(CONFIGURE OUTPUT "${out}/key.c" CONTENT "${text}\n")
+  target_sources(${target} ${private} "${out}/key.c")
+  _mcgate_use_own_flags("${out}/key.c")
+endfunction()
+
+# The project's warnings and language standard are for its own code. GCC prints the notes of
+# -Wc++-compat even under -w.
+function(_mcgate_use_own_flags)
+  _mcgate_at_end(_mcgate_compile_with "-std=gnu11;-w;-Wno-c++-compat" "${ARGN}")
+endfunction()
+
+function(_mcgate_output_folder result target)
+  string(REPLACE "::" "-" name ${target})
+  set(${result} "${CMAKE_CURRENT_BINARY_DIR}/mcgate-${name}" PARENT_SCOPE)
 endfunction()

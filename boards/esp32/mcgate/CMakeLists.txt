@@ -10,6 +10,7 @@ get_filename_component(here "${CMAKE_CURRENT_LIST_DIR}" REALPATH)
 include("${here}/../../../host/mcgate.cmake")
 
 separate_arguments(capacities UNIX_COMMAND "${CONFIG_MCGATE_CAPACITIES}")
+set(options "")
 foreach(option AHEAD_OF_TIME FIXED_MODULE STOCK_DISPATCH UPDATER)
   if(CONFIG_MCGATE_${option})
     list(APPEND options ${option})
