@@ -43,7 +43,10 @@ const SUITES = {
   update: { tools: [...NATIVE, "openssl"], programs: HARNESSES },
   endurance: { tools: NATIVE, programs: HARNESSES },
   lwip: { tools: NATIVE, programs: [...HARNESSES, "threaded-2.2.1", "threaded-2.1.3"] },
-  boards: { tools: [...NATIVE, "cmake", "riscv64-unknown-elf-gcc"], programs: ["stm32"] },
+  boards: {
+    tools: [...NATIVE, "cmake", "clang", "llvm-symbolizer", "riscv64-unknown-elf-gcc"],
+    programs: ["stm32"],
+  },
   compatibility: { tools: [...NATIVE, "ip"], programs: ["desktop"], root: true },
   simulation: { tools: NATIVE, programs: HARNESSES },
   cli: { tools: [...NATIVE, "tshark", "chromium"] },

@@ -1,0 +1,2 @@
+/* lwIP's defaults suit a hosted compiler. */
+#include <stdlib.h>
