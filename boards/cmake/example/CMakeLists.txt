@@ -2,7 +2,8 @@
 cmake_minimum_required(VERSION 3.22)
 project(listener C)
 
-include("${CMAKE_CURRENT_LIST_DIR}/../../../host/mcgate.cmake")
+get_filename_component(mcgate_here "${CMAKE_CURRENT_LIST_DIR}" REALPATH)
+include("${mcgate_here}/../../../host/mcgate.cmake")
 
 # Your lwIP takes this one's place.
 if(NOT LWIP_DIR)

@@ -1,3 +1,5 @@
+#include "multicast.h"
+
 #include "main.h"
 
 #include "lwip/sys.h"
@@ -10,7 +12,6 @@
 #error "mcgate runs in lwIP's thread: raise TCPIP_THREAD_STACKSIZE to 2048"
 #endif
 
-// Call after MX_LWIP_Init, with &gnetif. Under an RTOS, hold lwIP's core lock.
 enum mcg_status multicast_start(struct netif *netif) {
   // 10 KiB is enough if the build could pack the module.
   static uint64_t arena[24 * 1024 / 8];
