@@ -25,9 +25,10 @@ endfunction()
 
 # A header's capacities, as NAME=value.
 function(_mcgate_capacities_in result header)
-  set(pattern "^[ \t]*#[ \t]*define[ \t]+(MCG_MAX_[A-Z_]+)[ \t]+([^ \t/]+).*")
+  set(pattern "^[ \t]*#[ \t]*define[ \t]+(MCG_MAX_[A-Z_]+)[ \t]+(.*)")
   file(STRINGS "${header}" lines REGEX "${pattern}")
   list(TRANSFORM lines REPLACE "${pattern}" "\\1=\\2")
+  list(TRANSFORM lines REPLACE "/[/*].*|[ \t]" "")
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${header}")
   set(${result} "${lines}" PARENT_SCOPE)
 endfunction()
@@ -49,15 +50,18 @@ function(_mcgate_read_options result target name)
   set(${result} "MCG_MAX_INTERFACES=?;MCG_MAX_GROUPS=?;MCG_MAX_SOURCES=?" PARENT_SCOPE)
 endfunction()
 
-# What follows `name` in `text`: a number, "?" for anything else, or "" if the name is not there.
+# What follows `name` in `text`: a number, or "" if the name is not there. It is "?" for anything
+# else, such as a sum, a generator expression, or two numbers on either side of an #else.
 function(_mcgate_value_of result name text)
-  if(text MATCHES "${name}[=;]\\(?([0-9]+)[uU]?\\)?($|[ ;>\"'])")
-    set(${result} ${CMAKE_MATCH_1} PARENT_SCOPE)
-  elseif(text MATCHES "${name}[=;]")
-    set(${result} "?" PARENT_SCOPE)
-  else()
-    set(${result} "" PARENT_SCOPE)
+  string(REGEX REPLACE "${name};" "${name}=" text "${text}")
+  string(REGEX REPLACE " +-([^ ])" ";-\\1" text "${text}")
+  string(REGEX MATCHALL "${name}=[^;]*" values "${text}")
+  list(TRANSFORM values REPLACE "^${name}=\\(?([1-9][0-9]*)[uU]?\\)?[\"' ]*$" "\\1")
+  list(REMOVE_DUPLICATES values)
+  if(NOT values MATCHES "^[0-9]*$")
+    set(values "?")
   endif()
+  set(${result} "${values}" PARENT_SCOPE)
 endfunction()
 
 # The smaller limit applies, so a side that has not been told follows the one that has.

@@ -1,6 +1,7 @@
 // mcgate_add in projects of each shape. The program is tests/boards/project, with both families.
 
 import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, it } from "node:test";
@@ -304,6 +305,27 @@ describe("capacities", () => {
   it("what the project says prevails on both sides", async () => {
     const own = define("ours", "PRIVATE MCG_MAX_INTERFACES=8 MCG_MAX_GROUPS=70");
     assert.deepEqual(await agreed(LARGE, own), ["6/100/128", "GROUPS=70", "INTERFACES=8"]);
+  });
+
+  it("only a plain number is taken, and anything else is a warning", async () => {
+    const lists = `add_executable(ours "${HERE}/main.c")
+      target_compile_definitions(ours PRIVATE MCG_OPTIONS_FILE="\${CMAKE_SOURCE_DIR}/mine.h"
+                                 $<$<CONFIG:Debug>:MCG_MAX_SOURCES=200>)
+      target_include_directories(ours PRIVATE .)
+      mcgate_add(ours ${SMALL})`;
+    const header = `#define MCG_MAX_INTERFACES 2 + 4
+      #ifdef LARGE
+      #define MCG_MAX_GROUPS 200
+      #else
+      #define MCG_MAX_GROUPS 100
+      #endif`;
+    const out = await configured(lists, { "mine.h": header });
+    const { stderr } = spawnSync("cmake", [out], { encoding: "utf8" });
+    assert.deepEqual(stderr.match(/(?<=cannot read the MCG_MAX_)\w+/g), [
+      "INTERFACES",
+      "GROUPS",
+      "SOURCES",
+    ]);
   });
 
   it("MCG_OPTIONS_FILE is read", async () => {
