@@ -77,10 +77,10 @@ enum mcg_status mcg_group_request(unsigned link, const struct mcg_address *addre
   struct mcg_group *group = mcg_group_find(link, address);
   if (!(group && group->requested) && !has_room_for(link, address))
     return MCG_ERR_GROUPS_FULL;
-  bool is_new = !group;
-  *found = group = is_new ? add(link, address) : group;
+  *found = group = group ? group : add(link, address);
+  bool is_new = !group->requested;
   set_requested(group, true);
-  if (is_new)
+  if (is_new && !group->in_filter)
     mcg_mac_open(group);
   return MCG_OK;
 }

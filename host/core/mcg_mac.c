@@ -35,10 +35,18 @@ static void enter_filter(struct mcg_group *group) {
   mcg_interfaces[mcg_interface_of(group->link)].has_slots |= !group->in_filter;
 }
 
+// The module's own groups, which stock lwIP would not have, are the last to get a slot.
+static bool is_modules_own(const struct mcg_group *group) {
+  return !group->requested && !group->permanent;
+}
+
 static void enter_all(unsigned interface) {
-  MCG_EACH_GROUP(group) {
-    if (mcg_interface_of(group->link) == interface && !group->in_filter)
-      enter_filter(group);
+  for (int turn = 0; turn < 2; turn++) {
+    MCG_EACH_GROUP(group) {
+      if (mcg_interface_of(group->link) == interface && !group->in_filter &&
+          is_modules_own(group) == turn)
+        enter_filter(group);
+    }
   }
 }
 
@@ -77,18 +85,36 @@ bool mcg_mac_update_pass_all(unsigned index) {
   return !interface->is_closed;
 }
 
-// The join stands all the same, as in lwIP: a later leave may free a slot for it.
-static void report_if_refused(const struct mcg_group *group) {
-  if (group->in_filter || !group->requested)
-    return;
+static void report_refusal(const struct mcg_group *group) {
   mcg_count(group->link, MCG_DROP_FILTER_REFUSED);
   mcg_port_event(group->link, MCG_EVENT_FILTER_REFUSED, MCG_WIDEN(group->address), NULL, 0);
+}
+
+// Without pass-all, an application's group takes a slot from the module's own. If there is none,
+// the join stands all the same, as in lwIP: a later leave may free one.
+static void insist(struct mcg_group *group) {
+  if (!group->requested)
+    return;
+  MCG_EACH_GROUP(own) {
+    if (group->in_filter || !own->in_filter || !is_modules_own(own) || find_twin(own) ||
+        mcg_interface_of(own->link) != mcg_interface_of(group->link))
+      continue;
+    mcg_mac_withdraw(own);
+    enter_filter(group);
+    // The driver may keep the families apart.
+    if (!group->in_filter)
+      enter_filter(own);
+    if (!own->in_filter)
+      report_refusal(own);
+  }
+  if (!group->in_filter)
+    report_refusal(group);
 }
 
 void mcg_mac_open(struct mcg_group *group) {
   enter_filter(group);
   if (!group->in_filter && !mcg_mac_update_pass_all(mcg_interface_of(group->link)))
-    report_if_refused(group);
+    insist(group);
 }
 
 bool mcg_mac_withdraw(struct mcg_group *group) {
@@ -107,18 +133,24 @@ void mcg_mac_close(struct mcg_group *group) {
   mcg_mac_update_pass_all(interface);
 }
 
-void mcg_mac_reload(unsigned link) {
+static bool is_among(const struct mcg_group *group, unsigned interface, unsigned families) {
+  return mcg_interface_of(group->link) == interface && (families >> mcg_is_ipv6(group->link) & 1);
+}
+
+void mcg_mac_reload(unsigned interface, unsigned families) {
   MCG_EACH_GROUP(group) {
-    group->in_filter &= group->link != link;
+    group->in_filter &= !is_among(group, interface, families);
   }
-  MCG_EACH_GROUP(group) {
-    if (group->link == link)
-      enter_filter(group);
+  for (unsigned family = 0; family < MCG_FAMILIES; family++) {
+    MCG_EACH_GROUP(group) {
+      if (is_among(group, interface, families & 1U << family))
+        enter_filter(group);
+    }
   }
-  if (mcg_mac_update_pass_all(mcg_interface_of(link)))
+  if (mcg_mac_update_pass_all(interface))
     return;
   MCG_EACH_GROUP(group) {
-    if (group->link == link)
-      report_if_refused(group);
+    if (is_among(group, interface, families))
+      insist(group);
   }
 }

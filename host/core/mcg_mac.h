@@ -13,8 +13,8 @@ void mcg_mac_withdraw_all(unsigned interface);
 // The same for a group that has left the table, whose slot others may use.
 void mcg_mac_close(struct mcg_group *group);
 
-// For a driver whose filter is empty for this link: new, or restarted.
-void mcg_mac_reload(unsigned link);
+// For a driver whose filter is empty, as it is new or restarted. `families` has a bit for each.
+void mcg_mac_reload(unsigned interface, unsigned families);
 
 // Follows a change of role. False if pass-all is needed and not to be had.
 bool mcg_mac_update_pass_all(unsigned interface);

@@ -109,14 +109,15 @@ bool mcg_port_passes_all(unsigned interface) {
 
 void mcg_driver_check(unsigned interface) {
   struct driver *driver = &drivers[interface];
+  unsigned changed = 0;
   for (unsigned family = 0; family < MCG_FAMILIES; family++) {
     any_function callback = callback_of(mcg_netifs[interface], family);
-    if (driver->known && callback == driver->loaded[family])
-      continue;
+    changed |= (unsigned)(!driver->known || callback != driver->loaded[family]) << family;
     driver->loaded[family] = callback;
-    mcg_mac_reload(mcg_link_of(interface, family));
   }
   driver->known = true;
+  if (changed)
+    mcg_mac_reload(interface, changed);
 }
 
 void mcg_driver_forget(unsigned interface) {
