@@ -27,12 +27,11 @@ static enum mcg_status leave_with(enum mcg_status status) {
 
 // Firmware whose pools were sized for more groups would find that out at some later join.
 static void check_capacity(void) {
-  uint32_t pools = LWIP_IGMP * MEMP_NUM_IGMP_GROUP + LWIP_IPV6 * MEMP_NUM_MLD6_GROUP;
   uint32_t room = MCG_MAX_GROUPS;
   if (!MCG_HAS_STOCK && mcg_module_manifest())
     room = LWIP_MIN(room, mcg_module_manifest()->groups);
   // One of lwIP's entries is all-hosts.
-  if (!MEMP_MEM_MALLOC && room + LWIP_IGMP < pools)
+  if (!MEMP_MEM_MALLOC && room + LWIP_IGMP < MCG_STOCK_GROUPS)
     mcg_port_event(MCG_NO_LINK, MCG_EVENT_FEWER_GROUPS, NULL, NULL, room);
 }
 

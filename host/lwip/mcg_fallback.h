@@ -6,6 +6,9 @@
 
 #include "mcg_lwip.h"
 
+// The groups that lwipopts.h gives stock lwIP.
+#define MCG_STOCK_GROUPS (LWIP_IGMP * MEMP_NUM_IGMP_GROUP + LWIP_IPV6 * MEMP_NUM_MLD6_GROUP)
+
 // For a netif that has no interface: igmp_start, both kinds of stop, and a join or a leave.
 err_t mcg_fallback_start(struct netif *netif);
 void mcg_fallback_stop(struct netif *netif, bool ipv6);
@@ -51,4 +54,11 @@ void __real_mld6_tmr(void);
 #define mcg_fallback_end_loans(netif) ((void)0)
 
 #endif
+
+// On a netif with an interface, all that lwIP's code has is on loan. Not so on the loopback netif,
+// which has nobody to report to.
+static inline bool mcg_takes_loans(const struct netif *netif) {
+  return MCG_HAS_STOCK && !mcg_netif_is_loopback(netif);
+}
+
 #endif

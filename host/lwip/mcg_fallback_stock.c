@@ -119,7 +119,7 @@ bool mcg_port_lend(unsigned link, const struct mcg_address *group, bool lends) {
   struct netif *netif = mcg_netifs[mcg_interface_of(link)];
   bool ipv6 = mcg_is_ipv6(link);
   // Nobody reports all-hosts, and lwIP refuses to be given it.
-  if (!netif || (!ipv6 && group->words[0] == PP_HTONL(0xe0000001U)))
+  if (!netif || !mcg_takes_loans(netif) || (!ipv6 && group->words[0] == PP_HTONL(0xe0000001U)))
     return lends;
   u8_t *last_reporter = find_last_reporter(netif, ipv6, group);
   if (lends == (last_reporter != NULL))

@@ -21,8 +21,15 @@ static MCG_INLINE unsigned mcg_index_of(const struct netif *netif) {
   return index;
 }
 
+// lwIP's own, which it adds first. A driver may have the same name.
+static inline bool mcg_netif_is_loopback(const struct netif *netif) {
+  return LWIP_HAVE_LOOPIF && netif->num == 0 && netif->name[0] == 'l' && netif->name[1] == 'o';
+}
+
 // Gives the netif an interface if it has none, and brings the core's view of it up to date.
 unsigned mcg_netif_attach(struct netif *netif);
+// An IPv6 join brings up a link that has no address.
+void mcg_netif_follow_join(unsigned interface);
 void mcg_netif_announce(struct netif *netif, bool ipv6);
 void mcg_netifs_watch(void);
 // Says that the host has no room for a netif; the same for all that were refused before.
@@ -31,7 +38,6 @@ void mcg_netifs_report_refused(void);
 // lwIP takes in no IPv4 multicast without NETIF_FLAG_IGMP, which PPP and SLIP do not set. A request
 // of our own for such a netif sets it.
 void mcg_netif_enable(struct netif *netif, bool ipv6);
-bool mcg_netif_is_loopback(const struct netif *netif);
 bool mcg_is_any_of_ours(bool ipv6, const struct mcg_address *address);
 
 // Enters the core for a request about one link. On MCG_OK the caller must leave.

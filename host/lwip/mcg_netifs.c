@@ -12,9 +12,16 @@
 
 struct netif *mcg_netifs[MCG_MAX_INTERFACES];
 
-bool mcg_netif_is_loopback(const struct netif *netif) {
-  return netif->name[0] == 'l' && netif->name[1] == 'o';
+#if LWIP_IPV6
+static bool has_ipv6_joins(const struct netif *netif) {
+  unsigned link = mcg_link_of(mcg_index_of(netif), true);
+  MCG_EACH_GROUP(group) {
+    if (group->link == link && group->joins != 0)
+      return true;
+  }
+  return false;
 }
+#endif
 
 static struct mcg_link describe(const struct netif *netif, bool ipv6, enum mcg_link_state state) {
   struct mcg_link info = {.mtu = netif->mtu};
@@ -33,6 +40,8 @@ static struct mcg_link describe(const struct netif *netif, bool ipv6, enum mcg_l
       info.address = mcg_address_from_ip6(netif_ip6_addr(netif, slot));
     info.mtu = netif_mtu6(netif);
   }
+  // A group needs no address, and is then reported from :: (RFC 3590 section 4).
+  exists = exists || (ipv6 && has_ipv6_joins(netif));
 #endif
   // To lwIP an MTU of zero means no limit.
   if (info.mtu == 0)
@@ -64,9 +73,17 @@ static void update(unsigned interface, enum mcg_link_state state) {
   }
 }
 
+// A netif stays with lwIP's code while that has groups there, which would be taken for loans.
+static bool is_with_fallback(const struct netif *netif) {
+  return mcg_takes_loans(netif) &&
+         (mcg_fallback_has_groups(netif, false) || mcg_fallback_has_groups(netif, true));
+}
+
 unsigned mcg_netif_attach(struct netif *netif) {
   unsigned interface = mcg_index_of(netif);
   if (interface == MCG_NO_INTERFACE) {
+    if (is_with_fallback(netif))
+      return MCG_NO_INTERFACE;
     int added = mcg_interface_add(netif->flags & (NETIF_FLAG_ETHARP | NETIF_FLAG_ETHERNET));
     if (added < 0) {
       mcg_netif_refuse(netif);
@@ -80,6 +97,14 @@ unsigned mcg_netif_attach(struct netif *netif) {
   enable_for_role(interface);
   update(interface, MCG_LINK_UP);
   return interface;
+}
+
+void mcg_netif_follow_join(unsigned interface) {
+  if (!mcg_netifs[interface] || mcg_interfaces[interface].links[MCG_IPV6].state != MCG_LINK_DOWN)
+    return;
+  update(interface, MCG_LINK_UP);
+  if (mcg_interfaces_changed())
+    mcg_module_wake();
 }
 
 static bool does_multicast(const struct netif *netif) {

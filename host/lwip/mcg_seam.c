@@ -23,19 +23,26 @@ static err_t change(struct netif *netif, bool ipv6, const struct mcg_address *gr
   LWIP_ASSERT_CORE_LOCKED();
   if (!netif || !(ipv6 || (netif->flags & NETIF_FLAG_IGMP)) || !mcg_is_multicast(ipv6, group))
     return ERR_VAL;
-  // A leave may be for a netif that is being removed, and one that lwIP's code has stays there.
+  // The loopback netif has nobody to report to, and takes an interface only as a last resort.
+  if (join && mcg_netif_is_loopback(netif) &&
+      mcg_fallback_change(netif, ipv6, group, true) == ERR_OK)
+    return ERR_OK;
+  // A leave may be for a netif that is being removed.
   unsigned interface = mcg_index_of(netif);
-  if (interface != MCG_NO_INTERFACE || (join && !mcg_fallback_has_groups(netif, ipv6)))
+  if (join || interface != MCG_NO_INTERFACE)
     interface = mcg_netif_attach(netif);
   if (interface == MCG_NO_INTERFACE)
     return mcg_fallback_change(netif, ipv6, group, join);
   switch ((join ? mcg_stack_join : mcg_stack_leave)(mcg_link_of(interface, ipv6), group)) {
   case MCG_OK:
+    if (LWIP_IPV6 && ipv6 && join)
+      mcg_netif_follow_join(interface);
     return ERR_OK;
   case MCG_ERR_NOT_FOUND:
-    // It may have been joined before the netif found an interface.
-    return mcg_fallback_hears(netif, ipv6, group) ? mcg_fallback_change(netif, ipv6, group, false)
-                                                  : ERR_VAL;
+    // It may be with the fallback, which must not be made to leave a group that it has on loan.
+    if (mcg_takes_loans(netif) || !mcg_fallback_hears(netif, ipv6, group))
+      return ERR_VAL;
+    return mcg_fallback_change(netif, ipv6, group, false);
   default:
     return ERR_MEM;
   }
@@ -55,32 +62,15 @@ static bool has_address(struct netif *netif, bool ipv6, const struct mcg_address
   return false;
 }
 
-static bool can_join(const struct netif *netif, bool ipv6) {
-  return ipv6 || (netif->flags & NETIF_FLAG_IGMP);
-}
-
-// The loopback netif hears the groups of all others, so it needs an interface only if there is
-// none.
-static bool is_heard_through_others(const struct netif *loopback, bool ipv6) {
-  const struct netif *netif;
-  NETIF_FOREACH(netif) {
-    if (netif != loopback && can_join(netif, ipv6))
-      return mcg_index_of(loopback) == MCG_NO_INTERFACE;
-  }
-  return false;
-}
-
 // The netifs that an address picks: those that have it, or with none all that do multicast.
 static bool is_picked(struct netif *netif, bool ipv6, const struct mcg_address *address) {
-  if (!can_join(netif, ipv6))
-    return false;
-  if (!mcg_is_unspecified(address))
-    return has_address(netif, ipv6, address);
-  return !(mcg_netif_is_loopback(netif) && is_heard_through_others(netif, ipv6));
+  return (ipv6 || (netif->flags & NETIF_FLAG_IGMP)) &&
+         (mcg_is_unspecified(address) || has_address(netif, ipv6, address));
 }
 
 // On all of them, or on none. A netif past the host's limit has had its event, and is passed over
-// so that it does not cost the others their join.
+// so that it does not cost the others their join. So is the loopback netif, which is the last on
+// the list, and hears the groups of all others.
 static err_t join_picked(bool ipv6, const struct mcg_address *address,
                          const struct mcg_address *group) {
   err_t result = ERR_VAL;
@@ -88,7 +78,13 @@ static err_t join_picked(bool ipv6, const struct mcg_address *address,
   // With LWIP_SINGLE_NETIF these are no loops.
   NETIF_FOREACH(netif) {
     bool picks = is_picked(netif, ipv6, address);
-    err_t each = picks ? change(netif, ipv6, group, true) : ERR_VAL;
+    if (picks && result == ERR_OK && mcg_netif_is_loopback(netif)) {
+      mcg_fallback_change(netif, ipv6, group, true);
+      return ERR_OK;
+    }
+    err_t each = ERR_VAL;
+    if (picks)
+      each = change(netif, ipv6, group, true);
     if (picks && (each == ERR_OK || result != ERR_OK))
       result = each;
     if (picks && each != ERR_OK && (MCG_HAS_STOCK || mcg_index_of(netif) != MCG_NO_INTERFACE)) {
@@ -138,7 +134,7 @@ static bool is_wanted_anywhere(bool ipv6, const struct mcg_address *address) {
 
 // For a group that the netif's interface does not have.
 static bool hears_otherwise(struct netif *netif, bool ipv6, const struct mcg_address *address) {
-  if (LWIP_HAVE_LOOPIF && mcg_netif_is_loopback(netif) && is_wanted_anywhere(ipv6, address))
+  if (mcg_netif_is_loopback(netif) && is_wanted_anywhere(ipv6, address))
     return true;
   return mcg_fallback_hears(netif, ipv6, address);
 }
@@ -168,7 +164,9 @@ err_t SEAM(igmp_start)(struct netif *netif) {
     return ERR_OK;
   unsigned interface = mcg_netif_attach(netif);
   mcg_module_wake();
-  return interface == MCG_NO_INTERFACE ? mcg_fallback_start(netif) : ERR_OK;
+  if (interface == MCG_NO_INTERFACE)
+    return mcg_fallback_start(netif);
+  return ERR_OK;
 }
 
 // netif_remove calls this and mld6_stop, and its callback has taken the interface away by then.
@@ -205,7 +203,7 @@ struct igmp_group *SEAM(igmp_lookfor_group)(struct netif *ifp, const ip4_addr_t 
       mcg_group_at(mcg_group_buckets[mcg_hash(address, MCG_GROUP_BITS)]);
   while (group && MCG_WIDEN(group->address)->words[0] != address)
     group = mcg_group_at(group->next);
-  if (!group && !mcg_fallback_has_groups(ifp, false))
+  if (!group && !mcg_fallback_has_groups(ifp, false) && !mcg_netif_is_loopback(ifp))
     return address == ALL_HOSTS ? &ipv4_member : NULL;
   return group && group->joins != 0 && mcg_netifs[mcg_interface_of(group->link)] == ifp
              ? &ipv4_member
