@@ -17,14 +17,19 @@ export type Stack = Pick<Program, "includes" | "systemIncludes" | "ours" | "thei
   lwip: string;
 };
 
+/** lwIP as it comes, for a board with Ethernet. */
+export function lwipFiles(lwip: string): string[] {
+  const core = ["core", "core/ipv4", "core/ipv6"].flatMap((folder) =>
+    cFiles(join(lwip, "src", folder)),
+  );
+  return [...core, join(lwip, "src/netif/ethernet.c")];
+}
+
 export async function stack(version: LwipVersion = "2.2.1"): Promise<Stack> {
   const wasm3 = await sourceFolder("wasm3");
   const lwip = await sourceFolder(`lwip-${version}`);
   const host = [...cFiles(join(ROOT, "host/core")), ...cFiles(join(ROOT, "host/lwip"))];
   const isWrapper = (file: string): boolean => WRAPPERS.includes(basename(file));
-  const core = ["core", "core/ipv4", "core/ipv6"].flatMap((folder) =>
-    cFiles(join(lwip, "src", folder)),
-  );
   return {
     lwip,
     includes: inProject("boards/common", "host/core", "host/lwip"),
@@ -32,8 +37,7 @@ export async function stack(version: LwipVersion = "2.2.1"): Promise<Stack> {
     ours: host.filter((file) => !isWrapper(file)),
     theirs: [
       ...host.filter(isWrapper),
-      ...core.filter((file) => !REPLACED.includes(basename(file))),
-      join(lwip, "src/netif/ethernet.c"),
+      ...lwipFiles(lwip).filter((file) => !REPLACED.includes(basename(file))),
     ],
   };
 }
