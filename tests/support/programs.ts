@@ -1,6 +1,7 @@
 // The C programs that the tests run, under sanitizers.
 
-import { join } from "node:path";
+import { readFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { profileModule } from "../../toolchain/module/modules.js";
 import { nativeModule } from "../../toolchain/native/aot.js";
 import { HOSTED_FILES, desktopProgram } from "../../toolchain/native/desktop.js";
@@ -9,6 +10,7 @@ import { type Program, cFiles, inProject } from "../../toolchain/native/native.j
 import { PACKER_FILES, packerProgram } from "../../toolchain/native/pack.js";
 import {
   type LwipVersion,
+  lwipFiles,
   managedStack,
   stack,
   withNativeModules,
@@ -147,6 +149,59 @@ async function dataPath(): Promise<Program> {
   };
 }
 
+/** A file with macros defined for it alone, so that programs which differ in it share the rest. */
+function withMacros(file: string, ...macros: string[]): string {
+  const definitions = macros.map((macro) => `#define ${macro} 1\n`).join("");
+  return cachedFile(basename(file), `${definitions}#include "${file}"\n`);
+}
+
+/** What `mcgate_add(... WRAP)` has the linker divert. */
+const DIVERTED = [
+  ...["igmp_init", "igmp_start", "ip4_input", "ip6_input"],
+  ...["stop", "report_groups", "lookfor_group", "input", "tmr"]
+    .concat("joingroup", "joingroup_netif", "leavegroup", "leavegroup_netif")
+    .flatMap((name) => [`igmp_${name}`, `mld6_${name}`]),
+];
+
+/** mcgate in place of igmp.c and mld6.c; beside them; and beside an lwIP that has no hooks. */
+export type Linking = "replaced" | "wrapped" | "hookless";
+
+/** The application of tests/differential: on stock lwIP, or with mcgate linked in one of its ways. */
+export async function application(
+  version: LwipVersion,
+  linking: Linking | "stock",
+): Promise<Program> {
+  const base = await stack(version);
+  const folder = join(ROOT, "tests/differential/application");
+  const files = (...names: string[]): string[] => names.map((name) => join(folder, `${name}.c`));
+  const bridge = ["bridgeif.c", "bridgeif_fdb.c"].map((name) => join(base.lwip, "src/netif", name));
+  const hooks = linking === "stock" || linking === "hookless" ? ["WITHOUT_HOOKS"] : [];
+  const lwip = [...lwipFiles(base.lwip), ...bridge].map((file) =>
+    hooks.length > 0 && readFileSync(file, "utf8").includes("LWIP_HOOK_")
+      ? withMacros(file, ...hooks)
+      : file,
+  );
+  const common = {
+    ...SANITIZED,
+    title: `the application on lwIP ${version}, ${linking}`,
+    includes: [folder, ...base.includes],
+    systemIncludes: base.systemIncludes,
+    linkFlags: QUICK_TO_START,
+  };
+  if (linking === "stock")
+    return { ...common, ours: files("main", "drivers", "without_mcgate"), theirs: lwip };
+  const ours = [...files("main", "drivers", "with_mcgate"), ...base.ours];
+  if (linking === "replaced") return { ...common, ours, theirs: [...base.theirs, ...bridge] };
+  return {
+    ...common,
+    ours: ours.map((file) =>
+      file.includes("/host/lwip/") ? withMacros(file, "MCG_WRAP_SEAM", ...hooks) : file,
+    ),
+    theirs: [...inProject("host/core/mcg_wasm3.c"), ...lwip],
+    linkFlags: [...QUICK_TO_START, ...DIVERTED.map((name) => `-Wl,--wrap=${name}`)],
+  };
+}
+
 async function desktop(): Promise<Program> {
   const program = await desktopProgram();
   return {
@@ -218,6 +273,11 @@ export const PROGRAMS = {
   "data-path": dataPath,
   "harness-native": nativeHarness,
   "harness-ipv4": harnessWithoutIpv6,
+  "application-stock-2.2.1": () => application("2.2.1", "stock"),
+  "application-replaced": () => application("2.2.1", "replaced"),
+  "application-wrapped": () => application("2.2.1", "wrapped"),
+  "application-stock-2.1.3": () => application("2.1.3", "stock"),
+  "application-hookless": () => application("2.1.3", "hookless"),
   packer: packerProgram,
   "runner-packed": () => runner([]),
   "runner-stock": () => runner(["-DMCG_STOCK_DISPATCH=1", "-DMCG_STOCK_STACK=4000000"]),

@@ -1,0 +1,3 @@
+#include "application.h"
+
+void control_mcgate(void) {}
