@@ -43,6 +43,10 @@ const SUITES = {
   update: { tools: [...NATIVE, "openssl"], programs: HARNESSES },
   endurance: { tools: NATIVE, programs: HARNESSES },
   lwip: { tools: NATIVE, programs: [...HARNESSES, "threaded-2.2.1", "threaded-2.1.3"] },
+  differential: {
+    tools: NATIVE,
+    programs: Object.keys(PROGRAMS).filter((name) => name.startsWith("application-")),
+  },
   boards: {
     tools: [...NATIVE, "cmake", "clang", "llvm-symbolizer", "riscv64-unknown-elf-gcc"],
     programs: ["stm32"],
