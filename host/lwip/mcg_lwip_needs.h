@@ -38,11 +38,14 @@
 #define MCG_TIMEOUTS_WITH_UPDATER 2
 #endif
 
+// A pool that guards its elements cannot take ours.
+#define MCG_SUPPLIES_TIMEOUTS (!MEMP_MEM_MALLOC && !LWIP_TIMERS_CUSTOM && !MEMP_OVERFLOW_CHECK)
+
 #define MCG_TEXT_OF(...) #__VA_ARGS__
 // ESP-IDF, for one, takes timeouts from the heap.
 #define MCG_NEED_TIMEOUTS(count) \
   _Static_assert( \
-      MEMP_MEM_MALLOC || LWIP_TIMERS_CUSTOM || \
+      MCG_SUPPLIES_TIMEOUTS || MEMP_MEM_MALLOC || LWIP_TIMERS_CUSTOM || \
           MEMP_NUM_SYS_TIMEOUT >= LWIP_NUM_SYS_TIMEOUT_INTERNAL + (count), \
       "mcgate needs MEMP_NUM_SYS_TIMEOUT (LWIP_NUM_SYS_TIMEOUT_INTERNAL + " MCG_TEXT_OF( \
           count) ") in lwipopts.h")

@@ -2,6 +2,8 @@
 
 #include "mcg_lwip.h"
 
+#include "lwip/memp.h"
+#include "lwip/stats.h"
 #include "lwip/sys.h"
 #include "lwip/tcpip.h"
 #include "lwip/timeouts.h"
@@ -51,7 +53,26 @@ static void wake_tcpip_thread(void) {
 static void wake_tcpip_thread(void) {}
 #endif
 
+// lwIP asserts when its pool is empty, and nobody knows how many the application takes. So we bring
+// the timeouts that we use, and give them to the pool.
+static void supply_timeouts(void) {
+#if MCG_SUPPLIES_TIMEOUTS
+  static struct {
+    _Alignas(LWIP_MAX(MEM_ALIGNMENT, _Alignof(struct sys_timeo))) struct sys_timeo timeout;
+  } spare[MCG_TIMEOUTS_WITH_UPDATER];
+  static uint8_t given;
+  for (; given < LWIP_ARRAYSIZE(spare); given++) {
+#if MEMP_STATS
+    lwip_stats.memp[MEMP_SYS_TIMEOUT]->avail++;
+    lwip_stats.memp[MEMP_SYS_TIMEOUT]->used++;
+#endif
+    memp_free(MEMP_SYS_TIMEOUT, &spare[given]);
+  }
+#endif
+}
+
 void mcg_set_timeout(uint32_t milliseconds, void (*handler)(void *unused)) {
+  supply_timeouts();
   bool is_first = !NO_SYS && milliseconds < sys_timeouts_sleeptime();
   sys_timeout(milliseconds, handler, NULL);
   if (is_first)

@@ -136,9 +136,9 @@ describe("an INTERFACE library", () => {
     assert.match(joins, IGMPV2);
   });
 
-  it("gets it through WRAP under GCC's -flto, with exactly the timeouts asked for", async () => {
+  it("gets it through WRAP under GCC's -flto, from a pool with no timeout to spare", async () => {
     const out = await built(
-      `add_compile_definitions(${HOOKS} SPARE_TIMEOUTS=1)
+      `add_compile_definitions(${HOOKS} SPARE_TIMEOUTS=0)
       ${INTERFACE_LIBRARIES}
       ${hostileVariables()}
       mcgate_add(lwip WRAP ${SMALL})
@@ -150,7 +150,9 @@ describe("an INTERFACE library", () => {
       "-DCMAKE_C_COMPILER=gcc",
       "-DCMAKE_C_FLAGS=-O1 -flto",
     );
-    assert.match(await assertServes(join(out, "programs/ours")), /^timeouts: (\d+) of \1$/m);
+    const printed = await assertServes(join(out, "programs/ours"));
+    const [, most, pool] = /^timeouts: (\d+) of (\d+)$/m.exec(printed);
+    assert.equal(most - pool, 1);
   });
 });
 

@@ -87,7 +87,8 @@ it("an option that lwipopts.h lacks is a compile error that names it", () => {
     LWIP_HOOK_FILENAME: "#undef LWIP_HOOK_FILENAME",
     LWIP_HOOK_IP4_INPUT: '#undef LWIP_HOOK_FILENAME\n#define LWIP_HOOK_FILENAME "other_hooks.h"',
     LWIP_RAND: "#undef LWIP_RAND",
-    MEMP_NUM_SYS_TIMEOUT: "#undef MEMP_NUM_SYS_TIMEOUT\n#define MCG_WRAP_SEAM",
+    MEMP_NUM_SYS_TIMEOUT:
+      "#undef MEMP_NUM_SYS_TIMEOUT\n#define MCG_WRAP_SEAM\n#define MEMP_OVERFLOW_CHECK 1",
   };
   for (const [name, change] of Object.entries(changes)) {
     const { status, stderr } = compile(`${change}\n`);
