@@ -6,6 +6,7 @@
 
 #include "lwip/ip.h"
 #include "lwip/sys.h"
+#include "lwip/tcpip.h"
 #include "lwip/udp.h"
 
 #include "mcg_coap.h"
@@ -254,6 +255,33 @@ static void serve(const struct peer *peer, struct pbuf *p) {
   send_to(peer, &answer);
 }
 
+#if !NO_SYS && LWIP_TCPIP_CORE_LOCKING_INPUT
+// A request may run the module or write flash, which a driver's thread is too small for. One waits
+// here for lwIP's thread, and others are sent again by their clients.
+static struct {
+  struct peer peer;
+  struct pbuf *request;
+} waiting;
+
+static void serve_waiting(void *unused) {
+  (void)unused;
+  if (served)
+    serve(&waiting.peer, waiting.request);
+  pbuf_free(waiting.request);
+  waiting.request = NULL;
+}
+
+static void serve_in_thread(const struct peer *peer, struct pbuf *request) {
+  if (waiting.request || tcpip_try_callback(serve_waiting, NULL) != ERR_OK)
+    return;
+  pbuf_ref(request);
+  waiting.peer = *peer;
+  waiting.request = request;
+}
+#else
+#define serve_in_thread serve
+#endif
+
 static void on_datagram(void *context, struct udp_pcb *unused, struct pbuf *p,
                         const ip_addr_t *address, uint16_t port) {
   static uint32_t rate;
@@ -268,7 +296,7 @@ static void on_datagram(void *context, struct udp_pcb *unused, struct pbuf *p,
     // A copy in one piece, which also frees the driver's buffer while a block waits.
     struct pbuf *whole = pbuf_clone(PBUF_RAW, PBUF_RAM, p);
     if (whole) {
-      serve(&peer, whole);
+      serve_in_thread(&peer, whole);
       pbuf_free(whole);
     }
   }
