@@ -101,6 +101,11 @@ void mcg_link_set(unsigned link, const struct mcg_link *info, bool announce) {
   *known = *info;
 }
 
+void mcg_link_announce(unsigned link) {
+  if (mcg_interfaces[mcg_interface_of(link)].links[mcg_is_ipv6(link)].state == MCG_LINK_UP)
+    note(link, ANNOUNCE);
+}
+
 void mcg_link_touch(unsigned link) {
   note(link, CHANGED);
 }

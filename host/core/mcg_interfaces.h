@@ -46,6 +46,10 @@ struct mcg_interface {
   bool has_slots : 1;
   // The filter is mcgate's own, whose list outlasts a reset of the hardware.
   bool has_own_filter : 1;
+  // igmp_stop has been called, and igmp_start not since.
+  bool was_stopped : 1;
+  // The driver has said that it has a link; a message has come in though it has not.
+  bool has_shown_carrier : 1, has_heard : 1;
   // Its filter should pass all and cannot; the role at that time was not `host`.
   bool is_closed : 1, was_router : 1;
 };
@@ -66,6 +70,8 @@ void mcg_interfaces_make_room(void);
 // How many the host serves, or the running module if that is fewer.
 unsigned mcg_interfaces_limit(void);
 
+// Has the link's groups reported again, if it is up.
+void mcg_link_announce(unsigned link);
 // Has the module told of the link again, as after a change of its routes.
 void mcg_link_touch(unsigned link);
 

@@ -125,6 +125,11 @@ bool mcg_mac_withdraw(struct mcg_group *group) {
   return is_last;
 }
 
+void mcg_mac_renew(struct mcg_group *group) {
+  mcg_mac_withdraw(group);
+  mcg_mac_open(group);
+}
+
 void mcg_mac_close(struct mcg_group *group) {
   unsigned interface = mcg_interface_of(group->link);
   // The slot goes to a group that had none, before pass-all can end.

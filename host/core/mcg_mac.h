@@ -10,6 +10,8 @@ void mcg_mac_open(struct mcg_group *group);
 // Takes its address from the driver, unless another group shares it. True if a slot came free.
 bool mcg_mac_withdraw(struct mcg_group *group);
 void mcg_mac_withdraw_all(unsigned interface);
+// Takes its address from the driver, and gives it again.
+void mcg_mac_renew(struct mcg_group *group);
 // The same for a group that has left the table, whose slot others may use.
 void mcg_mac_close(struct mcg_group *group);
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "mcg_interfaces.h"
+#include "mcg_mac.h"
 #include "mcg_module.h"
 #include "mcg_port.h"
 
@@ -149,6 +150,11 @@ enum mcg_status mcg_stack_join(unsigned link, const struct mcg_address *address)
     mcg_port_event(link, MCG_EVENT_REQUEST_REFUSED, address, NULL, status);
   if (status != MCG_OK || group->joins++ != 0)
     return status;
+  // It was left, and the module has yet to hear. So applications wake a switch or a driver.
+  if (group->pending) {
+    mcg_mac_renew(group);
+    mcg_link_announce(link);
+  }
   if (mcg_may_run() && mcg_enter()) {
     status = join_now(group);
     mcg_leave();
@@ -168,6 +174,16 @@ enum mcg_status mcg_stack_leave(unsigned link, const struct mcg_address *address
     mcg_module_wake();
   }
   return MCG_OK;
+}
+
+void mcg_stack_stop(unsigned link) {
+  MCG_EACH_GROUP(group) {
+    if (group->link == link && group->joins != 0) {
+      group->joins = 0;
+      has_news = group->pending = true;
+    }
+  }
+  mcg_module_wake();
 }
 
 bool mcg_requests_changed(void) {

@@ -13,6 +13,8 @@ enum mcg_status mcg_request_leave(unsigned link, const struct mcg_address *addre
 // enter. Where the module cannot be asked at once, it is told in mcg_requests_update.
 enum mcg_status mcg_stack_join(unsigned link, const struct mcg_address *address);
 enum mcg_status mcg_stack_leave(unsigned link, const struct mcg_address *address);
+// Ends all plain joins on the link.
+void mcg_stack_stop(unsigned link);
 bool mcg_requests_changed(void);
 void mcg_requests_update(void);
 

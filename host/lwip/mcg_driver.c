@@ -88,7 +88,7 @@ bool mcg_port_filter(unsigned link, const struct mcg_address *group, bool pass) 
   struct netif *netif = mcg_netifs[mcg_interface_of(link)];
   bool has_agreed = mcg_driver_filter(netif, mcg_is_ipv6(link), group, pass);
   // A driver with one bit for all multicast closes it with what it takes for the last address.
-  if (!pass && driver->passes_all)
+  if (!pass && driver->passes_all && netif)
     driver->pass_all(netif, true);
   return has_agreed;
 }
@@ -96,7 +96,7 @@ bool mcg_port_filter(unsigned link, const struct mcg_address *group, bool pass) 
 bool mcg_port_pass_all(unsigned interface, bool pass) {
   struct driver *driver = &drivers[interface];
   struct netif *netif = mcg_netifs[interface];
-  if (!driver->pass_all)
+  if (!driver->pass_all || !netif)
     return !netif || !(callback_of(netif, false) || callback_of(netif, true));
   if (pass != driver->passes_all && driver->pass_all(netif, pass) == ERR_OK)
     driver->passes_all = pass;

@@ -123,6 +123,8 @@ static bool is_service(unsigned link, const struct mcg_packet *header, const str
 
 static void receive_here(unsigned link, enum mcg_drop fault, const struct mcg_packet *header,
                          const struct pbuf *p, uint16_t offset) {
+  if (mcg_interfaces[mcg_interface_of(link)].links[mcg_is_ipv6(link)].state == MCG_LINK_DOWN)
+    mcg_netif_has_heard(mcg_interface_of(link));
   bool has_entered = !fault && mcg_enter();
   if (!fault)
     fault = has_entered ? prepare(link, header, p, offset) : MCG_DROP_BUSY;
@@ -193,6 +195,24 @@ static MCG_INLINE void receive(unsigned link, enum mcg_drop fault, const struct 
   }
 #endif
   receive_here(link, fault, header, p, offset);
+}
+
+static const struct pbuf *passed_on;
+
+bool mcg_was_passed_on(const struct pbuf *p) {
+  bool was = LWIP_RAW && p == passed_on;
+  passed_on = NULL;
+  return was;
+}
+
+// A raw PCB may want what the module has had. Nothing else may, or lwIP might forward it.
+static bool passes_on(unsigned link, const struct mcg_packet *header, const struct pbuf *p) {
+  if (!LWIP_RAW || header->protocol != (mcg_is_ipv6(link) ? MCG_ICMPV6 : MCG_IGMP) ||
+      !(mcg_is_multicast(link, &header->destination) ||
+        mcg_port_is_ours(link, &header->destination)))
+    return false;
+  passed_on = p;
+  return true;
 }
 
 #if LWIP_IPV4
@@ -286,7 +306,7 @@ __attribute__((noinline)) static int take_ip4(struct pbuf *p, struct netif *neti
   bool is_for_stock = header.protocol == MCG_IGMP && mcg_fallback_has_groups(netif, false);
   if (!is_for_stock || mcg_module_serves(link))
     receive(link, fault, &header, p, header_size);
-  if (is_for_stock && mcg_netifs[interface] == netif)
+  if (mcg_netifs[interface] == netif && (is_for_stock || passes_on(link, &header, p)))
     return 0;
   pbuf_free(p);
   return 1;
@@ -370,8 +390,9 @@ __attribute__((noinline)) static int take_ip6(struct pbuf *p, const struct netif
     receive(link, end > p->tot_len ? MCG_DROP_TRUNCATED : fault, &header, p, (uint16_t)offset);
   // lwIP needs those as well.
   if (next == IP6_NEXTH_ICMP6 && mcg_netifs[interface] == netif &&
-      (is_neighbor_discovery(type) || ((type == ICMP6_TYPE_MLQ || type == ICMP6_TYPE_MLR) &&
-                                       mcg_fallback_has_groups(netif, true))))
+      (is_neighbor_discovery(type) || passes_on(link, &header, p) ||
+       ((type == ICMP6_TYPE_MLQ || type == ICMP6_TYPE_MLR) &&
+        mcg_fallback_has_groups(netif, true))))
     return 0;
   pbuf_free(p);
   return 1;

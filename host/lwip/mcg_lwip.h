@@ -30,6 +30,13 @@ static inline bool mcg_netif_is_loopback(const struct netif *netif) {
 unsigned mcg_netif_attach(struct netif *netif);
 // An IPv6 join brings up a link that has no address.
 void mcg_netif_follow_join(unsigned interface);
+// A message has come in on a link that we take to be down.
+void mcg_netif_has_heard(unsigned interface);
+// A netif may find an interface from its init function, which then fails, or from a callback of
+// netif_remove. lwIP says nothing when such a one goes, so the next timeout comes at once and
+// looks.
+extern bool mcg_netifs_are_unsure;
+void mcg_netifs_drop_unlisted(void);
 void mcg_netif_announce(struct netif *netif, bool ipv6);
 void mcg_netifs_watch(void);
 // Says that the host has no room for a netif; the same for all that were refused before.
@@ -67,6 +74,9 @@ struct mcg_observer {
                   enum mcg_drop verdict);
 };
 extern const struct mcg_observer *mcg_observer;
+
+// Whether the module has had this message already.
+bool mcg_was_passed_on(const struct pbuf *p);
 
 // Gives the driver its addresses if its callbacks are new.
 void mcg_driver_check(unsigned interface);

@@ -11,6 +11,25 @@
 #include "mcg_requests.h"
 
 struct netif *mcg_netifs[MCG_MAX_INTERFACES];
+bool mcg_netifs_are_unsure;
+static const struct netif *last_removed;
+
+// It compares pointers only, as the netif may be gone.
+static bool is_listed(const struct netif *netif) {
+  const struct netif *each;
+  NETIF_FOREACH(each) {
+    if (each == netif)
+      return true;
+  }
+  return false;
+}
+
+// Stock lwIP reports whatever the flag says, so a driver need never have set it.
+static bool has_carrier(const struct netif *netif) {
+  struct mcg_interface *interface = &mcg_interfaces[mcg_index_of(netif)];
+  interface->has_shown_carrier |= netif_is_link_up(netif);
+  return interface->has_shown_carrier ? netif_is_link_up(netif) : interface->has_heard;
+}
 
 #if LWIP_IPV6
 static bool has_ipv6_joins(const struct netif *netif) {
@@ -46,8 +65,7 @@ static struct mcg_link describe(const struct netif *netif, bool ipv6, enum mcg_l
   // To lwIP an MTU of zero means no limit.
   if (info.mtu == 0)
     info.mtu = UINT16_MAX;
-  info.state =
-      exists && netif_is_up(netif) && netif_is_link_up(netif) ? (uint16_t)state : MCG_LINK_DOWN;
+  info.state = exists && has_carrier(netif) && netif_is_up(netif) ? (uint16_t)state : MCG_LINK_DOWN;
   return info;
 }
 
@@ -84,6 +102,8 @@ unsigned mcg_netif_attach(struct netif *netif) {
   if (interface == MCG_NO_INTERFACE) {
     if (is_with_fallback(netif))
       return MCG_NO_INTERFACE;
+    if (mcg_netifs_are_unsure && mcg_index_of(NULL) == MCG_NO_INTERFACE)
+      mcg_netifs_drop_unlisted();
     int added = mcg_interface_add(netif->flags & (NETIF_FLAG_ETHARP | NETIF_FLAG_ETHERNET));
     if (added < 0) {
       mcg_netif_refuse(netif);
@@ -91,6 +111,7 @@ unsigned mcg_netif_attach(struct netif *netif) {
     }
     interface = (unsigned)added;
     mcg_netifs[interface] = netif;
+    mcg_netifs_are_unsure |= netif == last_removed || !is_listed(netif);
     mcg_netifs_watch();
   }
   mcg_driver_check(interface);
@@ -99,12 +120,20 @@ unsigned mcg_netif_attach(struct netif *netif) {
   return interface;
 }
 
-void mcg_netif_follow_join(unsigned interface) {
-  if (!mcg_netifs[interface] || mcg_interfaces[interface].links[MCG_IPV6].state != MCG_LINK_DOWN)
-    return;
+static void look_again(unsigned interface) {
   update(interface, MCG_LINK_UP);
   if (mcg_interfaces_changed())
     mcg_module_wake();
+}
+
+void mcg_netif_follow_join(unsigned interface) {
+  if (mcg_netifs[interface] && mcg_interfaces[interface].links[MCG_IPV6].state == MCG_LINK_DOWN)
+    look_again(interface);
+}
+
+void mcg_netif_has_heard(unsigned interface) {
+  mcg_interfaces[interface].has_heard = true;
+  look_again(interface);
 }
 
 static bool does_multicast(const struct netif *netif) {
@@ -178,12 +207,26 @@ static void detach(unsigned interface) {
   mcg_interface_remove(interface);
 }
 
+void mcg_netifs_drop_unlisted(void) {
+  mcg_netifs_are_unsure = false;
+  for (unsigned interface = 0; interface < MCG_MAX_INTERFACES; interface++) {
+    if (!mcg_netifs[interface] || is_listed(mcg_netifs[interface]))
+      continue;
+    mcg_netifs[interface] = NULL;
+    mcg_output_watch(interface, false);
+    mcg_driver_forget(interface);
+    mcg_interface_remove(interface);
+  }
+}
+
 static void on_netif_change(struct netif *netif, netif_nsc_reason_t reason,
                             const netif_ext_callback_args_t *args) {
   unsigned interface = mcg_index_of(netif);
   bool is_removed = reason & LWIP_NSC_NETIF_REMOVED;
   bool goes_down =
       is_removed || ((reason & LWIP_NSC_STATUS_CHANGED) && !args->status_changed.state);
+  if (is_removed)
+    last_removed = netif;
   if (interface == MCG_NO_INTERFACE) {
     // With NETIF_FLAG_IGMP it has been through igmp_start, and was refused there.
     if (!(reason & LWIP_NSC_NETIF_ADDED) || !does_multicast(netif) ||

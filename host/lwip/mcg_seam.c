@@ -8,6 +8,7 @@
 
 #include "mcg_fallback.h"
 #include "mcg_interfaces.h"
+#include "mcg_mac.h"
 #include "mcg_module.h"
 #include "mcg_requests.h"
 #include "mcg_wrap.h"
@@ -113,10 +114,23 @@ static err_t leave_picked(bool ipv6, const struct mcg_address *address,
   return result;
 }
 
-// The input hooks take every whole message that the module wants. What gets here is the rest.
+// For netif_remove, whose callback has taken the interface away by now, and for a driver's reset.
+static err_t stop(struct netif *netif, bool ipv6) {
+  unsigned interface = mcg_index_of(netif);
+  if (interface == MCG_NO_INTERFACE) {
+    mcg_fallback_stop(netif, ipv6);
+  } else {
+    mcg_interfaces[interface].was_stopped |= !ipv6;
+    mcg_stack_stop(mcg_link_of(interface, ipv6));
+  }
+  return ERR_OK;
+}
+
+// The input hooks take every whole message that the module wants. What gets here is the rest, and
+// what they have passed on for raw PCBs.
 static void discard(struct pbuf *p, const struct netif *netif) {
   unsigned interface = mcg_index_of(netif);
-  if (interface != MCG_NO_INTERFACE) {
+  if (interface != MCG_NO_INTERFACE && !mcg_was_passed_on(p)) {
     unsigned link = mcg_link_of(interface, true);
     mcg_count(link, mcg_module_serves(link) ? MCG_DROP_FRAGMENT : MCG_DROP_NO_MODULE);
   }
@@ -159,21 +173,25 @@ void SEAM(igmp_init)(void) {
   mcg_netifs_watch();
 }
 
+#define ALL_HOSTS PP_HTONL(0xe0000001U)
+
 err_t SEAM(igmp_start)(struct netif *netif) {
   if (mcg_netif_is_loopback(netif))
     return ERR_OK;
   unsigned interface = mcg_netif_attach(netif);
+  if (interface != MCG_NO_INTERFACE && mcg_interfaces[interface].was_stopped) {
+    mcg_interfaces[interface].was_stopped = false;
+    mcg_mac_renew(
+        mcg_group_find(mcg_link_of(interface, false), &(struct mcg_address){{ALL_HOSTS}}));
+  }
   mcg_module_wake();
   if (interface == MCG_NO_INTERFACE)
     return mcg_fallback_start(netif);
   return ERR_OK;
 }
 
-// netif_remove calls this and mld6_stop, and its callback has taken the interface away by then.
 err_t SEAM(igmp_stop)(struct netif *netif) {
-  if (mcg_index_of(netif) == MCG_NO_INTERFACE)
-    mcg_fallback_stop(netif, false);
-  return ERR_OK;
+  return stop(netif, false);
 }
 
 void SEAM(igmp_report_groups)(struct netif *netif) {
@@ -181,8 +199,6 @@ void SEAM(igmp_report_groups)(struct netif *netif) {
 }
 
 // lwIP only compares the result with NULL. It asks about the datagram that it is taking in.
-#define ALL_HOSTS PP_HTONL(0xe0000001U)
-
 static struct igmp_group ipv4_member;
 
 // Apart, so that the usual cases do not pay for this function's frame.
@@ -241,9 +257,7 @@ err_t SEAM(igmp_leavegroup_netif)(struct netif *netif, const ip4_addr_t *groupad
 #if LWIP_IPV6
 
 err_t SEAM(mld6_stop)(struct netif *netif) {
-  if (mcg_index_of(netif) == MCG_NO_INTERFACE)
-    mcg_fallback_stop(netif, true);
-  return ERR_OK;
+  return stop(netif, true);
 }
 
 void SEAM(mld6_report_groups)(struct netif *netif) {

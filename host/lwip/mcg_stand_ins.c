@@ -159,7 +159,9 @@ static void step_in(unsigned link) {
 }
 
 static void step_out(unsigned link) {
-  unsigned number = find(stand_ins[mcg_is_ipv6(link)], output_of(link));
+  unsigned number = mcg_netifs[mcg_interface_of(link)]
+                        ? find(stand_ins[mcg_is_ipv6(link)], output_of(link))
+                        : STAND_INS;
   if (number < STAND_INS)
     set_output(link, originals[mcg_is_ipv6(link)][number]);
   watchers[link] = 0;

@@ -32,6 +32,8 @@ uint32_t mcg_port_random(void) {
 static void on_timeout(void *unused) {
   (void)unused;
   armed = false;
+  if (mcg_netifs_are_unsure)
+    mcg_netifs_drop_unlisted();
   mcg_module_time_out();
 }
 
@@ -80,6 +82,8 @@ void mcg_set_timeout(uint32_t milliseconds, void (*handler)(void *unused)) {
 }
 
 void mcg_port_wake_after(int32_t milliseconds) {
+  if (mcg_netifs_are_unsure)
+    milliseconds = 0;
   uint32_t time = sys_now() + (uint32_t)milliseconds;
   if (armed && milliseconds >= 0 && time == deadline)
     return;

@@ -91,6 +91,12 @@ const CASES = {
   "a driver that restarts": [
     [1, 2, 3, 4, 5, 6].map(() => ["remove 0", "plug 0", joinBoth(0), SETTLE, "probe"]),
   ],
+  "a driver that sets its link's flag itself": [
+    ["add 0 ethernet", ADDRESSES, "up 0", joinBoth(0), "link-flag 0", "wait 140000"],
+  ],
+  "a driver that stops lwIP's groups for a reset": [
+    ["plug 0", joinBoth(0), SETTLE, "reset 0", joinBoth(0), SETTLE],
+  ],
   "an application that wraps the netif's output": [
     [
       ["plug 0", "wrap 0", joinBoth(0), SETTLE, sendAll(0)],
@@ -131,6 +137,44 @@ eachPair((pair) => {
         assert.deepEqual(overdue, [], "the callback never came");
       });
   }
+
+  for (const group of [G4, G6])
+    it(`another thread leaves ${group} and joins it again, to wake a switch`, () => {
+      const again = [`leave 0 ${group}`, `join 0 ${group}`, SETTLE];
+      const actions = [start(), "threads", "plug 0", joinBoth(0), "wait 20000", again, "probe"];
+      const { stock, ours } = assertNoWorse(pair, actions);
+      for (const { outcomes } of [stock, ours]) {
+        const after = outcomes.slice(outcomes.findIndex(({ command }) => command === again[0]));
+        const joins = after.flatMap(({ memberships }) =>
+          memberships.map((each) => JSON.parse(each)),
+        );
+        assert.ok(
+          joins.some((each) => each.group === group && each.joins),
+          "no report",
+        );
+        assertPrinted({ outcomes: after }, `filter 0 add ${group.toUpperCase()}`);
+      }
+    });
+
+  it("raw PCBs see the queries, which are still answered", () => {
+    const actions = [start(), "raw", "plug 0", joinBoth(0), PROBES, "mcgate drops 0"];
+    const { stock, ours } = assertNoWorse(pair, actions);
+    const seen = (run) => linesOf(run).filter((line) => /^raw (224.0.0.1|FF02::1) /.test(line));
+    for (const group of ["224.0.0.1", "FF02::1"]) assertPrinted(stock, `raw ${group}`);
+    assert.deepEqual(seen(ours), seen(stock));
+    assert.ok(!linesOf(ours).includes("mcgate dropped fragment"), "they were counted as drops");
+  });
+
+  it("drivers whose init fails after a call of mcgate's leave no interface taken", () => {
+    const numbers = [1, 2, 3, 4];
+    const adds = numbers.map((number) => `add ${number} broken`);
+    const fails = numbers.map((number, at) => `in init mcgate pass-all ${number}; ${adds[at]}`);
+    const { ours } = assertNoWorse(pair, [start(), fails, "plug 0", joinBoth(0), "probe"], {
+      refused: adds,
+    });
+    assertPrinted(ours, "mcgate pass-all ok");
+    assert.ok(!linesOf(ours).includes("event interface-refused 0"), "the good one was refused");
+  });
 
   it("a driver that refuses an entry, and has no pass-all", () => {
     const actions = [start(), "plug 0", "slots 0 0", joinBoth(0), SETTLE, PROBES, "mcgate drops 0"];

@@ -16,7 +16,7 @@ import { QUERY_INTERVAL } from "./models.js";
 const TIME_TO_REPORT = 600;
 const TIME_TO_ANSWER = 10_000;
 const ON_A_NETIF =
-  /^(remove|default|up|down|link-up|link-down|callbacks|slots|wrap|address|drop|port|join|leave|send|query|mcgate (role|route|pass-all)) (\d)/;
+  /^(remove|default|up|down|link-up|link-down|link-flag|reset|callbacks|slots|wrap|address|drop|port|join|leave|send|query|mcgate (role|route|pass-all)) (\d)/;
 
 class Script {
   /** Each has a `command`, its `action`'s index, and the `time` at its start. */
@@ -125,13 +125,13 @@ class Script {
     const [verb, word, argument] = action.split(" ");
     const number = Number(word);
     const netif = this.#netifs.get(number);
-    if (verb === "add") {
+    if (verb === "add" && argument !== "broken") {
       const fresh = { addresses: new Set(), queries: ["query", "query"] };
       this.#netifs.set(number, { number, kind: argument, ...fresh });
     }
     if (verb === "remove") this.#netifs.delete(number);
     if (verb === "up" || verb === "down") netif.isUp = verb === "up";
-    if (verb.startsWith("link-")) netif.hasLink = verb === "link-up";
+    if (verb.startsWith("link-")) netif.hasLink = verb !== "link-down";
     if (verb === "address") netif.addresses.add(argument);
     if (verb === "port") netif.bridge = Number(argument);
     if (verb === "callbacks") netif.hasCallbacks = true;
@@ -141,7 +141,7 @@ class Script {
 
   #defer(callback, words) {
     const [inner, outer] = words.join(" ").split("; ");
-    if (!this.#isAllowed(inner)) return;
+    if (callback !== "init" && !this.#isAllowed(inner)) return;
     this.#note(inner);
     this.#step(`in ${callback} ${inner}`);
     this.take(outer);

@@ -23,6 +23,7 @@ extern struct netif netifs[NETIFS];
 int number_of(const struct netif *netif);
 err_t add_netif(struct netif *netif, const char *kind);
 void install_filter(struct netif *netif);
+void reset_driver(struct netif *netif);
 void limit_filter(const struct netif *netif, unsigned slots);
 void wrap_output(struct netif *netif);
 void receive(struct netif *netif, const char *hex);

@@ -6,7 +6,9 @@
 
 #include "lwip/etharp.h"
 #include "lwip/ethip6.h"
+#include "lwip/igmp.h"
 #include "lwip/ip.h"
+#include "lwip/mld6.h"
 #include "netif/bridgeif.h"
 #include "netif/ethernet.h"
 
@@ -109,6 +111,19 @@ void install_filter(struct netif *netif) {
   filter_ip6(netif, &all_nodes, NETIF_ADD_MAC_FILTER);
 }
 
+// The hardware loses its filter, and the driver has lwIP's groups end and begin around that.
+void reset_driver(struct netif *netif) {
+  struct driver *driver = driver_of(netif);
+  igmp_stop(netif);
+  mld6_stop(netif);
+  while (driver->count > 0) {
+    const ip_addr_t group = driver->entries[0].group;
+    filter(netif, &group, NETIF_DEL_MAC_FILTER);
+  }
+  install_filter(netif);
+  igmp_start(netif);
+}
+
 void limit_filter(const struct netif *netif, unsigned slots) {
   driver_of(netif)->slots = LWIP_MIN(slots, MOST_SLOTS);
 }
@@ -156,6 +171,12 @@ static err_t init_ethernet(struct netif *netif) {
   return ERR_OK;
 }
 
+static err_t init_broken(struct netif *netif) {
+  init_ethernet(netif);
+  called_back("init");
+  return ERR_IF;
+}
+
 static void on_status(struct netif *netif) {
   (void)netif;
   called_back("status");
@@ -170,6 +191,8 @@ err_t add_netif(struct netif *netif, const char *kind) {
   bridgeif_initdata_t bridge = {{{2, 0, 0, 0, 0, (u8_t)number_of(netif)}}, 2, 8, 0};
   memset(netif, 0, sizeof *netif);
   *driver_of(netif) = (struct driver){.slots = MOST_SLOTS};
+  if (is(kind, "broken"))
+    return netif_add_noaddr(netif, (void *)kind, init_broken, ethernet_input) ? ERR_OK : ERR_IF;
   if (!(is(kind, "bridge") ? netif_add_noaddr(netif, &bridge, bridgeif_init, ethernet_input)
         : is(kind, "serial")
             ? netif_add_noaddr(netif, NULL, init_serial, ip_input)

@@ -9,6 +9,7 @@
 #define LWIP_TCP 0
 
 #define LWIP_DEBUG 1
+#define LWIP_RAW 1
 #define LWIP_IGMP 1
 #define LWIP_IPV6 1
 #define IPV6_FRAG_COPYHEADER 1

@@ -10,6 +10,7 @@
 #include "lwip/memp.h"
 #include "lwip/mld6.h"
 #include "lwip/stats.h"
+#include "lwip/raw.h"
 #include "lwip/sys.h"
 #include "lwip/timeouts.h"
 #include "lwip/udp.h"
@@ -121,6 +122,12 @@ static void on_datagram(void *context, struct udp_pcb *socket, struct pbuf *p,
   called_back("receive");
 }
 
+static u8_t on_raw(void *context, struct raw_pcb *socket, struct pbuf *p, const ip_addr_t *from) {
+  (void)context, (void)socket, (void)from;
+  printf("raw %s %u\n", ipaddr_ntoa(ip_current_dest_addr()), p->tot_len);
+  return 0;
+}
+
 static err_t add_address(struct netif *netif) {
   ip_addr_t address = next_address();
   if (IP_IS_V6_VAL(address))
@@ -166,6 +173,10 @@ static err_t change_netif(const char *verb, struct netif *netif) {
     netif_set_link_up(netif);
   else if (is(verb, "link-down"))
     netif_set_link_down(netif);
+  else if (is(verb, "link-flag"))
+    netif_set_flags(netif, NETIF_FLAG_LINK_UP);
+  else if (is(verb, "reset"))
+    reset_driver(netif);
   else if (is(verb, "callbacks"))
     install_filter(netif);
   else if (is(verb, "slots"))
@@ -210,6 +221,9 @@ static err_t run(char *command) {
   } else if (is(verb, "pools")) {
     shrink_pool(MEMP_IGMP_GROUP, MEMP_NUM_IGMP_GROUP);
     shrink_pool(MEMP_MLD6_GROUP, MEMP_NUM_MLD6_GROUP);
+  } else if (is(verb, "raw")) {
+    raw_recv(raw_new(IP_PROTO_IGMP), on_raw, NULL);
+    raw_recv(raw_new_ip_type(IPADDR_TYPE_V6, IP6_NEXTH_ICMP6), on_raw, NULL);
   } else if (is(verb, "threads")) {
     has_threads = true;
   } else if (is(verb, "in")) {
