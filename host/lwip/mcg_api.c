@@ -27,11 +27,10 @@ static enum mcg_status leave_with(enum mcg_status status) {
 
 // Firmware whose pools were sized for more groups would find that out at some later join.
 static void check_capacity(void) {
-  uint32_t room = MCG_MAX_GROUPS;
-  if (!MCG_HAS_STOCK && mcg_module_manifest())
-    room = LWIP_MIN(room, mcg_module_manifest()->groups);
+  const struct mcg_manifest *manifest = MCG_HAS_STOCK ? NULL : mcg_module_manifest();
+  uint32_t room = manifest ? LWIP_MIN(manifest->groups, MCG_MAX_GROUPS) : MCG_MAX_GROUPS;
   // One of lwIP's entries is all-hosts.
-  if (!MEMP_MEM_MALLOC && room + LWIP_IGMP < MCG_STOCK_GROUPS)
+  if (room + LWIP_IGMP < MCG_STOCK_GROUPS && !MEMP_MEM_MALLOC)
     mcg_port_event(MCG_NO_LINK, MCG_EVENT_FEWER_GROUPS, NULL, NULL, room);
 }
 
