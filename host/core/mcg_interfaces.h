@@ -46,6 +46,8 @@ struct mcg_interface {
   bool has_slots : 1;
   // The filter is mcgate's own, whose list outlasts a reset of the hardware.
   bool has_own_filter : 1;
+  // It has an IPv6 link from then on, with an address or without.
+  bool has_joined_ipv6 : 1;
   // igmp_stop has been called, and igmp_start not since.
   bool was_stopped : 1;
   // The driver has said that it has a link; a message has come in though it has not.

@@ -31,17 +31,6 @@ static bool has_carrier(const struct netif *netif) {
   return interface->has_shown_carrier ? netif_is_link_up(netif) : interface->has_heard;
 }
 
-#if LWIP_IPV6
-static bool has_ipv6_joins(const struct netif *netif) {
-  unsigned link = mcg_link_of(mcg_index_of(netif), true);
-  MCG_EACH_GROUP(group) {
-    if (group->link == link && group->joins != 0)
-      return true;
-  }
-  return false;
-}
-#endif
-
 static struct mcg_link describe(const struct netif *netif, bool ipv6, enum mcg_link_state state) {
   struct mcg_link info = {.mtu = netif->mtu};
   bool exists = false;
@@ -60,7 +49,7 @@ static struct mcg_link describe(const struct netif *netif, bool ipv6, enum mcg_l
     info.mtu = netif_mtu6(netif);
   }
   // A group needs no address, and is then reported from :: (RFC 3590 section 4).
-  exists = exists || (ipv6 && has_ipv6_joins(netif));
+  exists = exists || (ipv6 && mcg_interfaces[mcg_index_of(netif)].has_joined_ipv6);
 #endif
   // To lwIP an MTU of zero means no limit.
   if (info.mtu == 0)
@@ -127,6 +116,7 @@ static void look_again(unsigned interface) {
 }
 
 void mcg_netif_follow_join(unsigned interface) {
+  mcg_interfaces[interface].has_joined_ipv6 = true;
   if (mcg_netifs[interface] && mcg_interfaces[interface].links[MCG_IPV6].state == MCG_LINK_DOWN)
     look_again(interface);
 }
