@@ -11,7 +11,7 @@
 #include "mcgate.h"
 #include "mcgate_module.h"
 
-// A packed module needs 10 KiB. This is enough for every way of building, with 64-bit pointers.
+// A packed module needs 12 KiB. This is enough for every way of building, with 64-bit pointers.
 static uint64_t arena[96 * 1024 / 8];
 
 u32_t sys_now(void) {

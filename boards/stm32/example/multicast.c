@@ -13,7 +13,7 @@
 #endif
 
 enum mcg_status multicast_start(struct netif *netif) {
-  // 10 KiB is enough if the build could pack the module.
+  // 12 KiB is enough if the build could pack the module.
   static uint64_t arena[24 * 1024 / 8];
 #ifdef STM32H7
   static struct mcg_mac_filter filter = {.hardware = &mcg_stm32h7_mac, .context = ETH};
