@@ -67,6 +67,7 @@ command(
   "init gateway --board esp32",
 )
   .addOption(new Option("--board <board>", "what it is for").choices(STARTERS).default("desktop"))
+  .option("--refresh", "only bring the project's copy of mcgate up to date, or add one")
   .action(lazily(async () => (await import("./commands/init.js")).init));
 
 const build = command(

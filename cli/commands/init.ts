@@ -1,40 +1,44 @@
-import { existsSync, mkdirSync, readFileSync, readdirSync, statSync, writeFileSync } from "node:fs";
-import { dirname, join, relative, resolve, sep } from "node:path";
-import { InputError, fileError } from "../../toolchain/system/errors.js";
-import { ROOT } from "../../toolchain/system/paths.js";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { InputError } from "../../toolchain/system/errors.js";
 import type { Starter } from "../board/names.js";
+import { exampleOf } from "../starter/contents.js";
+import { C_STARTERS, boardOfCopyIn, placeOfCopy, writeCopy, writeFiles } from "../starter/copy.js";
 import { keygen } from "./keygen.js";
 
-/** The relative path by which an example refers to the package's root. */
-const WAY_UP = "../../..";
+export interface InitOptions {
+  board: Starter;
+  refresh?: boolean;
+}
 
-export function init(folder = ".", { board }: { board: Starter }): void {
-  const example = join(ROOT, "boards", board, "example");
-  const wayToPackage = relative(resolve(folder), ROOT).replaceAll(sep, "/") || ".";
-  const files = readdirSync(example, { recursive: true, encoding: "utf8" })
-    .filter((name) => statSync(join(example, name)).isFile())
-    .map((name): [string, string] => [
-      name,
-      readFileSync(join(example, name), "utf8").replaceAll(WAY_UP, () => wayToPackage),
-    ]);
+async function refresh(folder: string, given: Starter): Promise<void> {
+  const board = C_STARTERS.includes(given) ? given : boardOfCopyIn(folder);
+  if (!board)
+    throw new InputError(
+      `${folder} holds no copy of mcgate. To add one, give --board: ${C_STARTERS.join(", ")}`,
+    );
+  console.log(await writeCopy(folder, board));
+}
+
+async function start(folder: string, board: Starter): Promise<void> {
+  const files = exampleOf(board);
   if (!existsSync(join(folder, ".gitignore")))
-    files.push([".gitignore", "build/\n*.key\nflash.bin\n"]);
+    files.set(".gitignore", "build/\n*.key\nflash.bin\n");
+  const hasCopy = C_STARTERS.includes(board);
 
-  const taken = [...files.map(([name]) => name), "release.key", "release.pub"].find((name) =>
-    existsSync(join(folder, name)),
-  );
-  if (taken)
-    throw new InputError(`${join(folder, taken)} exists already, and init overwrites nothing`);
-  for (const [name, text] of files) {
-    const path = join(folder, name);
-    try {
-      mkdirSync(dirname(path), { recursive: true });
-      writeFileSync(path, text);
-    } catch (error) {
-      throw fileError("write", path, error);
-    }
-    console.log(path);
-  }
+  const taken = [...files.keys(), "release.key", "release.pub"]
+    .map((name) => join(folder, name))
+    .concat(hasCopy ? [placeOfCopy(folder, board)] : [])
+    .find((path) => existsSync(path));
+  if (taken) throw new InputError(`${taken} exists already, and init overwrites nothing`);
+
+  // This comes first, as it alone may need the network.
+  if (hasCopy) console.log(await writeCopy(folder, board));
+  writeFiles(folder, files);
+  for (const name of files.keys()) console.log(join(folder, name));
   keygen(join(folder, "release"));
   console.log(`\n${join(folder, "README.md")} has the next steps.`);
 }
+
+export const init = (folder = ".", options: InitOptions): Promise<void> =>
+  (options.refresh ? refresh : start)(folder, options.board);

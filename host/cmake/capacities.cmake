@@ -65,7 +65,9 @@ function(_mcgate_value_of result name text)
 endfunction()
 
 # The smaller limit applies, so a side that has not been told follows the one that has.
-function(_mcgate_build_module target options capacities)
+function(_mcgate_build_module target profile out form capacities)
+  _mcgate_copied_release(is_copy)
+  set(savings "")
   _mcgate_capacities_in(defaults "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/../core/mcg_options.h")
   _mcgate_compilers_of(compilers ${target})
   foreach(capacity interfaces groups sources)
@@ -75,14 +77,25 @@ function(_mcgate_build_module target options capacities)
     if(told STREQUAL "")
       _mcgate_largest(most ${macro} ${usual} "${compilers}")
       # Smaller tables of groups and sources say nothing of the module's, which a querier fills too.
-      if(most GREATER usual OR (capacity STREQUAL "interfaces" AND most LESS usual))
+      if(most GREATER usual)
         list(APPEND capacities --${capacity} ${most})
+      elseif(capacity STREQUAL "interfaces" AND most LESS usual)
+        set(savings --${capacity} ${most})
       endif()
     elseif(told GREATER usual)
       _mcgate_define_unless_defined(${macro} ${told} "${compilers}")
     endif()
   endforeach()
-  mcgate_run(printed build ${options} ${capacities})
+
+  # A copy's module serves fewer interfaces too, so that saving alone is not worth needing Node.
+  set(prebuilt "${MCGATE_DIR}/modules/${profile}.c")
+  if(is_copy AND EXISTS "${prebuilt}" AND "${form}${capacities}" STREQUAL "")
+    configure_file("${prebuilt}" "${out}/modules/${profile}.c" COPYONLY)
+  else()
+    set(options --profile ${profile} ${form} ${capacities} ${savings})
+    list(JOIN options " " words)
+    _mcgate_run_for("a module with ${words}" printed build --out "${out}" ${options})
+  endif()
 endfunction()
 
 # The largest value that a capacity has in any of these targets.

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, it } from "node:test";
 import { compileModule } from "../../host/node/instance.js";
@@ -92,8 +92,9 @@ async function assertServes(program) {
 
 /** Every word of mcgate's CMake files that could name a variable, given a value that does harm. */
 function hostileVariables() {
-  const text = ["mcgate", "cmake/targets", "cmake/seam", "cmake/capacities"]
-    .map((name) => readFileSync(join(ROOT, `host/${name}.cmake`), "utf8").replace(/#.*/g, ""))
+  const text = readdirSync(join(ROOT, "host"), { recursive: true })
+    .filter((name) => name.endsWith(".cmake"))
+    .map((name) => readFileSync(join(ROOT, "host", name), "utf8").replace(/#.*/g, ""))
     .join();
   return [...new Set(text.match(/\b(?!mcgate_)[a-z]\w*/g))]
     .map((name) => `set(${name} stray.c CACHE STRING "")\nset(${name} stray.c)\n`)

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { execFileSync, spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { cpSync, readFileSync, symlinkSync } from "node:fs";
 import { basename, join } from "node:path";
 import { it } from "node:test";
 import { profileModule } from "../../toolchain/module/modules.js";
@@ -14,7 +14,10 @@ import { file, folder } from "../support/command.js";
 import { packed } from "../support/packer.js";
 
 const base = await managedStack();
-const PROJECT = join(ROOT, "boards/cmake/example");
+// The starter, with the package itself in the place of its copy.
+const PROJECT = join(folder, "project");
+cpSync(join(ROOT, "boards/cmake/example"), PROJECT, { recursive: true });
+symlinkSync(ROOT, join(PROJECT, "mcgate"));
 
 const PACKED_LISTENER = packed(await profileModule("listener"));
 const [EXECUTOR, COMPILER, PACKER] = ["mcg_execute", "CompileFunction", "mcg_packer_step"];

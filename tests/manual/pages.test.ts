@@ -116,12 +116,6 @@ describe("init", () => {
     fails(["init", "desktop"], 2, /exists already/);
   });
 
-  it("points an ESP-IDF project at the component", () => {
-    const path = started("esp32");
-    const [, way] = /LIST_DIR}\/(.*)"/.exec(readFileSync(path("CMakeLists.txt"), "utf8"));
-    assert.ok(existsSync(path(`${way}/idf_component.yml`)) && existsSync(path("release.pub")));
-  });
-
   it("writes STM32 code that compiles for both kinds of MAC", async () => {
     const path = started("stm32");
     writeFileSync(path("main.h"), "#define ETH ((void *)0x40028000)\n");

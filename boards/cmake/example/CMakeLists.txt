@@ -2,10 +2,9 @@
 cmake_minimum_required(VERSION 3.22)
 project(listener C)
 
-get_filename_component(mcgate_here "${CMAKE_CURRENT_LIST_DIR}" REALPATH)
-include("${mcgate_here}/../../../host/mcgate.cmake")
+include(mcgate/host/mcgate.cmake)
 
-# Your lwIP takes this one's place.
+# Your lwIP takes this one's place. Without LWIP_DIR, the mcgate command fetches one.
 if(NOT LWIP_DIR)
   mcgate_run(LWIP_DIR source lwip-2.2.1)
 endif()
@@ -13,7 +12,7 @@ file(GLOB_RECURSE lwip_sources "${LWIP_DIR}/src/core/*.c" "${LWIP_DIR}/src/netif
 add_library(lwip STATIC ${lwip_sources})
 target_include_directories(lwip PUBLIC . "${LWIP_DIR}/src/include")
 
-set(MCGATE_OPTIONS PROFILE listener CAPACITIES --groups 16 CACHE STRING "For mcgate_add")
+set(MCGATE_OPTIONS PROFILE listener CACHE STRING "For mcgate_add")
 mcgate_add(lwip ${MCGATE_OPTIONS})
 
 add_executable(listener main.c)

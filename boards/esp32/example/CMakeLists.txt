@@ -1,5 +1,4 @@
 cmake_minimum_required(VERSION 3.22)
-set(EXTRA_COMPONENT_DIRS "${CMAKE_CURRENT_LIST_DIR}/../../../boards/esp32/mcgate")
 set(COMPONENTS main)
 include($ENV{IDF_PATH}/tools/cmake/project.cmake)
 project(gateway)

@@ -7,7 +7,12 @@ idf_component_register(SRCS mcg_esp32.c mcg_esp32_flash.c INCLUDE_DIRS . REQUIRE
 
 # A project may link to this folder.
 get_filename_component(here "${CMAKE_CURRENT_LIST_DIR}" REALPATH)
-include("${here}/../../../host/mcgate.cmake")
+# A project's copy holds the host. In the package, the boards share it.
+set(root "${here}")
+if(NOT EXISTS "${root}/host")
+  string(REGEX REPLACE "/boards/esp32/mcgate$" "" root "${here}")
+endif()
+include("${root}/host/mcgate.cmake")
 
 separate_arguments(capacities UNIX_COMMAND "${CONFIG_MCGATE_CAPACITIES}")
 set(options "")

@@ -1,6 +1,5 @@
 # Include this at the end of the project's CMakeLists.txt.
-get_filename_component(mcgate_here "${CMAKE_CURRENT_LIST_DIR}" REALPATH)
-include("${mcgate_here}/../../../host/mcgate.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/mcgate/host/mcgate.cmake")
 
 # CubeMX writes its lists of files afresh each time, so the linker does the replacing.
 mcgate_add(${CMAKE_PROJECT_NAME} WRAP PROFILE listener)

@@ -1,0 +1,65 @@
+# Runs the mcgate command. The package has it. A project's copy needs it only for what it lacks.
+
+# The release that `mcgate init` copied these files from, or "" in the package.
+function(_mcgate_copied_release result)
+  set(release "")
+  set(record "${MCGATE_DIR}/mcgate-copy.json")
+  if(EXISTS "${record}")
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${record}")
+    file(READ "${record}" text)
+    string(JSON release GET "${text}" version)
+  else()
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${MCGATE_DIR}/package.json")
+  endif()
+  set(${result} "${release}" PARENT_SCOPE)
+endfunction()
+
+function(_mcgate_own_command result)
+  find_program(MCGATE_NODE node REQUIRED)
+  set(main "${MCGATE_DIR}/build/js/cli/main.js")
+  if(NOT EXISTS "${main}")
+    message(FATAL_ERROR "mcgate is not built. Run `npm run build` in ${MCGATE_DIR}")
+  endif()
+  set(${result} "${MCGATE_NODE}" "${main}" PARENT_SCOPE)
+endfunction()
+
+# Looks where npx would: in the packages of each folder above, and then on the PATH.
+function(_mcgate_installed_command result release purpose)
+  set(hints "")
+  set(folder "${MCGATE_DIR}")
+  while(NOT "${folder}/node_modules/.bin" IN_LIST hints)
+    list(APPEND hints "${folder}/node_modules/.bin")
+    get_filename_component(folder "${folder}" DIRECTORY)
+  endwhile()
+  set(name mcgate)
+  if(CMAKE_HOST_WIN32)
+    set(name mcgate.cmd)
+  endif()
+  find_program(MCGATE_COMMAND ${name} HINTS ${hints} NO_CMAKE_FIND_ROOT_PATH)
+  set(found "")
+  if(MCGATE_COMMAND)
+    execute_process(COMMAND "${MCGATE_COMMAND}" --version OUTPUT_VARIABLE found
+                    OUTPUT_STRIP_TRAILING_WHITESPACE)
+  endif()
+  if(found STREQUAL "")
+    message(FATAL_ERROR "Node and the mcgate command are needed for ${purpose}. Install mcgate "
+                        "${release}, or set MCGATE_COMMAND to it. The modules in this copy need "
+                        "neither, with their own capacities and without AHEAD_OF_TIME.")
+  elseif(NOT found STREQUAL release)
+    message(FATAL_ERROR "${MCGATE_COMMAND} is mcgate ${found}, and ${MCGATE_DIR} is ${release}. "
+                        "`mcgate init --refresh` brings the copy up to date.")
+  endif()
+  set(${result} "${MCGATE_COMMAND}" PARENT_SCOPE)
+endfunction()
+
+function(_mcgate_run_for purpose output)
+  _mcgate_copied_release(release)
+  if(release)
+    _mcgate_installed_command(command ${release} "${purpose}")
+  else()
+    _mcgate_own_command(command)
+  endif()
+  execute_process(COMMAND ${command} ${ARGN} OUTPUT_VARIABLE printed
+                  OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+  set(${output} "${printed}" PARENT_SCOPE)
+endfunction()
