@@ -2,9 +2,10 @@
 
 import { createHash, randomUUID } from "node:crypto";
 import { existsSync, readFileSync, readdirSync, statSync } from "node:fs";
-import { mkdir, rename, writeFile } from "node:fs/promises";
+import { rename, writeFile } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { basename, dirname, join } from "node:path";
+import { cacheFolder } from "../system/cache.js";
 import { Failure } from "../system/errors.js";
 import { CACHE, ROOT } from "../system/paths.js";
 import { Activity } from "../system/progress.js";
@@ -151,7 +152,7 @@ export async function buildProgram(program: Program): Promise<string> {
   const units = [...program.theirs.map(unitOf(false)), ...program.ours.map(unitOf(true))];
   const stale = units.filter((unit) => !isFresh(unit));
 
-  await mkdir(join(CACHE, "objects"), { recursive: true });
+  if (stale.length > 0) cacheFolder("objects");
   const failures: string[] = [];
   const [activity, subject] = [new Activity(), `Building ${program.title}`];
   await inParallel(stale, async (unit) => {
@@ -176,7 +177,7 @@ export async function buildProgram(program: Program): Promise<string> {
     !existsSync(`${linked}.stamp`) ||
     readFileSync(`${linked}.stamp`, "utf8") !== inputs
   ) {
-    await mkdir(dirname(linked), { recursive: true });
+    cacheFolder("programs");
     const draft = `${linked}.${randomUUID()}`;
     await execute(program.compiler, [...args, "-o", draft]);
     await rename(draft, linked);

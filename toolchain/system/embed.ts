@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { cacheFolder } from "./cache.js";
 import { CACHE } from "./paths.js";
 
 /** C that defines `NAME` and `NAME_size`. */
@@ -14,9 +15,9 @@ const size_t ${name}_size = ${bytes.length};\n`;
 const pathFor = (name: string, key: string | Uint8Array): string =>
   join(CACHE, "generated", createHash("sha256").update(key).digest("hex").slice(0, 16), name);
 
-/** Writes a file atomically, because another build may want the same one. */
+/** Writes a file of the cache atomically, because another build may want the same one. */
 export function writeWhole(file: string, contents: string | Uint8Array): void {
-  mkdirSync(dirname(file), { recursive: true });
+  cacheFolder(relative(CACHE, dirname(file)));
   writeFileSync(`${file}.${process.pid}`, contents);
   renameSync(`${file}.${process.pid}`, file);
 }
