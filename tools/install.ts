@@ -1,4 +1,5 @@
 // As root, installs the Debian packages for the named tools. Otherwise fails with the command that would.
+// With --optional it only names the command.
 
 import {
   type Tool,
@@ -7,10 +8,10 @@ import {
   missingPackages,
 } from "../toolchain/system/tools.js";
 
-const tools = process.argv.slice(2) as Tool[];
+const tools = process.argv.slice(2).filter((word) => word !== "--optional") as Tool[];
 installTools(tools);
 const missing = missingPackages(tools);
 if (missing.length > 0) {
   console.error(`Some tools are missing. On Debian: ${installCommand(missing)}`);
-  process.exitCode = 1;
+  process.exitCode = Number(!process.argv.includes("--optional"));
 }

@@ -1,9 +1,10 @@
 // Formatters, linters and type checkers, for every language. With --fix, only the formatters write.
 // With --prepare, it installs, fetches and builds what the checks need, and runs none.
 
-import { execFile } from "node:child_process";
+import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
+import spawn from "cross-spawn";
 import { PROGRAMS } from "../tests/support/programs.js";
 import { type Program, cFiles, compilerArguments, inParallel } from "../toolchain/native/native.js";
 import { ROOT } from "../toolchain/system/paths.js";
@@ -46,16 +47,15 @@ async function tidyChecks(): Promise<Check[]> {
   return [...checks.values(), ["clang-tidy", "--quiet", engine, "--", ...stock]];
 }
 
-function run([program, ...args]: Check): Promise<void> {
-  return new Promise((resolve) => {
-    execFile(program, args, { cwd: ROOT, maxBuffer: 1 << 26 }, (error, stdout, stderr) => {
-      if (error) {
-        console.error(`${program} failed:\n${stdout + stderr || error.message}`);
-        process.exitCode = 1;
-      }
-      resolve();
-    });
-  });
+async function run([program, ...args]: Check): Promise<void> {
+  const child = spawn(program, args, { cwd: ROOT, stdio: ["ignore", "pipe", "pipe"] });
+  let output = "";
+  for (const stream of [child.stdout, child.stderr])
+    stream?.on("data", (chunk: Buffer) => (output += chunk.toString()));
+  const [status] = (await once(child, "close")) as [number | null];
+  if (status === 0) return;
+  console.error(`${program} failed:\n${output}`);
+  process.exitCode = 1;
 }
 
 installTools(["clang-format", "clang-tidy", "cc", "xz", "bzip2", "arm-none-eabi-gcc"]);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import { it } from "node:test";
 import { stripVTControlCharacters } from "node:util";
+import spawn from "cross-spawn";
 import { ROOT } from "../../toolchain/system/paths.js";
 
 it("the module's building blocks pass their specs", (t) => {
@@ -12,7 +12,7 @@ it("the module's building blocks pass their specs", (t) => {
     "tests/unit/as-pect.asconfig.json",
     "--no-logo",
   ];
-  const { status, stdout, stderr } = spawnSync("node_modules/.bin/asp", options, {
+  const { status, stdout, stderr } = spawn.sync("node_modules/.bin/asp", options, {
     cwd: ROOT,
     encoding: "utf8",
   });

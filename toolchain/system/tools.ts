@@ -1,8 +1,10 @@
-import { execFile, spawnSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { devNull } from "node:os";
 import { delimiter, join } from "node:path";
-import { promisify } from "node:util";
+import { text } from "node:stream/consumers";
+import spawn from "cross-spawn";
 import { Failure, progress } from "./errors.js";
 
 /** The Debian packages that bring each program. */
@@ -35,7 +37,8 @@ export type Tool = keyof typeof PACKAGES;
 
 export function isOnPath(program: string): boolean {
   const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin", "/sbin"];
-  return folders.some((folder) => existsSync(join(folder, program)));
+  const endings = process.platform === "win32" ? [".exe", ".cmd"] : [""];
+  return folders.some((folder) => endings.some((end) => existsSync(join(folder, program + end))));
 }
 
 export const isRoot = (): boolean => process.getuid?.() === 0;
@@ -96,16 +99,22 @@ export function installTools(tools: readonly Tool[]): void {
   }
 }
 
-/** Runs a program to its end and returns what it printed. */
+/** Runs a program to its end and returns what it printed. On Windows it may be a script, as npm is. */
 export async function execute(
   program: string,
   args: readonly string[],
   cwd?: string,
 ): Promise<string> {
-  try {
-    return (await promisify(execFile)(program, args, { cwd, maxBuffer: 1 << 28 })).stdout;
-  } catch (error) {
-    const { stderr, message } = error as Error & { stderr?: string };
-    throw new Failure(`${program} failed:\n${stderr ? stderr : message}`);
-  }
+  const child = spawn(program, args, { cwd, stdio: ["ignore", "pipe", "pipe"] });
+  const [printed, errors] = [child.stdout, child.stderr].map((stream) =>
+    stream ? text(stream) : Promise.resolve(""),
+  ) as [Promise<string>, Promise<string>];
+  const [status, signal] = (await once(child, "close").catch((error: NodeJS.ErrnoException) => {
+    throw new Failure(
+      `${program} failed: ${error.code === "ENOENT" ? "not found" : error.message}`,
+    );
+  })) as [number | null, string | null];
+  if (status === 0) return printed;
+  const reason = (await errors) || (await printed) || (signal ?? `status ${status ?? 0}`);
+  throw new Failure(`${program} failed:\n${reason}`);
 }
