@@ -4,7 +4,8 @@
 import assert from "node:assert/strict";
 import { chmodSync, readdirSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
-import { cachedFolder, privateApt } from "../../toolchain/native/sources.js";
+import { privateApt } from "../../toolchain/native/debian.js";
+import { cachedFolder } from "../../toolchain/native/fetch.js";
 import { progress } from "../../toolchain/system/errors.js";
 import { execute } from "../../toolchain/system/tools.js";
 

@@ -3,8 +3,9 @@
 
 import { chmodSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { debianSource } from "../../toolchain/native/debian.js";
+import { folderOf } from "../../toolchain/native/fetch.js";
 import { buildProgram } from "../../toolchain/native/native.js";
-import { debianSource, folderOf } from "../../toolchain/native/sources.js";
 import { cachedFile } from "../../toolchain/system/embed.js";
 import { execute } from "../../toolchain/system/tools.js";
 import { debianGcc } from "./toolchains.js";
@@ -13,10 +14,10 @@ const TARGET = "xtensa-lx106-elf";
 const QEMU = {
   variable: "QEMU_DIR",
   landmark: "target/xtensa/core-de212/core-isa.h",
-  archive: "qemu_7.2+dfsg.orig.tar.xz",
-  sha256: "91aca71520040edc40b8d437aa3004dae614f58e286cf653ee8996c07af2962f",
-  folder: "qemu-7.2.0",
-  download: (into) => debianSource("qemu", "bookworm", into),
+  used: ["include/hw/xtensa", "target/xtensa/core-de212"],
+  digest: "a2c4827770800d7a276c221472b3cf9e2f1bd49972fe932f29351e3918b4a9c7",
+  origins: { "Debian bookworm": (into) => debianSource("qemu", "bookworm", into) },
+  byHand: "Download the source of QEMU 7.2",
 };
 
 /** GCC asks a plugin about its licence. These lines and the core's files are under the MIT one. */
