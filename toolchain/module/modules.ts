@@ -1,14 +1,16 @@
-// Finds modules: files that the user names, or profiles, which are built once and kept in the cache.
+// Finds modules: files that the user names, or profiles, which come with the package or are built
+// once and kept in the cache.
 
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join, sep } from "node:path";
 import { Refusal } from "../../host/node/errors.js";
 import { compileModule } from "../../host/node/instance.js";
+import { cacheFolder } from "../system/cache.js";
 import { writeWhole } from "../system/embed.js";
 import { InputError, progress } from "../system/errors.js";
 import { readInput } from "../system/files.js";
-import { CACHE, ROOT } from "../system/paths.js";
+import { BUILD, CACHE, ROOT } from "../system/paths.js";
 import type { ModuleOptions } from "./module.js";
 import { type Profile, isProfile } from "./profiles.js";
 
@@ -27,23 +29,31 @@ function fingerprint(profile: Profile, { capacities, entry }: ModuleOptions): st
   const sources = readdirSync(join(ROOT, "assembly"), { recursive: true, encoding: "utf8" }).filter(
     (name) => name.endsWith(".ts"),
   );
-  const files = [...INGREDIENTS, ...sources.sort().map((name) => `assembly/${name}`)].map((name) =>
-    join(ROOT, name),
-  );
+  // The order must be the same on the system that made the package and on the user's.
+  const names = sources.map((name) => `assembly/${name.replaceAll(sep, "/")}`).sort();
+  const files = [...INGREDIENTS, ...names].map((name) => join(ROOT, name));
   const { dependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")) as {
-    dependencies: unknown;
+    dependencies: Record<string, string>;
   };
-  const hash = createHash("sha256").update(JSON.stringify([dependencies, capacities ?? {}]));
+  const compilers = [dependencies.assemblyscript, dependencies.binaryen];
+  const hash = createHash("sha256").update(JSON.stringify([compilers, capacities ?? {}]));
   for (const file of entry ? [...files, entry] : files) hash.update(readFileSync(file));
   return `${profile}-${hash.digest("hex").slice(0, 16)}.wasm`;
+}
+
+export function shippedPath(profile: Profile, options: ModuleOptions): string {
+  return join(BUILD, "shipped", fingerprint(profile, options));
 }
 
 export async function profileModule(
   profile: Profile,
   options: ModuleOptions = {},
 ): Promise<Uint8Array> {
-  const file = join(CACHE, "modules", fingerprint(profile, options));
+  const shipped = shippedPath(profile, options);
+  if (existsSync(shipped)) return readFileSync(shipped);
+  const file = join(CACHE, "modules", basename(shipped));
   if (!existsSync(file)) {
+    cacheFolder("modules");
     progress(`Compiling the ${profile} module`);
     // The compiler takes a second to load, which most runs can save.
     const { buildModule } = await import("./module.js");
