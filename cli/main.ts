@@ -55,7 +55,7 @@ const boardOption = (summary: string): Option =>
 
 command(
   "demo",
-  "show a sensor that sends only while someone listens, on real wasm3 and lwIP",
+  "show a sensor that sends only while someone listens, on wasm3 and lwIP where they can be built",
   "demo",
 )
   .addOption(htmlOption())

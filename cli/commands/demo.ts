@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { Failure } from "../../toolchain/system/errors.js";
+import { buildDesktop } from "../../toolchain/native/desktop.js";
+import { Failure, InputError, progress } from "../../toolchain/system/errors.js";
 import { Analysis } from "../analysis.js";
-import { channelRecord, sendRecord, undoRecord } from "../board/messages.js";
-import type { BoardNode } from "../board/node.js";
-import { CHANNEL, LINKS, PORT, type Site, createSite } from "../demo/site.js";
+import { boardSite } from "../demo/board-site.js";
+import { hostedSite } from "../demo/hosted-site.js";
+import { CHANNEL, type Site } from "../demo/site.js";
 import { Story } from "../demo/story.js";
 import { Picture } from "../picture/page.js";
 
@@ -18,8 +19,8 @@ class Thermometer {
   private isStarted = false;
   private readonly timer = setInterval(this.measure.bind(this), READING_INTERVAL);
 
-  constructor(private readonly node: BoardNode) {
-    node.on("event", ({ event }) => {
+  constructor(private readonly site: Site) {
+    site.events.on("event", (_node, { event }) => {
       if (event === "source-start" || event === "source-stop")
         this.isStarted = event === "source-start";
     });
@@ -34,9 +35,7 @@ class Thermometer {
     if (!this.isStarted) return;
     this.sent++;
     // A reading that fails here never arrives, which the story notices.
-    this.node
-      .ask(sendRecord(0, { group: CHANNEL.group, port: PORT, data, hopLimit: 8 }))
-      .catch(() => undefined);
+    this.site.send(data).catch(() => undefined);
   }
 }
 
@@ -47,10 +46,10 @@ async function staySilent(story: Story, thermometer: Thermometer): Promise<void>
   story.tell("sensor", `is silent: ${thermometer.taken - taken} readings taken, none sent`);
 }
 
-function receiveReadings(story: Story, subscriber: BoardNode): Promise<void> {
+function receiveReadings(story: Story, site: Site): Promise<void> {
   let count = 0;
   return story.step("readings at the subscriber", (done) => {
-    subscriber.on("datagram", ({ data, source }) => {
+    site.events.on("datagram", ({ data, source }) => {
       if (++count <= READINGS_SHOWN)
         story.tell("subscriber", `gets "${Buffer.from(data).toString()}" from ${source}`);
       if (count === READINGS_SHOWN) done();
@@ -58,58 +57,61 @@ function receiveReadings(story: Story, subscriber: BoardNode): Promise<void> {
   });
 }
 
-async function play(
-  { sensor, gateway, subscriber }: Site,
-  thermometer: Thermometer,
-): Promise<void> {
-  const story = new Story();
-  const join = channelRecord("join", 0, CHANNEL);
+async function play(site: Site, thermometer: Thermometer): Promise<void> {
+  const story = new Story(site);
   await Promise.all([
     story.chain([
-      story.event(sensor, "router-added"),
+      story.event("sensor", "router-added"),
       "sensor",
       `finds the gateway, and offers ${CHANNEL.group}`,
     ]),
-    ...[gateway, sensor, subscriber].map((node) => node.start()),
+    site.start(),
   ]);
-  await subscriber.ask({ kind: "bind", value: PORT });
   await staySilent(story, thermometer);
 
   story.tell("subscriber", `joins ${CHANNEL.group} from ${CHANNEL.source}`);
   await Promise.all([
     story.chain(
-      [story.event(gateway, "group-added"), "gateway", "forwards the channel to the LAN"],
-      [story.event(sensor, "source-start"), "sensor", "is told to start"],
+      [story.event("gateway", "group-added"), "gateway", "forwards the channel to the LAN"],
+      [story.event("sensor", "source-start"), "sensor", "is told to start"],
     ),
-    receiveReadings(story, subscriber),
-    subscriber.ask(join),
+    receiveReadings(story, site),
+    site.subscribe(true),
   ]);
 
   story.tell("subscriber", "leaves");
   await Promise.all([
     story.chain(
       [
-        story.event(gateway, "group-removed"),
+        story.event("gateway", "group-removed"),
         "gateway",
         "finds no other member, and stops forwarding",
       ],
-      [story.event(sensor, "source-stop"), "sensor", "is told to stop"],
+      [story.event("sensor", "source-stop"), "sensor", "is told to stop"],
     ),
-    subscriber.ask(undoRecord(join)),
+    site.subscribe(false),
   ]);
   await staySilent(story, thermometer);
 }
 
-const stop = (site: Site): Promise<unknown> =>
-  Promise.allSettled(Object.values(site).map((node) => node.stop()));
+async function chooseSite(): Promise<Site> {
+  try {
+    await buildDesktop();
+  } catch (error) {
+    if (!(error instanceof Failure) || error instanceof InputError) throw error;
+    progress(
+      `The desktop board cannot be built here, so the TypeScript host stands in.\n${error.message}\n`,
+    );
+    return hostedSite();
+  }
+  return boardSite();
+}
 
-/** Draws the gateway's frames. It is on both links, so it sees all the traffic. */
-async function draw(path: string, { gateway }: Site): Promise<() => void> {
+async function draw(path: string, site: Site): Promise<() => void> {
   const picture = new Picture(path, "mcgate demo");
   const analysis = await Analysis.create(picture.lanes);
-  gateway.on("frame", (index, frame) => {
-    const isIp = frame[12] === 8 && frame[13] === 0;
-    if (isIp) analysis.receive(LINKS[index] ?? "", Date.now(), Buffer.from(frame.subarray(14)));
+  site.events.on("packet", (link, packet) => {
+    analysis.receive(link, Date.now(), Buffer.from(packet));
   });
   return () => {
     analysis.advance(Date.now());
@@ -118,23 +120,23 @@ async function draw(path: string, { gateway }: Site): Promise<() => void> {
 }
 
 export async function demo({ html }: { html?: string }): Promise<void> {
-  const site = await createSite();
+  const site = await chooseSite();
   const save =
     html === undefined
       ? undefined
       : await draw(html, site).catch(async (error: unknown) => {
-          await stop(site);
+          await site.stop();
           throw error;
         });
-  const thermometer = new Thermometer(site.sensor);
+  const thermometer = new Thermometer(site);
   console.log("sensor --- 198.51.100.0/24 --- gateway --- 192.0.2.0/24 --- subscriber");
-  console.log("Each is a process that runs its module on wasm3, inside lwIP.\n");
+  console.log(`${site.description}\n`);
   try {
     await play(site, thermometer);
   } finally {
     thermometer.stop();
     save?.();
-    await stop(site);
+    await site.stop();
   }
   const { taken, sent } = thermometer;
   console.log(`\nMSNIP saved ${taken - sent} of ${taken} transmissions.`);

@@ -1,11 +1,14 @@
 import { Failure } from "../../toolchain/system/errors.js";
-import type { BoardNode, NodeEvent } from "../board/node.js";
+import type { NodeEvent } from "../board/node.js";
+import type { NodeName, Site } from "./site.js";
 
 const PATIENCE = 8000;
 
 /** Prints what happens with its time, and fails when something does not. */
 export class Story {
   private readonly start = performance.now();
+
+  constructor(private readonly site: Site) {}
 
   get elapsed(): number {
     return performance.now() - this.start;
@@ -29,14 +32,14 @@ export class Story {
   }
 
   /** Waits for the node's next event of a kind. */
-  event(node: BoardNode, kind: NodeEvent["event"]): Promise<void> {
+  event(node: NodeName, kind: NodeEvent["event"]): Promise<void> {
     return this.step(kind, (done) => {
-      const look = ({ event }: NodeEvent): void => {
-        if (event !== kind) return;
-        node.off("event", look);
+      const look = (name: NodeName, { event }: NodeEvent): void => {
+        if (name !== node || event !== kind) return;
+        this.site.events.off("event", look);
         done();
       };
-      node.on("event", look);
+      this.site.events.on("event", look);
     });
   }
 

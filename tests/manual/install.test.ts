@@ -113,8 +113,10 @@ describe("installed", { concurrency: 2 }, () => {
           "sign listener --key k.key --counter 1 -o a.img",
         ])
           assert.equal(alone(line).status, 0, line);
-        assert.ok(existsSync(join(folder, "cache/mcgate/modules")));
-        assert.match(alone("demo").stderr, /cc not found. On Debian: sudo apt-get install gcc/);
+        assert.ok(!existsSync(join(folder, "cache/mcgate/modules")), "a module was not shipped");
+        const demo = alone("demo");
+        assert.match(demo.stderr, /cc not found. On Debian: sudo apt-get install gcc/);
+        assert.match(demo.stdout, /TypeScript host.*MSNIP saved/s);
         assert.match(alone("source wasm3").stderr, /Set WASM3_DIR/);
       },
     );
