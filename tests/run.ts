@@ -2,12 +2,12 @@
 // are named. Under CI a suite that cannot run is a failure.
 // The files inherit --liftoff-only, without which V8 spends seconds on optimising Binaryen in each.
 
-import { spawnSync } from "node:child_process";
 import { subscribe } from "node:diagnostics_channel";
 import { readdirSync } from "node:fs";
 import { constants, setPriority } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { run } from "node:test";
+import spawn from "cross-spawn";
 import { buildProgram, inParallel } from "../toolchain/native/native.js";
 import { ROOT } from "../toolchain/system/paths.js";
 import {
@@ -32,7 +32,10 @@ const harnessesOf = (engines) =>
   engines.filter((engine) => engine !== "node").map((engine) => `harness-${engine}`);
 const HARNESSES = harnessesOf([...EVERYDAY_ENGINES, ...OTHER_ENGINES]);
 
-/** Each is a folder of tests. Those with long files come first, so that the processors finish together. */
+/**
+ * Each is a folder of tests, and `needs` has the tools of single files. Those with long files come
+ * first, so that the processors finish together.
+ */
 const SUITES = {
   unit: {},
   manual: { tools: [...EMULATOR, "cmake", "git", "ip", "coap-client-notls"], root: true },
@@ -53,10 +56,23 @@ const SUITES = {
   },
   compatibility: { tools: [...NATIVE, "ip"], programs: ["desktop"], root: true },
   simulation: { tools: NATIVE, programs: HARNESSES },
-  cli: { tools: [...NATIVE, "tshark", "chromium"] },
+  cli: {
+    needs: {
+      "commands.test.ts": [...NATIVE, "tshark"],
+      "picture.test.ts": [...NATIVE, "chromium"],
+      "set-up.test.ts": NATIVE,
+      "sim.test.ts": ["tshark"],
+      "sources.test.ts": NATIVE,
+    },
+  },
   captures: { tools: ["tshark"], variable: "MCGATE_CAPTURES" },
   // These know only virtual time, so they can make do with what the suites below leave idle.
-  routing: { tools: [...NATIVE, "tshark"], programs: HARNESSES, yields: true },
+  routing: {
+    tools: NATIVE,
+    needs: { "tshark.test.ts": ["tshark"], "engines.test.ts": NATIVE },
+    programs: HARNESSES,
+    yields: true,
+  },
   scenarios: { tools: NATIVE, programs: HARNESSES, yields: true },
   // These wait for real peers, and have first call on the processors.
   interop: {
@@ -100,6 +116,7 @@ function plan(words) {
 const chosen = plan(process.argv.slice(2));
 
 function obstacle({ tools = [], root, variable }) {
+  if (tools.includes("cc") && process.platform !== "linux") return "it needs Linux";
   const missing = missingPackages(tools);
   if (missing.length > 0) return `it needs: ${installCommand(missing)}`;
   if (root && !isRoot()) return "it makes network namespaces, which needs root";
@@ -107,6 +124,14 @@ function obstacle({ tools = [], root, variable }) {
 }
 
 const total = { passed: 0, failed: 0, skipped: 0 };
+
+/** Counts and explains a skip. */
+function canRun(name, needs) {
+  const reason = obstacle(needs);
+  if (reason) console.log(`${name}: skipped, as ${reason}`);
+  total.skipped += Number(Boolean(reason));
+  return !reason;
+}
 
 // node:test shows its processes nowhere else.
 subscribe("child_process", ({ process: child }) =>
@@ -142,6 +167,7 @@ async function runSuites(names, atOnce) {
   const files = names.flatMap((name) =>
     (chosen[name].files ?? readdirSync(join(ROOT, "tests", name)))
       .filter((file) => file.endsWith(".test.ts"))
+      .filter((file) => canRun(`${name}/${file}`, { tools: chosen[name].needs?.[file] }))
       .map((file) => join("tests", name, file)),
   );
   await inParallel(files, runFile, atOnce);
@@ -151,21 +177,26 @@ async function runInTurn(names) {
   for (const name of names) await runSuites([name], chosen[name].filesAtOnce);
 }
 
-installTools(Object.values(chosen).flatMap(({ tools = [] }) => tools));
-if (spawnSync("npm", ["run", "-s", "build"], { cwd: ROOT, stdio: "inherit" }).status !== 0)
+installTools(
+  Object.values(chosen).flatMap(({ tools = [], needs = {} }) =>
+    [tools, Object.values(needs)].flat(2),
+  ),
+);
+if (spawn.sync("npm", ["run", "-s", "build"], { cwd: ROOT, stdio: "inherit" }).status !== 0)
   process.exit(1);
 await import("./support/modules.js");
 
-const runnable = Object.keys(chosen).filter((name) => {
-  const reason = obstacle(chosen[name]);
-  if (reason) console.log(`${name}: skipped, as ${reason}`);
-  return !reason;
-});
-total.skipped += Object.keys(chosen).length - runnable.length;
+// Without the C host, the timelines still run on Node's.
+const timelines = ["routing", "scenarios"].filter((name) => name in chosen);
+const hasOnlyNode = timelines.length > 0 && !canRun("timelines on lwIP", { tools: NATIVE });
+if (hasOnlyNode)
+  for (const name of timelines) chosen[name] = { ...chosen[name], tools: [], programs: [] };
+
+const runnable = Object.keys(chosen).filter((name) => canRun(name, chosen[name]));
 await runSuites(runnable.filter((name) => !chosen[name].filesAtOnce && !chosen[name].yields));
 
 // Of the suites that remain, only the timelines read this variable.
-const { engines } = chosen.scenarios ?? {};
+const engines = hasOnlyNode ? ["node"] : chosen.scenarios?.engines;
 if (engines) process.env.MCGATE_ENGINES ??= engines.join();
 await Promise.all([
   runSuites(runnable.filter((name) => chosen[name].yields)),
