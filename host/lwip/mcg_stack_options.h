@@ -23,4 +23,10 @@
 #define MCG_IN_LWIP_THREAD() (NO_SYS || !LWIP_TCPIP_CORE_LOCKING)
 #endif
 
+// The milliseconds by which sys_now advances. Timeouts are rounded up to them, for a port that
+// cannot sleep for less.
+#ifndef MCG_TICK
+#define MCG_TICK 1U
+#endif
+
 #endif

@@ -75,6 +75,7 @@ static void supply_timeouts(void) {
 
 void mcg_set_timeout(uint32_t milliseconds, void (*handler)(void *unused)) {
   supply_timeouts();
+  milliseconds = (milliseconds + MCG_TICK - 1) / MCG_TICK * MCG_TICK;
   bool is_first = !NO_SYS && milliseconds < sys_timeouts_sleeptime();
   sys_timeout(milliseconds, handler, NULL);
   if (is_first)

@@ -134,7 +134,7 @@ static void work_on_block(void *unused) {
   enum mcg_update_reason reason =
       mcg_update_write(offset_of(&request), request.payload, request.payload_size);
   if (reason == MCG_UPDATE_AGAIN) {
-    sys_timeout(1, work_on_block, NULL);
+    mcg_set_timeout(1, work_on_block);
     return;
   }
   if (!reason && !has_more(&request))
