@@ -32,7 +32,53 @@ bool mcg_image_is_whole(const struct mcg_image *image) {
          memcmp(digest, image->digest, sizeof digest) == 0;
 }
 
-#if MCG_VERIFY_STEP && defined(PSA_VERIFY_HASH_INTERRUPTIBLE_OPERATION_INIT)
+#ifdef MCG_VERIFY_ASIDE
+// The port's MCG_VERIFY_ASIDE(work) has another thread call `work` once, or is false, and its
+// MCG_AWAIT_ASIDE() comes before each look at the result. That thread has copies, as an upload may
+// begin again under it. Only we make and destroy keys, since a PSA library need not lock their
+// table.
+static struct {
+  uint8_t hash[MCG_DIGEST_SIZE], signature[sizeof((struct mcg_image *)0)->signature];
+  _Atomic psa_status_t status;
+  // Nobody wants the result any more.
+  bool is_abandoned;
+} aside;
+
+// PSA_OPERATION_INCOMPLETE, which older libraries lack.
+#define INCOMPLETE ((psa_status_t)-248)
+
+static void verify_aside(void) {
+  aside.status = psa_verify_hash(key, ALGORITHM, aside.hash, sizeof aside.hash, aside.signature,
+                                 sizeof aside.signature);
+}
+
+static psa_status_t begin_steps(const struct mcg_image *image, const uint8_t *hash) {
+  memcpy(aside.hash, hash, sizeof aside.hash);
+  memcpy(aside.signature, image->signature, sizeof aside.signature);
+  aside.status = INCOMPLETE;
+  if (MCG_VERIFY_ASIDE(verify_aside))
+    return INCOMPLETE;
+  aside.status = PSA_ERROR_INSUFFICIENT_MEMORY;
+  return PSA_ERROR_INSUFFICIENT_MEMORY;
+}
+
+// After a check that was abandoned, the wanted one begins with the next step.
+static psa_status_t take_step(void) {
+  MCG_AWAIT_ASIDE();
+  if (!aside.is_abandoned)
+    return aside.status;
+  mcg_image_verify_reset();
+  return INCOMPLETE;
+}
+
+// False while the other thread still has the key.
+static bool end_steps(void) {
+  aside.is_abandoned = aside.status == INCOMPLETE;
+  return !aside.is_abandoned;
+}
+
+#define is_incomplete(status) ((status) == INCOMPLETE)
+#elif MCG_VERIFY_STEP && defined(PSA_VERIFY_HASH_INTERRUPTIBLE_OPERATION_INIT)
 static psa_verify_hash_interruptible_operation_t operation;
 
 static psa_status_t begin_steps(const struct mcg_image *image, const uint8_t *hash) {
@@ -43,17 +89,18 @@ static psa_status_t begin_steps(const struct mcg_image *image, const uint8_t *ha
 }
 
 #define take_step() psa_verify_hash_complete(&operation)
-#define end_steps() psa_verify_hash_abort(&operation)
+#define end_steps() (psa_verify_hash_abort(&operation), true)
 #define is_incomplete(status) ((status) == PSA_OPERATION_INCOMPLETE)
 #else
 #define begin_steps(image, hash) PSA_ERROR_NOT_SUPPORTED
 #define take_step() PSA_ERROR_BAD_STATE
-#define end_steps() ((void)0)
+#define end_steps() true
 #define is_incomplete(status) false
 #endif
 
 static void drop_key(void) {
-  end_steps();
+  if (!end_steps())
+    return;
   psa_destroy_key(key);
   key = 0;
 }

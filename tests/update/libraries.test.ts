@@ -14,7 +14,16 @@ import { tinyModule } from "../support/tiny-modules.js";
 const NO_CALLS = `#pragma GCC poison psa_verify_hash_start psa_verify_hash_complete psa_verify_hash_abort
 #pragma GCC poison psa_interruptible_set_max_ops psa_verify_hash_interruptible_operation_t`;
 
+// The other thread has its turn at every third look.
+const ASIDE = `#undef PSA_OPERATION_INCOMPLETE
+${NO_CALLS}
+static void (*queued)(void);
+static unsigned looks;
+#define MCG_VERIFY_ASIDE(work) (!queued && (queued = work))
+#define MCG_AWAIT_ASIDE() if (queued && ++looks % 3 == 0) queued(), queued = NULL`;
+
 const LIBRARIES = {
+  "is run in another thread": ASIDE,
   "has no interruptible calls": `#undef PSA_VERIFY_HASH_INTERRUPTIBLE_OPERATION_INIT
 #undef PSA_OPERATION_INCOMPLETE
 ${NO_CALLS}`,
@@ -22,11 +31,11 @@ ${NO_CALLS}`,
   "does not support them": `#define psa_verify_hash_start(o, k, a, hash, n, signature, m) ((void)(hash), (void)(signature), PSA_ERROR_NOT_SUPPORTED)`,
 };
 
-async function boardWith(differences) {
+async function boardWith(differences, name = "mcg_image.c") {
   const board = await PROGRAMS["harness-2.2.1"]();
-  const original = board.ours.find((file) => basename(file) === "mcg_image.c");
+  const original = board.ours.find((file) => basename(file) === name);
   const changedFile = cachedFile(
-    "image.c",
+    name,
     `#include "psa/crypto.h"\n${differences}\n#include "${original}"\n`,
   );
   const ours = board.ours.map((file) => (file === original ? changedFile : file));
@@ -48,3 +57,30 @@ for (const [name, differences] of Object.entries(LIBRARIES))
       assert.equal(node.running, `confirmed ${7 + index}`);
     }
   });
+
+/** Sends an image's first block, and returns a function that says whether it has been answered. */
+function offer(node, image) {
+  const options = [{ name: "Block1", value: Buffer.of(0x0c) }];
+  const block = node.message("PUT", "/update", { options, payload: image.subarray(0, 256) });
+  assert.deepEqual(node.exchange(block), []);
+  return () => node.sent.some(({ protocol }) => protocol === 17);
+}
+
+it("a good signature that another thread is still checking does not pass the next image", async (t) => {
+  const node = managed(t, { engine: await boardWith(ASIDE) });
+  offer(node, moduleImage(tinyModule(), 1));
+  assert.equal(node.upload(moduleImage(tinyModule(), 1, { key: STRANGER.key })), "bad-signature");
+  assert.equal(node.upload(moduleImage(tinyModule(), 1)), "ok");
+});
+
+it("with a tick of 10 ms, each step of the check waits a whole tick", async (t) => {
+  const image = moduleImage(tinyModule(), 1);
+  const timeWith = (engine) => {
+    const node = managed(t, { engine });
+    const isAnswered = offer(node, image);
+    while (!isAnswered() && node.now < 5000) node.wait(1);
+    return node.now;
+  };
+  const coarse = await boardWith("#define MCG_TICK 10U", "mcg_timer.c");
+  assert.equal(timeWith(coarse), 10 * timeWith(undefined));
+});
