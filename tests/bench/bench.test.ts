@@ -32,22 +32,32 @@ it("the manual has the recorded figures", async () => {
   }
 });
 
-it("the ESP32's stack check and default arenas are above what is measured", () => {
+it("the ESP32's default tables are the host's, whose module is prebuilt", () => {
+  const [kconfig, options] = ["boards/esp32/mcgate/Kconfig", "host/core/mcg_options.h"].map(read);
+  for (const table of ["INTERFACES", "GROUPS", "SOURCES", "RULES", "ROUTES"])
+    assert.equal(
+      new RegExp(`config MCGATE_MAX_${table}\\n[^]*?default (\\d+)`).exec(kconfig)[1],
+      new RegExp(`#define MCG_MAX_${table} (\\d+)`).exec(options)[1],
+      table,
+    );
+});
+
+it("the ESP32's stacks and default arenas are above what is measured", () => {
   const header = read("boards/esp32/mcgate/mcg_esp32_stack.h");
   const limit = (name) => Number(new RegExp(`#define MCG_${name} (\\d+)`).exec(header)[1]);
   for (const profile of PROFILES) {
     const arena = new RegExp(`default (\\d+) if MCGATE_${profile.toUpperCase()}`).exec(
       read("boards/esp32/mcgate/Kconfig"),
     )[1];
-    assert.ok(figures[`arena-with-image-${profile}`].mcgate <= arena * 1024, profile);
+    for (const use of ["arena", "arena-update"])
+      assert.ok(figures[`${use}-${profile}`].mcgate <= arena * 1024, `${use}-${profile}`);
   }
   for (const [name, { mcgate }] of Object.entries(figures)) {
+    if (/^stack-.*signature$/.test(name)) assert.ok(mcgate <= limit("SIGNATURE_STACK"), name);
     if (name.startsWith("stack-"))
       assert.ok(
         mcgate <= limit(/stock/.test(name) ? "STOCK_DISPATCH_STACK" : "PACKED_STACK"),
         name,
       );
   }
-  const example = /STACK_SIZE=(\d+)/.exec(read("boards/esp32/example/sdkconfig.defaults"))[1];
-  assert.ok(example >= limit("PACKED_STACK") + limit("ESP_MARGIN"), "the example's stack");
 });

@@ -14,6 +14,15 @@ if(NOT EXISTS "${root}/host")
 endif()
 include("${root}/host/mcgate.cmake")
 
+# One that is left at its default is free to follow the module's.
+file(STRINGS "${MCGATE_DIR}/host/core/mcg_options.h" defaults REGEX "^#define MCG_MAX_")
+foreach(table INTERFACES GROUPS SOURCES FLOWS RULES ROUTES)
+  set(size "${CONFIG_MCGATE_MAX_${table}}")
+  if(size AND NOT "#define MCG_MAX_${table} ${size}" IN_LIST defaults)
+    target_compile_definitions(${COMPONENT_LIB} PUBLIC MCG_MAX_${table}=${size})
+  endif()
+endforeach()
+
 separate_arguments(capacities UNIX_COMMAND "${CONFIG_MCGATE_CAPACITIES}")
 set(options "")
 foreach(option AHEAD_OF_TIME FIXED_MODULE STOCK_DISPATCH UPDATER)
