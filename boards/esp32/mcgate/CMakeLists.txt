@@ -1,9 +1,9 @@
-set(requires esp_event esp_partition)
+set(requires esp_event esp_partition mbedtls)
 if(NOT IDF_TARGET STREQUAL "linux")
-  list(APPEND requires esp_eth esp_wifi mbedtls)
+  list(APPEND requires esp_eth esp_wifi)
 endif()
-idf_component_register(SRCS mcg_esp32.c mcg_esp32_flash.c INCLUDE_DIRS . REQUIRES lwip esp_netif
-                       PRIV_REQUIRES ${requires})
+idf_component_register(SRCS mcg_esp32.c mcg_esp32_flash.c mcg_esp32_tasks.c INCLUDE_DIRS .
+                       REQUIRES lwip esp_netif PRIV_REQUIRES ${requires})
 
 # A project may link to this folder.
 get_filename_component(here "${CMAKE_CURRENT_LIST_DIR}" REALPATH)
@@ -32,12 +32,11 @@ foreach(option AHEAD_OF_TIME FIXED_MODULE STOCK_DISPATCH UPDATER)
 endforeach()
 mcgate_add(${COMPONENT_LIB} WRAP ${options} PROFILE ${CONFIG_MCGATE_PROFILE} CAPACITIES ${capacities})
 
-idf_component_get_property(lwip lwip COMPONENT_LIB)
-target_include_directories(${lwip} PRIVATE "${here}" "${MCGATE_DIR}/host/lwip")
-if(NOT CONFIG_MCGATE_OWN_HOOK_FILE)
-  foreach(target ${lwip} ${COMPONENT_LIB})
-    target_compile_definitions(${target} PRIVATE "ESP_IDF_LWIP_HOOK_FILENAME=\"mcgate_esp32_hooks.h\"")
-  endforeach()
+target_compile_options(${COMPONENT_LIB} PRIVATE "SHELL:-include mcg_esp32_options.h")
+target_link_options(${COMPONENT_LIB} INTERFACE -Wl,--wrap=sys_thread_new -Wl,-u,__wrap_sys_thread_new)
+if(CONFIG_MCGATE_OWN_HOOK_FILE)
+  idf_component_get_property(lwip lwip COMPONENT_LIB)
+  target_include_directories(${lwip} PRIVATE "${here}" "${MCGATE_DIR}/host/lwip")
 endif()
 if(CONFIG_LWIP_IPV6 AND NOT CONFIG_LWIP_HOOK_IP6_INPUT_NONE)
   target_link_options(${COMPONENT_LIB} INTERFACE -Wl,--wrap=lwip_hook_ip6_input

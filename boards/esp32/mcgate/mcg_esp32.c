@@ -1,15 +1,15 @@
-#include "mcgate_esp32.h"
+#include "mcg_esp32.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "esp_event.h"
+#include "esp_heap_caps.h"
+#include "esp_log.h"
 #include "esp_netif_net_stack.h"
 #include "lwip/igmp.h"
 #include "lwip/mld6.h"
 #include "sdkconfig.h"
 
-#include "mcg_esp32_stack.h"
 #include "mcg_options.h"
 #include "mcg_settings.h"
 #include "mcgate_hooks.h"
@@ -21,19 +21,14 @@
 #if CONFIG_ESP_WIFI_ENABLED
 #include "esp_wifi.h"
 #endif
-#if CONFIG_MCGATE_UPDATER
-#include "mcgate_update.h"
-#endif
 
-_Static_assert(CONFIG_LWIP_TCPIP_TASK_STACK_SIZE >= MCG_ESP_STACK,
-               "mcgate needs a larger CONFIG_LWIP_TCPIP_TASK_STACK_SIZE: see docs/boards.md");
-#if CONFIG_LWIP_TCPIP_CORE_LOCKING
-#error \
-    "mcgate needs CONFIG_LWIP_TCPIP_CORE_LOCKING off, or the module would run on any task's stack"
-#endif
+const struct mcg_esp_interface *mcg_esp_named;
+size_t mcg_esp_named_count;
 
-static const struct mcg_esp_interface *named;
-static size_t named_count;
+enum mcg_status mcg_esp_fail(enum mcg_status status, const char *problem) {
+  ESP_LOGE(MCG_ESP_TAG, "%s: %s", mcg_status_name(status), problem);
+  return status;
+}
 
 #if LWIP_IPV6 && !CONFIG_LWIP_HOOK_IP6_INPUT_NONE
 int __real_lwip_hook_ip6_input(struct pbuf *p, struct netif *netif);
@@ -42,16 +37,10 @@ int __wrap_lwip_hook_ip6_input(struct pbuf *p, struct netif *netif) {
 }
 #endif
 
-// NULL while its driver is stopped.
-static struct netif *netif_of(esp_netif_t *handle) {
-  struct netif *netif = handle ? esp_netif_get_netif_impl(handle) : NULL;
-  return netif && netif_get_by_index(netif_get_index(netif)) == netif ? netif : NULL;
-}
-
 static const struct mcg_esp_interface *find(const struct netif *netif) {
-  for (size_t i = 0; i < named_count; i++) {
-    if (esp_netif_get_netif_impl(named[i].netif) == netif)
-      return &named[i];
+  for (size_t i = 0; i < mcg_esp_named_count; i++) {
+    if (esp_netif_get_netif_impl(mcg_esp_named[i].netif) == netif)
+      return &mcg_esp_named[i];
   }
   return NULL;
 }
@@ -71,7 +60,13 @@ static enum mcg_status set_up(struct netif *netif) {
   if (!interface)
     return MCG_OK;
   enum mcg_status status = interface->ethernet ? mcg_set_pass_all(netif, pass_all) : MCG_OK;
-  return status == MCG_OK ? mcg_configure(netif, &interface->settings, NULL) : status;
+  const char *bad_key = NULL;
+  if (status == MCG_OK)
+    status = mcg_configure(netif, &interface->settings, &bad_key);
+  if (status != MCG_OK)
+    ESP_LOGE(MCG_ESP_TAG, "%s: %s does not have its settings (%s)", mcg_status_name(status),
+             interface->name, bad_key ? bad_key : "see CONFIG_MCGATE_MAX_INTERFACES");
+  return status;
 }
 
 static void on_netif_change(struct netif *netif, netif_nsc_reason_t reason,
@@ -79,26 +74,6 @@ static void on_netif_change(struct netif *netif, netif_nsc_reason_t reason,
   (void)args;
   if (reason & LWIP_NSC_NETIF_ADDED)
     set_up(netif);
-}
-
-struct job {
-  esp_netif_t *netif;
-  mcg_esp_work_fn work;
-  void *context;
-  enum mcg_status status;
-};
-
-static esp_err_t do_job(void *context) {
-  struct job *job = context;
-  struct netif *netif = netif_of(job->netif);
-  job->status = job->netif && !netif ? MCG_ERR_NOT_FOUND : job->work(netif, job->context);
-  return ESP_OK;
-}
-
-enum mcg_status mcg_esp_call(esp_netif_t *netif, mcg_esp_work_fn work, void *context) {
-  struct job job = {netif, work, context, MCG_ERR_BUSY};
-  esp_netif_tcpip_exec(do_job, &job);
-  return job.status;
 }
 
 #if CONFIG_ESP_WIFI_ENABLED
@@ -128,18 +103,36 @@ struct start {
   size_t count;
 };
 
+// malloc would prefer PSRAM for so large a block.
+static bool take_arena(struct mcg_options *options) {
+#if !CONFIG_MCGATE_AHEAD_OF_TIME
+  size_t size = options->arena_size = CONFIG_MCGATE_ARENA_KIB * 1024;
+  options->arena = heap_caps_malloc(size, MALLOC_CAP_INTERNAL | MALLOC_CAP_8BIT);
+  if (!options->arena) {
+    ESP_LOGW(MCG_ESP_TAG, "internal RAM has no block of %d KiB", CONFIG_MCGATE_ARENA_KIB);
+    options->arena = heap_caps_malloc(size, MALLOC_CAP_SPIRAM | MALLOC_CAP_8BIT);
+  }
+#endif
+  return MCG_AHEAD_OF_TIME || options->arena;
+}
+
 static enum mcg_status start(struct netif *netif, void *context) {
   static netif_ext_callback_t callback;
-  const struct start *given = context;
-  enum mcg_status status = callback.callback_fn ? MCG_ERR_BUSY : mcg_start(&given->options);
+  struct start *given = context;
+  if (callback.callback_fn)
+    return mcg_esp_fail(MCG_ERR_BUSY, "mcg_esp_start has been called already");
+  if (!take_arena(&given->options))
+    return mcg_esp_fail(MCG_ERR_NO_MEMORY, "no room for the arena: call mcg_esp_start earlier");
+  enum mcg_status status = mcg_start(&given->options);
   if (status != MCG_OK) {
     if (status != MCG_ERR_BUSY)
       mcg_stop();
     free(given->options.arena);
-    return status;
+    return mcg_esp_fail(status, status == MCG_ERR_NO_MEMORY ? "raise CONFIG_MCGATE_ARENA_KIB"
+                                                            : "the module did not start");
   }
-  named = given->interfaces;
-  named_count = given->count;
+  mcg_esp_named = given->interfaces;
+  mcg_esp_named_count = given->count;
   netif_add_ext_callback(&callback, on_netif_change);
   NETIF_FOREACH(netif) {
     if (status == MCG_OK)
@@ -151,12 +144,13 @@ static enum mcg_status start(struct netif *netif, void *context) {
 enum mcg_status mcg_esp_start(const struct mcg_esp_interface *interfaces, size_t count,
                               mcg_event_fn on_event, void *context) {
   if (count > MCG_MAX_INTERFACES)
-    return MCG_ERR_INTERFACES_FULL;
+    return mcg_esp_fail(MCG_ERR_INTERFACES_FULL, "raise CONFIG_MCGATE_MAX_INTERFACES");
   for (size_t i = 0; i < count; i++) {
     if (!interfaces[i].netif || !interfaces[i].name)
-      return MCG_ERR_INVALID;
-    if (mcg_settings_fault(&interfaces[i].settings))
-      return MCG_ERR_BAD_SETTINGS;
+      return mcg_esp_fail(MCG_ERR_INVALID, "each interface must have a name and a netif");
+    const char *bad_key = mcg_settings_fault(&interfaces[i].settings);
+    if (bad_key)
+      return mcg_esp_fail(MCG_ERR_BAD_SETTINGS, bad_key);
   }
   struct start given = {.options = {.module = mcg_module,
                                     .module_size = mcg_module_size,
@@ -164,45 +158,14 @@ enum mcg_status mcg_esp_start(const struct mcg_esp_interface *interfaces, size_t
                                     .context = context},
                         .interfaces = interfaces,
                         .count = count};
-#if !CONFIG_MCGATE_AHEAD_OF_TIME
-  given.options.arena_size = CONFIG_MCGATE_ARENA_KIB * 1024;
-  given.options.arena = malloc(given.options.arena_size);
-  if (!given.options.arena)
-    return MCG_ERR_NO_MEMORY;
-#endif
   enum mcg_status status = mcg_esp_call(NULL, start, &given);
 #if CONFIG_ESP_WIFI_ENABLED
   if (status == MCG_OK && esp_event_handler_register(WIFI_EVENT, WIFI_EVENT_STA_CONNECTED,
                                                      on_association, NULL) != ESP_OK)
-    return MCG_ERR_INVALID;
+    return mcg_esp_fail(MCG_ERR_INVALID, "the default event loop must be running");
 #endif
   return status;
 }
-
-#if CONFIG_MCGATE_UPDATER
-static enum mcg_status start_updater(struct netif *netif, void *context) {
-  static struct mcg_named_netif interfaces[MCG_MAX_INTERFACES];
-  struct mcg_update_options *options = context;
-  for (size_t i = 0; i < named_count; i++)
-    interfaces[i] =
-        (struct mcg_named_netif){named[i].name, esp_netif_get_netif_impl(named[i].netif)};
-  options->interfaces = interfaces;
-  options->interface_count = named_count;
-  options->management.netif = netif;
-  return mcg_update_start(options);
-}
-
-enum mcg_status mcg_esp_start_updater(esp_netif_t *management, const uint8_t *key,
-                                      const char *device_class) {
-  struct mcg_update_options options = {.management.keys = {key}};
-  size_t length = device_class ? strlen(device_class) : 0;
-  if (length >= MCG_CLASS_SIZE)
-    return MCG_ERR_INVALID;
-  memcpy(options.management.device_class, device_class ? device_class : "", length);
-  enum mcg_status status = mcg_esp_open_flash("mcgate", &options.flash);
-  return status == MCG_OK ? mcg_esp_call(management, start_updater, &options) : status;
-}
-#endif
 
 struct filter {
   const void *owner;

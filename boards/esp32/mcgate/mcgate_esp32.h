@@ -1,5 +1,5 @@
-// mcgate in ESP-IDF. Any task may make these calls; they wait for the tcpip task. Socket options
-// need nothing from here.
+// mcgate in ESP-IDF. Any task may make these calls; they wait for the tcpip task, and so give
+// MCG_ERR_BUSY to another task that holds lwIP's core lock. Socket options need nothing from here.
 #ifndef MCGATE_ESP32_H
 #define MCGATE_ESP32_H
 
@@ -23,7 +23,8 @@ struct mcg_esp_interface {
 
 // Call once, after esp_netif_init and with the default event loop running. The array must stay in
 // place: IDF makes an interface afresh each time its driver starts, and it then gets its settings.
-// Interfaces that are not named are hosts. `on_event` runs in the tcpip task, and may be NULL.
+// Interfaces that are not named are hosts. `on_event` may be NULL. It runs in the tcpip task or,
+// with core locking, in the task that holds the lock. A start that fails logs why.
 enum mcg_status mcg_esp_start(const struct mcg_esp_interface *interfaces, size_t count,
                               mcg_event_fn on_event, void *context);
 
@@ -31,6 +32,12 @@ enum mcg_status mcg_esp_start(const struct mcg_esp_interface *interfaces, size_t
 // bytes that stay in place. Call once, when the interfaces' drivers have started.
 enum mcg_status mcg_esp_start_updater(esp_netif_t *management, const uint8_t *key,
                                       const char *device_class);
+
+// The same, with the options of mcgate_update.h, such as a second key or a health check. It fills
+// in the interfaces and the management netif, and the flash and the port where they are zero.
+struct mcg_update_options;
+enum mcg_status mcg_esp_start_updater_with(esp_netif_t *management,
+                                           const struct mcg_update_options *options);
 
 // Runs `work` in the tcpip task, where all of mcgate.h may be called. MCG_ERR_NOT_FOUND if the
 // interface's driver has not started.
@@ -45,7 +52,7 @@ enum mcg_status mcg_esp_publish(struct mcg_channel *channel, esp_netif_t *netif,
                                 const ip_addr_t *group, mcg_channel_fn callback, void *context);
 enum mcg_status mcg_esp_unpublish(struct mcg_channel *channel);
 
-// For mcg_update_start, where mcg_esp_start_updater offers too little.
+// For an updater in a partition of another name. MCG_ERR_UNSUPPORTED with flash encryption on.
 struct mcg_flash;
 enum mcg_status mcg_esp_open_flash(const char *partition, struct mcg_flash *flash);
 

@@ -1,4 +1,4 @@
-// For ESP_IDF_LWIP_HOOK_FILENAME.
+// A project's ESP_IDF_LWIP_HOOK_FILENAME includes this if its own input hooks must come first.
 #ifndef MCGATE_ESP32_HOOKS_H
 #define MCGATE_ESP32_HOOKS_H
 
