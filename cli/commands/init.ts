@@ -6,6 +6,10 @@ import { exampleOf } from "../starter/contents.js";
 import { C_STARTERS, boardOfCopyIn, placeOfCopy, writeCopy, writeFiles } from "../starter/copy.js";
 import { keygen } from "./keygen.js";
 
+const IGNORED = "build/\n*.key\nflash.bin\n";
+/** sdkconfig holds the networks' passwords. */
+const IGNORED_IN_IDF = "sdkconfig\nsdkconfig.old\nmanaged_components/\n";
+
 export interface InitOptions {
   board: Starter;
   refresh?: boolean;
@@ -23,7 +27,7 @@ async function refresh(folder: string, given: Starter): Promise<void> {
 async function start(folder: string, board: Starter): Promise<void> {
   const files = exampleOf(board);
   if (!existsSync(join(folder, ".gitignore")))
-    files.set(".gitignore", "build/\n*.key\nflash.bin\n");
+    files.set(".gitignore", IGNORED + (board === "esp32" ? IGNORED_IN_IDF : ""));
   const hasCopy = C_STARTERS.includes(board);
 
   const taken = [...files.keys(), "release.key", "release.pub"]
