@@ -35,8 +35,8 @@ mcgate_add(${COMPONENT_LIB} WRAP ${options} PROFILE ${CONFIG_MCGATE_PROFILE} CAP
 target_compile_options(${COMPONENT_LIB} PRIVATE "SHELL:-include mcg_esp32_options.h")
 target_link_options(${COMPONENT_LIB} INTERFACE -Wl,--wrap=sys_thread_new -Wl,-u,__wrap_sys_thread_new)
 if(CONFIG_MCGATE_OWN_HOOK_FILE)
-  idf_component_get_property(lwip lwip COMPONENT_LIB)
-  target_include_directories(${lwip} PRIVATE "${here}" "${MCGATE_DIR}/host/lwip")
+  # esp_netif and OpenThread read that file too.
+  _mcgate_at_end(_mcgate_include_everywhere "${here}")
 endif()
 if(CONFIG_LWIP_IPV6 AND NOT CONFIG_LWIP_HOOK_IP6_INPUT_NONE)
   target_link_options(${COMPONENT_LIB} INTERFACE -Wl,--wrap=lwip_hook_ip6_input
