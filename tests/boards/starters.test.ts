@@ -50,6 +50,9 @@ it("no starter names a path outside itself, and init needs no compiler or shell"
   assert.match(read(folder, "cmake/mcgate/wasm3/LICENSE"), /^MIT.*Massey.*hereby granted/s);
 });
 
+/** CMake would look in /usr/bin too. */
+const NO_SYSTEM_PATH = "-DCMAKE_FIND_USE_CMAKE_SYSTEM_PATH=OFF";
+
 describe("without Node", async () => {
   const bin = join(folder, "bin");
   mkdirSync(bin);
@@ -66,8 +69,7 @@ describe("without Node", async () => {
       "-Bbuild",
       `-DLWIP_DIR=${lwip}`,
       `-DMCGATE_OPTIONS=PROFILE;listener;${options}`,
-      // CMake would look in /usr/bin too.
-      "-DCMAKE_FIND_USE_CMAKE_SYSTEM_PATH=OFF",
+      NO_SYSTEM_PATH,
       ...more,
     );
     return status === 0 ? "configured" : stderr.replace(/\s+/g, " ");
@@ -102,6 +104,22 @@ describe("without Node", async () => {
       assert.match(configure(""), /release.pub, which is not a P-256 public key/);
     }
     writeFileSync(join(project, "release.pub"), pem);
+  });
+
+  it("the STM32 starter finds its files from the project above it", () => {
+    started("cube/multicast", "stm32");
+    const cube = join(folder, "cube");
+    writeFileSync(
+      join(cube, "CMakeLists.txt"),
+      `cmake_minimum_required(VERSION 3.22)
+      project(cube C)
+      add_executable(cube)
+      include(multicast/multicast.cmake)\n`,
+    );
+    const out = join(cube, "build");
+    const { status, stderr } = cmake(`-S${cube}`, `-B${out}`, NO_SYSTEM_PATH);
+    assert.equal(status, 0, stderr);
+    assert.match(read(out, "Makefile"), /multicast\/mcgate\/boards\/stm32\/mcg_stm32/);
   });
 
   it("what needs Node says so", () => {
