@@ -1,6 +1,7 @@
 #include "mcg_esp32.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "esp_event.h"
 #include "esp_heap_caps.h"
@@ -106,10 +107,14 @@ struct start {
 // malloc would prefer PSRAM for so large a block.
 static bool take_arena(struct mcg_options *options) {
 #if !CONFIG_MCGATE_AHEAD_OF_TIME
-  size_t size = options->arena_size = CONFIG_MCGATE_ARENA_KIB * 1024;
+  size_t size = CONFIG_MCGATE_ARENA_KIB * 1024;
+  // A machine without a C compiler of its own leaves the module unpacked, and packing adds a tenth.
+  if (MCG_PACKED && memcmp(options->module, "\0asm", 4) == 0)
+    size += options->module_size * 5 / 4;
+  options->arena_size = size;
   options->arena = heap_caps_malloc(size, MALLOC_CAP_INTERNAL | MALLOC_CAP_8BIT);
   if (!options->arena) {
-    ESP_LOGW(MCG_ESP_TAG, "internal RAM has no block of %d KiB", CONFIG_MCGATE_ARENA_KIB);
+    ESP_LOGW(MCG_ESP_TAG, "internal RAM has no block of %u KiB", (unsigned)(size / 1024));
     options->arena = heap_caps_malloc(size, MALLOC_CAP_SPIRAM | MALLOC_CAP_8BIT);
   }
 #endif
