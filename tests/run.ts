@@ -58,6 +58,7 @@ const SUITES = {
   simulation: { tools: NATIVE, programs: HARNESSES },
   cli: {
     needs: {
+      "captures.test.ts": ["tshark"],
       "commands.test.ts": [...NATIVE, "tshark"],
       "picture.test.ts": [...NATIVE, "chromium"],
       "set-up.test.ts": NATIVE,

@@ -90,6 +90,20 @@ describe("run", () => {
     assert.ok(replayed(capture).events.some(({ group }) => group === "ff05::123"));
   });
 
+  it("names the key where only the module can tell that it is wrong", () => {
+    const lan = '[interface.lan]\nlink = "udp:4000,4001"\nipv4 = "192.0.2.2/24"\n';
+    fails(
+      ["run", file("role.toml", `module = "listener"\n${lan}role = "querier"`)],
+      2,
+      /interface.lan.role querier: unsupported/,
+    );
+    fails(
+      ["run", file("ssm.toml", `${lan}join = "232.1.1.1"`)],
+      2,
+      /interface.lan.join 232.1.1.1: ssm-needs-source/,
+    );
+  });
+
   it("says why a link cannot be opened", () => {
     fails(
       ["run", file("raw.toml", '[interface.lan]\nlink = "raw:no-such-device"')],

@@ -76,17 +76,4 @@ describe("a bad configuration names the line, the key and what is allowed", () =
       /junk.wasm is no mcgate module/,
     );
   });
-
-  it("also where only the module can tell", () => {
-    fails(
-      ["run", file("role.toml", `${CLEAN.replace("gateway", "listener")}role = "querier"`)],
-      2,
-      /interface.lan.role querier: unsupported/,
-    );
-    fails(
-      ["run", file("ssm.toml", CLEAN.replace("192.0.2.9,", ""))],
-      2,
-      /interface.lan.join 232.1.1.1: ssm-needs-source/,
-    );
-  });
 });

@@ -3,6 +3,7 @@
 import { spawnSync } from "node:child_process";
 import { asC } from "../system/embed.js";
 import { Failure, InputError, progress } from "../system/errors.js";
+import { isOnPath } from "../system/tools.js";
 import { type Program, buildProgram, inProject } from "./native.js";
 import { sourceFolder } from "./sources.js";
 
@@ -33,6 +34,7 @@ export async function packerProgram(): Promise<Program> {
 export type Packer = (module: Uint8Array) => Buffer;
 
 export async function openPacker(): Promise<Packer> {
+  if (!process.env.CC_FOR_BUILD && !isOnPath("cc")) throw new Failure("cc not found");
   const program = await buildProgram(await packerProgram());
   // Where `cc` is a cross compiler, the program is built and does not run.
   if (spawnSync(program, { input: "" }).status !== REFUSED)
