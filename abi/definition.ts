@@ -104,6 +104,8 @@ export const enums = {
     "trees-full": "A channel found no room for its tree",
     "paths-full": "A DVMRP route found no room",
     "filter-refused": "A joined group whose address the driver refused, and that has no pass-all",
+    looped: "The datagram has been here before with a higher TTL, or there is no room to tell",
+    "not-querier": "The link has members, and is served by its querier, which is another",
   },
   EventKind: {
     "module-started": "A module is running and has been given every request",
@@ -295,7 +297,7 @@ export const structs = {
     state: ["u32", "A LinkState"],
     mtu: ["u32", "Largest IP packet"],
     flags: ["u32", "LinkFlag bits"],
-    spare1: ["u32", "Zero"],
+    given: ["u32", "Bytes of Settings. Zero from release 472a8ca, whose last Drop is `paths-full`"],
   },
   Packet: {
     source: ["address", "IP source"],

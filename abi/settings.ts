@@ -223,6 +223,16 @@ export const settings = {
     "Of non-membership reports, and the most that is granted; 0 turns them off",
   ),
   dvmrp_tunnel: ipv4("Makes this interface a tunnel, with this router at the far end"),
+
+  suppress_leave_queries: toggle(false, "Send no query for a leave while other members are known"),
+  strict_shares: toggle(false, "The shares hold even for room that nobody else wants"),
+  msnip_always_advertise: toggle(false, "Send that advertisement even where MSNIP cannot use it"),
+  plain_election: toggle(false, "Neither look for the querier at start, nor answer a newcomer"),
+  loop_guard: toggle(true, "Forward no datagram that has been here before with a higher TTL"),
+  accept_as_non_querier: toggle(
+    true,
+    "Serve other downstream links from one that has another querier",
+  ),
 } as const satisfies Record<string, Setting>;
 
 export type SettingKey = keyof typeof settings;
@@ -230,6 +240,9 @@ export const settingEntries = Object.entries(settings) as [SettingKey, Setting][
 
 /** From here on they are no part of a module that does not route. */
 export const FIRST_ROUTING_SETTING: SettingKey = "pim_hello_interval";
+
+/** From here on release 472a8ca does not know them. */
+export const FIRST_LATER_SETTING: SettingKey = "suppress_leave_queries";
 
 /** The one value outside a setting's range that it also takes. */
 export function specialValue(key: SettingKey): number | undefined {

@@ -94,6 +94,8 @@ export const enum Drop {
   TreesFull = 43,
   PathsFull = 44,
   FilterRefused = 45,
+  Looped = 46,
+  NotQuerier = 47,
 }
 
 export const enum EventKind {

@@ -75,7 +75,8 @@ export class Link extends LinkConfig {
   }
 
   count(reason: Drop): void {
-    host.drop(this.id, reason);
+    // A host traps on a reason that it does not know.
+    if (reason <= Drop.PathsFull || this.given > 0) host.drop(this.id, reason);
   }
 }
 

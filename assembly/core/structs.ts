@@ -16,7 +16,7 @@ export class LinkInfo {
   state: u32;
   mtu: u32;
   flags: u32;
-  spare1: u32;
+  given: u32;
 }
 
 @unmanaged
@@ -349,7 +349,7 @@ export class LinkConfig extends LinkInfo {
   private mtraceAnyClientHigh: u16;
 }
 
-/** The rest of Settings. */
+/** The next of Settings. */
 @unmanaged
 export class RoutingConfig {
   pimHelloInterval: u32;
@@ -386,4 +386,21 @@ export class RoutingConfig {
   dvmrpInfinity: u32;
   dvmrpHoldTime: u32;
   dvmrpTunnel: u32;
+}
+
+/** The rest of Settings. */
+@unmanaged
+export class LaterConfig {
+  suppressLeaveQueries: bool;
+  private suppressLeaveQueriesHigh: u16;
+  strictShares: bool;
+  private strictSharesHigh: u16;
+  msnipAlwaysAdvertise: bool;
+  private msnipAlwaysAdvertiseHigh: u16;
+  plainElection: bool;
+  private plainElectionHigh: u16;
+  loopGuard: bool;
+  private loopGuardHigh: u16;
+  acceptAsNonQuerier: bool;
+  private acceptAsNonQuerierHigh: u16;
 }

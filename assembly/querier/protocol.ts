@@ -6,6 +6,7 @@ import { OlderReport, isOlderReport, leaveType } from "../wire/older-report";
 import { isOurOwn } from "../wire/outbox";
 import { Query, queryType } from "../wire/query";
 import { Report, reportType } from "../wire/report";
+import { takeLaterSettings } from "./later-settings";
 import { ageMembers } from "./members";
 import { Membership } from "./membership";
 import { Querier, queriers } from "./querier";
@@ -18,6 +19,7 @@ import { forgetMemberships } from "./update";
 @unmanaged
 export class QuerierProtocol {
   configure(_announce: bool): void {
+    takeLaterSettings();
     if (queriers.current.takeRole()) forgetMemberships();
     queriers.current.configure();
   }

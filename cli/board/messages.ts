@@ -13,7 +13,7 @@ import { type HostEvent, describeEvent } from "../../host/node/events.js";
 import { type Flow, describeFlow } from "../../host/node/flows.js";
 import { asBuffer } from "../../host/node/ip.js";
 import { type RouteOptions, parseRoute } from "../../host/node/routes.js";
-import { encodeSettings } from "../../host/node/settings.js";
+import { encodeStoredSettings } from "../../host/node/settings.js";
 import {
   EVENT_KINDS,
   RULE_LISTS,
@@ -132,7 +132,7 @@ export function configurationSteps(config: Config): { setUp: Step[]; requests: S
     setUp.push([key, { kind: "interface", link, data: Buffer.from(name) }]);
     setUp.push([
       `${key}.role ${each.settings.role}`,
-      { kind: "settings", link, data: encodeSettings(each.settings) },
+      { kind: "settings", link, data: encodeStoredSettings(each.settings) },
     ]);
     if (each.secret)
       setUp.push([`${key}.secret`, { kind: "secret", link, data: Buffer.from(each.secret) }]);

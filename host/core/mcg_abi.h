@@ -46,7 +46,7 @@ struct mcg_link_info {
   uint32_t state; // A LinkState
   uint32_t mtu; // Largest IP packet
   uint32_t flags; // LinkFlag bits
-  uint32_t spare1; // Zero
+  uint32_t given; // Bytes of Settings. Zero from release 472a8ca, whose last Drop is `paths-full`
 };
 
 struct mcg_packet {
@@ -308,6 +308,12 @@ bool mcg_import_stamp(uint32_t result);
   RANGE(dvmrp_metric, 1U, 254U, 1U) \
   BELOW(dvmrp_metric, dvmrp_infinity) \
   RANGE(dvmrp_infinity, 2U, 255U, 2U) \
-  RANGE(dvmrp_hold_time, 0U, 86400000U, 0U)
+  RANGE(dvmrp_hold_time, 0U, 86400000U, 0U) \
+  RANGE(suppress_leave_queries, 0U, 1U, 0U) \
+  RANGE(strict_shares, 0U, 1U, 0U) \
+  RANGE(msnip_always_advertise, 0U, 1U, 0U) \
+  RANGE(plain_election, 0U, 1U, 0U) \
+  RANGE(loop_guard, 0U, 1U, 0U) \
+  RANGE(accept_as_non_querier, 0U, 1U, 0U)
 
 #endif

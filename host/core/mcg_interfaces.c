@@ -149,7 +149,8 @@ static void tell_module(unsigned link, bool announce, uint32_t flags) {
   struct mcg_link_info *info = mcg_module_inbox();
   struct mcg_settings *settings = (struct mcg_settings *)(info + 1);
   const struct mcg_link *known = &interface->links[mcg_is_ipv6(link)];
-  *info = (struct mcg_link_info){*MCG_WIDEN(known->address), known->state, known->mtu, flags, 0};
+  *info = (struct mcg_link_info){*MCG_WIDEN(known->address), known->state, known->mtu, flags,
+                                 sizeof *settings};
   *settings = interface->settings;
   settings->role = mcg_link_role(link);
   interface->served[mcg_is_ipv6(link)] = settings->role != MCG_ROLE_HOST;

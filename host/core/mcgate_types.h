@@ -96,6 +96,8 @@ enum mcg_drop {
   MCG_DROP_TREES_FULL = 43, // A channel found no room for its tree
   MCG_DROP_PATHS_FULL = 44, // A DVMRP route found no room
   MCG_DROP_FILTER_REFUSED = 45, // A joined group whose address the driver refused, and that has no pass-all
+  MCG_DROP_LOOPED = 46, // The datagram has been here before with a higher TTL, or there is no room to tell
+  MCG_DROP_NOT_QUERIER = 47, // The link has members, and is served by its querier, which is another
 };
 
 enum mcg_event_kind {
@@ -259,8 +261,8 @@ enum mcg_tree_state {
 #define MCG_STATUS_COUNT 21
 #define MCG_STATUS_NAMES "ok\0" "invalid\0" "groups-full\0" "sources-full\0" "channels-full\0" "interfaces-full\0" "ssm-needs-source\0" "not-found\0" "unsupported\0" "busy\0" "filter-refused\0" "bad-settings\0" "bad-module\0" "newer-abi\0" "no-memory\0" "rules-full\0" "routes-full\0" "nesting-limit\0" "frame-limit\0" "size-limit\0" "wrap-bypassed\0"
 
-#define MCG_DROP_COUNT 46
-#define MCG_DROP_NAMES "none\0" "bad-ip-header\0" "bad-checksum\0" "fragment\0" "too-long\0" "truncated\0" "unhandled-type\0" "bad-group\0" "bad-source\0" "bad-option\0" "bad-ttl\0" "no-router-alert\0" "off-link\0" "unspecified-source\0" "bad-destination\0" "unknown-record\0" "ssm-any-source\0" "older-host\0" "groups-full\0" "sources-full\0" "routers-full\0" "publishers-full\0" "notices-full\0" "no-module\0" "busy\0" "send-failed\0" "held\0" "scoped\0" "denied\0" "ttl-expired\0" "too-big\0" "wrong-interface\0" "forward-failed\0" "forwarding-full\0" "upstream-refused\0" "members-full\0" "rate-limited\0" "over-share\0" "malformed\0" "unknown-neighbour\0" "bad-authentication\0" "dvmrp-v3\0" "neighbours-full\0" "trees-full\0" "paths-full\0" "filter-refused\0"
+#define MCG_DROP_COUNT 48
+#define MCG_DROP_NAMES "none\0" "bad-ip-header\0" "bad-checksum\0" "fragment\0" "too-long\0" "truncated\0" "unhandled-type\0" "bad-group\0" "bad-source\0" "bad-option\0" "bad-ttl\0" "no-router-alert\0" "off-link\0" "unspecified-source\0" "bad-destination\0" "unknown-record\0" "ssm-any-source\0" "older-host\0" "groups-full\0" "sources-full\0" "routers-full\0" "publishers-full\0" "notices-full\0" "no-module\0" "busy\0" "send-failed\0" "held\0" "scoped\0" "denied\0" "ttl-expired\0" "too-big\0" "wrong-interface\0" "forward-failed\0" "forwarding-full\0" "upstream-refused\0" "members-full\0" "rate-limited\0" "over-share\0" "malformed\0" "unknown-neighbour\0" "bad-authentication\0" "dvmrp-v3\0" "neighbours-full\0" "trees-full\0" "paths-full\0" "filter-refused\0" "looped\0" "not-querier\0"
 
 #define MCG_EVENT_KIND_COUNT 28
 #define MCG_EVENT_KIND_NAMES "module-started\0" "module-trapped\0" "request-refused\0" "update-refused\0" "update-on-trial\0" "update-confirmed\0" "update-reverted\0" "fell-back\0" "group-added\0" "group-removed\0" "source-blocked\0" "source-unblocked\0" "source-start\0" "source-stop\0" "querier-elected\0" "version-changed\0" "version-mismatch\0" "router-added\0" "router-removed\0" "msnip-mismatch\0" "member-expired\0" "neighbour-added\0" "neighbour-removed\0" "no-module\0" "interface-refused\0" "fewer-groups\0" "filter-refused\0" "filter-closed\0"
@@ -371,8 +373,14 @@ struct mcg_settings {
   uint32_t dvmrp_infinity; // For the route to this interface's network
   uint32_t dvmrp_hold_time; // Of non-membership reports, and the most that is granted; 0 turns them off, in milliseconds
   uint32_t dvmrp_tunnel; // Makes this interface a tunnel, with this router at the far end
+  uint32_t suppress_leave_queries; // Send no query for a leave while other members are known
+  uint32_t strict_shares; // The shares hold even for room that nobody else wants
+  uint32_t msnip_always_advertise; // Send that advertisement even where MSNIP cannot use it
+  uint32_t plain_election; // Neither look for the querier at start, nor answer a newcomer
+  uint32_t loop_guard; // Forward no datagram that has been here before with a higher TTL
+  uint32_t accept_as_non_querier; // Serve other downstream links from one that has another querier
 };
 
-#define MCG_DEFAULT_SETTINGS {0U, 3U, 2U, 2U, 125000U, 10000U, 1000U, 10000U, 0U, 0U, 0U, {{{232, 0, 0, 0}, 8}}, 0U, 0U, 1000U, 0U, 1U, 1U, 20000U, 0U, 2000U, 3U, 0U, 10U, 1U, 1U, 1U, 2000U, 0U, 60000U, 1000U, 1000U, 240U, 241U, 200U, 201U, 253U, 253U, 254U, 1U, 0U, 0U, 1U, 3U, 200U, 75U, 90U, 3600000U, 1U, 0U, 30000U, 5000U, 60000U, 500U, 2500U, 180000U, 1U, 0U, 0U, 1U, 0U, 1U, 0U, 0U, 0U, 0U, 60000U, 10000U, 3000U, 210000U, 1U, 2000U, 0U, 60000U, 5000U, 1U, 16U, 300000U, 0U}
+#define MCG_DEFAULT_SETTINGS {0U, 3U, 2U, 2U, 125000U, 10000U, 1000U, 10000U, 0U, 0U, 0U, {{{232, 0, 0, 0}, 8}}, 0U, 0U, 1000U, 0U, 1U, 1U, 20000U, 0U, 2000U, 3U, 0U, 10U, 1U, 1U, 1U, 2000U, 0U, 60000U, 1000U, 1000U, 240U, 241U, 200U, 201U, 253U, 253U, 254U, 1U, 0U, 0U, 1U, 3U, 200U, 75U, 90U, 3600000U, 1U, 0U, 30000U, 5000U, 60000U, 500U, 2500U, 180000U, 1U, 0U, 0U, 1U, 0U, 1U, 0U, 0U, 0U, 0U, 60000U, 10000U, 3000U, 210000U, 1U, 2000U, 0U, 60000U, 5000U, 1U, 16U, 300000U, 0U, 0U, 0U, 0U, 0U, 1U, 1U}
 
 #endif

@@ -15,7 +15,7 @@ import { Refusal } from "./errors.js";
 import { Limits } from "./limits.js";
 import { type Route, type RouteOptions, bestRoute, compareRoutes, parseRoute } from "./routes.js";
 import { type RuleOptions, Rules } from "./rules.js";
-import { DEFAULT_SETTINGS, type Settings, settingFaults } from "./settings.js";
+import { DEFAULT_SETTINGS, SETTINGS_SIZE, type Settings, settingFaults } from "./settings.js";
 import {
   type Admission,
   DROPS,
@@ -138,6 +138,7 @@ export class Link {
       address: this.address,
       state: LINK_STATES.indexOf(this.state),
       mtu: this.parent.mtu,
+      given: SETTINGS_SIZE,
     });
   }
 

@@ -1,6 +1,7 @@
 import { describeRange, formatSetting } from "../../abi/describe.js";
 import {
   DEFAULT_SSM_RANGE,
+  FIRST_LATER_SETTING,
   MAX_SSM_PREFIXES,
   type Setting,
   type SettingKey,
@@ -94,4 +95,17 @@ export function encodeSettings(all: Settings): Uint8Array {
     return bytes;
   });
   return Buffer.concat(parts);
+}
+
+export const SETTINGS_SIZE = encodeSettings(DEFAULT_SETTINGS).length;
+
+/**
+ * For a configuration's record. It ends before later settings that have their defaults, so that
+ * firmware which does not know them takes it.
+ */
+export function encodeStoredSettings(all: Settings): Uint8Array {
+  const keys = settingEntries.map(([key]) => key);
+  const later = keys.slice(keys.indexOf(FIRST_LATER_SETTING));
+  const needed = later.findLastIndex((key) => all[key] !== DEFAULT_SETTINGS[key]) + 1;
+  return encodeSettings(all).subarray(0, SETTINGS_SIZE - 4 * (later.length - needed));
 }

@@ -9,6 +9,7 @@ import {
   structs,
 } from "../../abi/definition.js";
 import {
+  FIRST_LATER_SETTING,
   FIRST_ROUTING_SETTING,
   FOREVER,
   MAX_SSM_PREFIXES,
@@ -50,11 +51,15 @@ function settingFields(entries: typeof settingEntries): string {
 
 function linkConfig(): string {
   const split = settingEntries.findIndex(([key]) => key === FIRST_ROUTING_SETTING);
+  const later = settingEntries.findIndex(([key]) => key === FIRST_LATER_SETTING);
   return `/** LinkInfo followed by the first of Settings. */
     @unmanaged\nexport class LinkConfig extends LinkInfo {\n${settingFields(settingEntries.slice(0, split))}\n}
 
+    /** The next of Settings. */
+    @unmanaged\nexport class RoutingConfig {\n${settingFields(settingEntries.slice(split, later))}\n}
+
     /** The rest of Settings. */
-    @unmanaged\nexport class RoutingConfig {\n${settingFields(settingEntries.slice(split))}\n}`;
+    @unmanaged\nexport class LaterConfig {\n${settingFields(settingEntries.slice(later))}\n}`;
 }
 
 export function assemblyConstants(): string {
