@@ -78,13 +78,13 @@ const SUITES = {
   // These wait for real peers, and have first call on the processors.
   interop: {
     tools: [...NATIVE, "ip", "tshark", "nft", "coap-client-notls", "busybox", "qemu-system-x86_64"],
-    programs: ["desktop", "filters"],
+    programs: ["desktop", "filters", "frames"],
     root: true,
     filesAtOnce: 3,
   },
   firmware: {
     tools: [...EMULATOR, "ip", "tshark", "busybox"],
-    programs: ["firmware", "switch"],
+    programs: ["firmware", "switch", "frames"],
     root: true,
     filesAtOnce: 2,
   },

@@ -7,6 +7,7 @@
 #include "ethernet.h"
 #include "hosted.h"
 #include "sockets.h"
+#include "vlan_tags.h"
 
 // So that timers and the other links get their turn under a flood.
 #define FRAMES_PER_TURN 64
@@ -43,7 +44,9 @@ void link_receive(unsigned interface) {
     size_t size = wire_receive(&wires[interface], frame, sizeof frame);
     if (size == 0)
       return;
-    if (size > SIZEOF_ETH_HDR && ethernet_accepts(netif, frame))
-      hosted_input(netif, frame, size, size);
+    struct vlan_tags tags = vlan_read_tags(frame, size);
+    size -= tags.size;
+    if (tags.vlan == 0 && size > SIZEOF_ETH_HDR && ethernet_accepts(netif, frame))
+      hosted_input(netif, vlan_remove_tags(frame, tags), size, size);
   }
 }

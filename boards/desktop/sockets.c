@@ -3,6 +3,7 @@
 #include <arpa/inet.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/filter.h>
 #include <linux/if_packet.h>
 #include <linux/if_tun.h>
 #include <linux/virtio_net.h>
@@ -14,6 +15,8 @@
 #include <sys/socket.h>
 #include <sys/uio.h>
 #include <unistd.h>
+
+#include "vlan_tags.h"
 
 #define RECEIVE_BUFFER (1 << 20)
 
@@ -46,6 +49,21 @@ static bool open_tap(struct wire *wire, const char *name) {
   return true;
 }
 
+// Linux takes the outer tag off before a packet socket sees the frame, so the filter asks for it.
+// Other VLANs' traffic then takes no room in the socket's buffer either.
+static bool refuse_other_vlans(int descriptor) {
+  struct sock_filter steps[] = {
+      BPF_STMT(BPF_LD | BPF_W | BPF_ABS, (uint32_t)(SKF_AD_OFF + SKF_AD_VLAN_TAG_PRESENT)),
+      BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, 0, 2, 0),
+      BPF_STMT(BPF_LD | BPF_W | BPF_ABS, (uint32_t)(SKF_AD_OFF + SKF_AD_VLAN_TAG)),
+      BPF_JUMP(BPF_JMP | BPF_JSET | BPF_K, VLAN_ID_MASK, 1, 0),
+      BPF_STMT(BPF_RET | BPF_K, UINT32_MAX),
+      BPF_STMT(BPF_RET | BPF_K, 0),
+  };
+  struct sock_fprog program = {sizeof steps / sizeof *steps, steps};
+  return setsockopt(descriptor, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof program) == 0;
+}
+
 static bool open_raw(struct wire *wire, const char *name) {
   int index = (int)if_nametoindex(name);
   struct sockaddr_ll device = {
@@ -55,6 +73,7 @@ static bool open_raw(struct wire *wire, const char *name) {
   wire->descriptor = index ? socket(AF_PACKET, SOCK_RAW | SOCK_NONBLOCK, 0) : -1;
   return wire->descriptor >= 0 && set_option(wire->descriptor, SOL_PACKET, PACKET_VNET_HDR, 1) &&
          set_option(wire->descriptor, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER) &&
+         refuse_other_vlans(wire->descriptor) &&
          bind(wire->descriptor, (struct sockaddr *)&device, sizeof device) == 0 &&
          setsockopt(wire->descriptor, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &promiscuous,
                     sizeof promiscuous) == 0;

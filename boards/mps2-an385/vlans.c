@@ -1,19 +1,16 @@
 #include "vlans.h"
 
-#include <string.h>
-
-#include "lwip/prot/ethernet.h"
 #include "lwip/sys.h"
 
 #include "console.h"
 #include "ethernet.h"
 #include "lan9118.h"
+#include "vlan_tags.h"
 
 // So that timers get their turn under a flood.
 #define FRAMES_PER_TURN 8
 #define CABLE_INTERVAL 1000U
 #define LARGEST_MTU 1500
-#define ADDRESSES_SIZE (2 * ETH_HWADDR_LEN)
 
 static err_t transmit(struct netif *netif, struct pbuf *p) {
   ptrdiff_t index = netif - console_netifs;
@@ -30,16 +27,14 @@ const char *board_open(struct netif *netif, const struct console_device *device)
   return has_room ? NULL : "no room in the MAC filter";
 }
 
-// Takes the tag off. NULL for a VLAN that is none of ours.
+// Takes the tags off. NULL for a VLAN that is none of ours, as VLAN 1 is.
 static struct netif *untag(struct pbuf *p) {
-  uint8_t *frame = p->payload;
-  if (p->len < SIZEOF_ETH_HDR + SIZEOF_VLAN_HDR || (frame[12] << 8 | frame[13]) != ETHTYPE_VLAN)
-    return &console_netifs[0];
-  unsigned vlan = (frame[14] & 15U) << 8 | frame[15];
-  memmove(frame + SIZEOF_VLAN_HDR, frame, ADDRESSES_SIZE);
-  pbuf_remove_header(p, SIZEOF_VLAN_HDR);
-  // VLAN 0 only carries a priority.
-  return vlan <= MCG_MAX_INTERFACES ? &console_netifs[vlan ? vlan - 1 : 0] : NULL;
+  struct vlan_tags tags = vlan_read_tags(p->payload, p->len);
+  if (tags.vlan == 1 || tags.vlan > MCG_MAX_INTERFACES)
+    return NULL;
+  vlan_remove_tags(p->payload, tags);
+  pbuf_remove_header(p, tags.size);
+  return &console_netifs[tags.vlan ? tags.vlan - 1 : 0];
 }
 
 static void follow_cable(void) {

@@ -103,6 +103,20 @@ describe("replay reads", () => {
     assert.deepEqual(groups.map((each) => each.interface).sort(), ["if0", "if0.100", "if1"]);
   });
 
+  it("priority-tagged frames as the untagged link's", () => {
+    const frames = ["", "8100 a000", "88a8 a000", "8100 a000 8100 0000"].map((tags) => [
+      1000,
+      Buffer.concat([bytes(`${MACS} ${tags} 0800`), PACKETS[0][1]]),
+    ]);
+    for (const frame of frames) {
+      const { groups } = replayed(file("priority.pcap", pcap([frame])));
+      assert.deepEqual(
+        groups.map((each) => each.interface),
+        ["if0"],
+      );
+    }
+  });
+
   it("for people too", () => {
     assert.match(
       succeeds(["replay", plain]),

@@ -295,6 +295,11 @@ export const PROGRAMS = {
     ours: inProject("tests/interop/filters.c"),
     theirs: [],
   }),
+  frames: async () => ({
+    ...switchProgram(),
+    title: "the frame writer",
+    ours: inProject("tests/interop/frames.c", "boards/desktop/sockets.c"),
+  }),
   switch: async () => switchProgram(),
 } satisfies Record<string, () => Promise<Program>>;
 

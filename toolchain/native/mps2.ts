@@ -52,7 +52,7 @@ export function switchProgram(): Program {
     title: "the emulator's switch",
     compiler: process.env.CC ?? "cc",
     flags: ["-O2"],
-    includes: inProject("boards/desktop"),
+    includes: inProject("boards/desktop", "boards/common"),
     systemIncludes: [],
     ours: inProject("boards/mps2-an385/emulator/switch.c", "boards/desktop/sockets.c"),
     theirs: [],

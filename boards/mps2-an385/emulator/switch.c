@@ -17,13 +17,12 @@
 #include <unistd.h>
 
 #include "sockets.h"
+#include "vlan_tags.h"
 
 #define MOST_LINKS 4
 // Where QEMU finds the port. Each frame on it follows its size, in four big-endian bytes.
 #define PORT_DESCRIPTOR 9
 #define SIZE_BYTES 4
-#define ADDRESSES 12
-#define TAG 4
 #define LARGEST_FRAME 2047
 
 static struct wire wires[MOST_LINKS];
@@ -38,12 +37,15 @@ static bool is_ready(int descriptor, short event) {
 }
 
 static void to_board(unsigned link) {
-  uint8_t bytes[SIZE_BYTES + TAG + LARGEST_FRAME] = {0}, *frame = bytes + SIZE_BYTES;
-  size_t tag = link ? TAG : 0, size = wire_receive(&wires[link], frame + tag, LARGEST_FRAME - tag);
-  if (size < ADDRESSES)
+  uint8_t bytes[SIZE_BYTES + VLAN_TAG_SIZE + LARGEST_FRAME] = {0}, *frame = bytes + SIZE_BYTES;
+  size_t tag = link ? VLAN_TAG_SIZE : 0,
+         size = wire_receive(&wires[link], frame + tag, LARGEST_FRAME - tag);
+  // With the tag of one of the board's VLANs, a frame would hop from the first link to another.
+  unsigned vlan = vlan_read_tags(frame + tag, size).vlan;
+  if (size < VLAN_TAGS_OFFSET || (vlan > 1 && vlan <= MOST_LINKS))
     return;
-  memmove(frame, frame + tag, ADDRESSES);
-  memcpy(frame + ADDRESSES, (const uint8_t[]){0x81, 0, 0, (uint8_t)(link + 1)}, tag);
+  memmove(frame, frame + tag, VLAN_TAGS_OFFSET);
+  memcpy(frame + VLAN_TAGS_OFFSET, (const uint8_t[]){0x81, 0, 0, (uint8_t)(link + 1)}, tag);
   size += tag;
   bytes[2] = (uint8_t)(size >> 8);
   bytes[3] = (uint8_t)size;
@@ -60,10 +62,12 @@ static bool from_board(void) {
   size_t size = (size_t)head[2] << 8 | head[3];
   if (size > sizeof frame || recv(port, frame, size, MSG_WAITALL) != (ssize_t)size)
     return false;
-  size_t tag =
-      size > ADDRESSES + TAG && frame[ADDRESSES] == 0x81 && frame[ADDRESSES + 1] == 0 ? TAG : 0;
-  unsigned link = tag ? frame[ADDRESSES + TAG - 1] - 1U : 0;
-  memmove(frame + tag, frame, ADDRESSES);
+  size_t tag = size > VLAN_TAGS_OFFSET + VLAN_TAG_SIZE && frame[VLAN_TAGS_OFFSET] == 0x81 &&
+                       frame[VLAN_TAGS_OFFSET + 1] == 0
+                   ? VLAN_TAG_SIZE
+                   : 0;
+  unsigned link = tag ? frame[VLAN_TAGS_OFFSET + VLAN_TAG_SIZE - 1] - 1U : 0;
+  memmove(frame + tag, frame, VLAN_TAGS_OFFSET);
   if (link < count)
     wire_send(&wires[link], frame + tag, size - tag);
   return true;
