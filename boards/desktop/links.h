@@ -2,10 +2,13 @@
 #ifndef LINKS_H
 #define LINKS_H
 
-// The descriptor to wait on for an interface, or -1.
-int link_descriptor(unsigned interface);
+#include <poll.h>
 
-// Gives lwIP the frames that are waiting.
-void link_receive(unsigned interface);
+// What poll is to wait for on one interface.
+enum { LINK_FRAMES, LINK_NEWS, LINK_WAITS };
+void link_prepare(unsigned interface, struct pollfd waits[LINK_WAITS]);
+
+// Gives lwIP the frames that are waiting, and any change of the carrier.
+void link_serve(unsigned interface, const struct pollfd waits[LINK_WAITS]);
 
 #endif

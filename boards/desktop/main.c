@@ -46,17 +46,17 @@ enum mcg_status board_command(const struct mcg_record *record) {
 
 // False once the command has closed our input.
 static bool wait_and_receive(void) {
-  struct pollfd waiting[MCG_MAX_INTERFACES + 1] = {
-      [MCG_MAX_INTERFACES] = {.fd = STDIN_FILENO, .events = POLLIN}};
-  for (unsigned interface = 0; interface < MCG_MAX_INTERFACES; interface++)
-    waiting[interface] = (struct pollfd){.fd = link_descriptor(interface), .events = POLLIN};
+  enum { INPUT = MCG_MAX_INTERFACES * LINK_WAITS };
+  struct pollfd waiting[INPUT + 1] = {[INPUT] = {.fd = STDIN_FILENO, .events = POLLIN}};
+  for (size_t interface = 0; interface < MCG_MAX_INTERFACES; interface++)
+    link_prepare((unsigned)interface, &waiting[interface * LINK_WAITS]);
   if (poll(waiting, LWIP_ARRAYSIZE(waiting), (int)LWIP_MIN(sys_timeouts_sleeptime(), INT_MAX)) <= 0)
     return true;
-  for (unsigned interface = 0; interface < MCG_MAX_INTERFACES; interface++) {
-    if (waiting[interface].revents)
-      link_receive(interface);
-  }
-  return !waiting[MCG_MAX_INTERFACES].revents || hosted_read();
+  bool goes_on = !waiting[INPUT].revents || hosted_read();
+  // After the input, so that a link that it has just added starts with its true carrier.
+  for (size_t interface = 0; interface < MCG_MAX_INTERFACES; interface++)
+    link_serve((unsigned)interface, &waiting[interface * LINK_WAITS]);
+  return goes_on;
 }
 
 int main(void) {

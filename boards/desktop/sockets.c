@@ -39,12 +39,13 @@ static void bring_up(struct ifreq *request) {
   close(control);
 }
 
-static bool open_tap(struct wire *wire, const char *name) {
+static bool open_tap(struct wire *wire) {
   struct ifreq request = {.ifr_flags = IFF_TAP | IFF_NO_PI};
-  strncpy(request.ifr_name, name, IFNAMSIZ - 1);
+  memcpy(request.ifr_name, wire->name, IFNAMSIZ);
   wire->descriptor = open("/dev/net/tun", O_RDWR | O_NONBLOCK);
   if (wire->descriptor < 0 || ioctl(wire->descriptor, TUNSETIFF, &request) != 0)
     return false;
+  wire->device = if_nametoindex(request.ifr_name);
   bring_up(&request);
   return true;
 }
@@ -64,8 +65,9 @@ static bool refuse_other_vlans(int descriptor) {
   return setsockopt(descriptor, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof program) == 0;
 }
 
-static bool open_raw(struct wire *wire, const char *name) {
-  int index = (int)if_nametoindex(name);
+static bool open_raw(struct wire *wire) {
+  wire->device = if_nametoindex(wire->name);
+  int index = (int)wire->device;
   struct sockaddr_ll device = {
       .sll_family = AF_PACKET, .sll_protocol = htons(ETH_P_ALL), .sll_ifindex = index};
   // The node has a MAC address of its own.
@@ -89,20 +91,35 @@ static bool open_udp(struct wire *wire, const char *ports) {
          bind(wire->descriptor, (struct sockaddr *)&local, sizeof local) == 0;
 }
 
+static bool open_device(struct wire *wire) {
+  return wire->kind == WIRE_TAP ? open_tap(wire) : open_raw(wire);
+}
+
 bool wire_open(struct wire *wire, const char *link) {
-  static const struct {
-    const char *prefix;
-    bool (*open)(struct wire *wire, const char *rest);
-  } kinds[] = {[WIRE_TAP] = {"tap:", open_tap},
-               [WIRE_RAW] = {"raw:", open_raw},
-               [WIRE_UDP] = {"udp:", open_udp}};
-  errno = EINVAL;
+  static const char *const prefixes[] = {
+      [WIRE_TAP] = "tap:", [WIRE_RAW] = "raw:", [WIRE_UDP] = "udp:"};
+  *wire = (struct wire){.descriptor = -1};
   for (unsigned kind = WIRE_TAP; kind <= WIRE_UDP; kind++) {
-    size_t length = strlen(kinds[kind].prefix);
-    if (strncmp(link, kinds[kind].prefix, length) == 0 && kinds[kind].open(wire, link + length))
-      wire->kind = kind;
+    size_t length = strlen(prefixes[kind]);
+    if (strncmp(link, prefixes[kind], length) != 0)
+      continue;
+    wire->kind = kind;
+    strncpy(wire->name, link + length, sizeof wire->name - 1);
+    return kind == WIRE_UDP ? open_udp(wire, link + length) : open_device(wire);
   }
-  return wire->kind != WIRE_NONE;
+  errno = EINVAL;
+  return false;
+}
+
+void wire_close(struct wire *wire) {
+  if (wire->descriptor >= 0)
+    close(wire->descriptor);
+  wire->descriptor = -1;
+}
+
+void wire_reopen(struct wire *wire) {
+  if (!open_device(wire))
+    wire_close(wire);
 }
 
 bool wire_send(const struct wire *wire, const uint8_t *frame, size_t size) {
@@ -112,7 +129,7 @@ bool wire_send(const struct wire *wire, const uint8_t *frame, size_t size) {
   struct sockaddr_in peer = loopback(wire->peer_port);
   if (wire->kind == WIRE_UDP)
     return sendto(wire->descriptor, frame, size, 0, (struct sockaddr *)&peer, sizeof peer) >= 0;
-  return wire->kind != WIRE_NONE && writev(wire->descriptor, parts, 2) >= 0;
+  return writev(wire->descriptor, parts, 2) >= 0;
 }
 
 // Over a virtual device Linux leaves its own checksums to hardware that is not there.
@@ -130,14 +147,10 @@ static void finish_checksum(uint8_t *frame, size_t size, const struct virtio_net
   frame[field + 1] = (uint8_t)sum;
 }
 
-size_t wire_receive(struct wire *wire, uint8_t *frame, size_t room) {
+size_t wire_receive(const struct wire *wire, uint8_t *frame, size_t room) {
   struct virtio_net_hdr offload = {0};
   struct iovec parts[] = {{&offload, wire->kind == WIRE_RAW ? sizeof offload : 0}, {frame, room}};
   ssize_t size = readv(wire->descriptor, parts, 2) - (ssize_t)parts[0].iov_len;
-  if (size < 0 && errno == EBADFD) {
-    close(wire->descriptor);
-    wire->kind = WIRE_NONE;
-  }
   if (size <= 0)
     return 0;
   finish_checksum(frame, (size_t)size, &offload);

@@ -54,7 +54,11 @@ export function switchProgram(): Program {
     flags: ["-O2"],
     includes: inProject("boards/desktop", "boards/common"),
     systemIncludes: [],
-    ours: inProject("boards/mps2-an385/emulator/switch.c", "boards/desktop/sockets.c"),
+    ours: inProject(
+      "boards/mps2-an385/emulator/switch.c",
+      "boards/desktop/sockets.c",
+      "boards/desktop/carrier.c",
+    ),
     theirs: [],
   };
 }

@@ -16,7 +16,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "sockets.h"
+#include "carrier.h"
 #include "vlan_tags.h"
 
 #define MOST_LINKS 4
@@ -26,6 +26,8 @@
 #define LARGEST_FRAME 2047
 
 static struct wire wires[MOST_LINKS];
+// The board has one port, so it cannot be told of one link's carrier. A device may still return.
+static struct carrier carriers[MOST_LINKS];
 static unsigned count;
 static int port;
 // QEMU writes the console byte by byte, which fills a socket at once and stalls the board. A pipe
@@ -105,18 +107,20 @@ static bool pass_console(void) {
 
 // False if QEMU went first.
 static bool relay(void) {
-  enum { PORT, INPUT, OUTPUT, WIRES };
+  enum { PORT, INPUT, OUTPUT, WIRES, NEWS = WIRES + MOST_LINKS };
   for (;;) {
     bool has_room = is_ready(STDOUT_FILENO, POLLOUT);
-    struct pollfd waiting[WIRES + MOST_LINKS] = {
+    struct pollfd waiting[NEWS + MOST_LINKS] = {
         [PORT] = {.fd = port, .events = POLLIN},
         [INPUT] = {.fd = STDIN_FILENO, .events = POLLRDHUP},
         [OUTPUT] = {.fd = has_room ? console[0] : STDOUT_FILENO,
                     .events = has_room ? POLLIN : POLLOUT}};
-    for (unsigned link = 0; link < count; link++)
+    for (unsigned link = 0; link < MOST_LINKS; link++) {
       waiting[WIRES + link] =
-          (struct pollfd){.fd = wires[link].kind ? wires[link].descriptor : -1, .events = POLLIN};
-    poll(waiting, WIRES + count, -1);
+          (struct pollfd){link < count ? wires[link].descriptor : -1, POLLIN, 0};
+      waiting[NEWS + link] = (struct pollfd){link < count ? carriers[link].news : -1, POLLIN, 0};
+    }
+    poll(waiting, NEWS + MOST_LINKS, -1);
     if (waiting[PORT].revents && !from_board())
       return false;
     if (waiting[OUTPUT].revents && has_room && !pass_console())
@@ -124,6 +128,8 @@ static bool relay(void) {
     if (waiting[INPUT].revents && !waiting[PORT].revents)
       return true;
     for (unsigned link = 0; link < count; link++) {
+      if (waiting[NEWS + link].revents || (waiting[WIRES + link].revents & POLLERR))
+        carrier_follow(&carriers[link], &wires[link]);
       if (waiting[WIRES + link].revents)
         to_board(link);
     }
@@ -135,8 +141,8 @@ int main(int argument_count, char **arguments) {
   (void)signal(SIGINT, SIG_IGN);
   (void)signal(SIGTERM, SIG_IGN);
   for (arguments++; *arguments && strcmp(*arguments, "--") != 0 && count < MOST_LINKS;
-       arguments++) {
-    if (!wire_open(&wires[count++], *arguments)) {
+       arguments++, count++) {
+    if (!wire_open(&wires[count], *arguments) || !carrier_watch(&carriers[count], &wires[count])) {
       (void)fprintf(stderr, "mcgate: cannot open %s: %s\n", *arguments, strerror(errno));
       return 1;
     }
