@@ -2,6 +2,7 @@
 
 #if MCG_FORWARDING
 
+#include "mcg_interfaces.h"
 #include "mcg_port.h"
 
 #define BUCKET_BITS MCG_HASH_BITS(MCG_MAX_FLOWS)
@@ -93,6 +94,13 @@ void mcg_flows_admit(unsigned link, enum mcg_admission admission) {
   set_bit(&links->upstream, link, admission == MCG_ADMIT_UPSTREAM);
   set_bit(&links->routed, link, admission >= MCG_ADMIT_ROUTED);
   set_bit(&links->flooding, link, admission == MCG_ADMIT_FLOODING);
+  const struct mcg_interface *interface = &mcg_interfaces[mcg_interface_of(link)];
+  bool stands_by = admission == MCG_ADMIT_CLOSED && mcg_link_role(link) == MCG_ROLE_DOWNSTREAM &&
+                   interface->links[mcg_is_ipv6(link)].state == MCG_LINK_UP;
+  set_bit(&links->standby, link, stands_by);
+  set_bit(&links->sources, link,
+          admission != MCG_ADMIT_CLOSED ||
+              (stands_by && interface->settings.accept_as_non_querier));
 }
 
 const struct mcg_entry *mcg_flows_next(uint32_t *cursor) {

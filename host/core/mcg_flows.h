@@ -25,9 +25,10 @@ struct mcg_entry {
 };
 
 // For one family, the links in each state of Admission. `open` has all but the closed ones, and
-// `routed` the flooding ones too.
+// `routed` the flooding ones too. A downstream link that is up and closed has another querier, and
+// is on `standby`. `sources` are the links that datagrams are taken from.
 struct mcg_admissions {
-  mcg_mask open, upstream, routed, flooding;
+  mcg_mask open, upstream, routed, flooding, standby, sources;
 };
 
 extern struct mcg_entry mcg_entries[MCG_MAX_FLOWS];

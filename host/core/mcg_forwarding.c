@@ -4,6 +4,7 @@
 
 #include "mcg_engine.h"
 #include "mcg_interfaces.h"
+#include "mcg_loops.h"
 #include "mcg_module.h"
 #include "mcg_port.h"
 #include "mcg_rules.h"
@@ -16,15 +17,23 @@ static enum mcg_drop check(unsigned link, const struct mcg_address *group,
   return mcg_rules_check(link, group, source);
 }
 
-// Without routing, a source is out of place if it is ours, or on the prefix of another open link.
-static bool lies_elsewhere(unsigned link, const struct mcg_address *source, mcg_mask others) {
+enum whereabouts { ON_THE_LINK, MISPLACED_SOURCE, OFF_OUR_LINKS };
+
+// Without routing, a source is out of place if it is ours, or on the prefix of one of the `others`.
+static MCG_INLINE enum whereabouts locate(unsigned link, const struct mcg_address *source,
+                                          mcg_mask others) {
   if (mcg_port_is_on_link(link, source))
-    return mcg_port_is_ours(link, source);
+    return mcg_port_is_ours(link, source) ? MISPLACED_SOURCE : ON_THE_LINK;
   for (unsigned left = others; left; left &= left - 1) {
     if (mcg_port_is_on_link(mcg_link_of((unsigned)__builtin_ctz(left), mcg_is_ipv6(link)), source))
-      return true;
+      return MISPLACED_SOURCE;
   }
-  return false;
+  return OFF_OUR_LINKS;
+}
+
+static void count_on_each(mcg_mask links, bool ipv6, enum mcg_drop reason) {
+  for (unsigned left = links; left; left &= left - 1)
+    mcg_count(mcg_link_of((unsigned)__builtin_ctz(left), ipv6), reason);
 }
 
 static mcg_mask pass_outputs(mcg_mask outputs, unsigned link, const struct mcg_address *group,
@@ -42,10 +51,27 @@ static mcg_mask pass_outputs(mcg_mask outputs, unsigned link, const struct mcg_a
   return outputs;
 }
 
-static MCG_INLINE void count_use(struct mcg_entry *entry) {
+static MCG_INLINE mcg_mask pass_checks(mcg_mask outputs, unsigned link,
+                                       const struct mcg_address *group,
+                                       const struct mcg_address *source, unsigned hop_limit,
+                                       bool is_misplaced) {
+  // Most nodes have no lists, and IPv4 has no scopes of its own.
+  bool checks = mcg_is_ipv6(link) || (mcg_rule_count | mcg_barred_interfaces) != 0;
+  enum mcg_drop fault = mcg_is_routable(link, source) ? MCG_DROP_NONE : MCG_DROP_SCOPED;
+  if (!fault && checks)
+    fault = check(link, group, source);
+  if (!fault && is_misplaced)
+    fault = MCG_DROP_WRONG_INTERFACE;
+  if (!fault)
+    return pass_outputs(outputs, link, group, source, hop_limit, checks);
+  mcg_count(link, fault);
+  return 0;
+}
+
+static MCG_INLINE void count_use(struct mcg_entry *entry, uint32_t now) {
   if (entry) {
     entry->packets++;
-    entry->last_used = mcg_port_now();
+    entry->last_used = now;
   }
 }
 
@@ -132,8 +158,8 @@ mcg_mask mcg_forwarding_outputs(unsigned link, const struct mcg_address *group,
                                 unsigned origin) {
   bool ipv6 = mcg_is_ipv6(link);
   const struct mcg_admissions *links = &mcg_admissions[ipv6];
-  mcg_mask input = mcg_bit_of(link), others = links->open & (mcg_mask)~input;
-  if (!(links->open & input) || mcg_scope_of(link, group) <= MCG_LINK_SCOPE)
+  mcg_mask input = mcg_bit_of(link);
+  if (!(links->sources & input) || mcg_scope_of(link, group) <= MCG_LINK_SCOPE)
     return 0;
   enum arrival arrival = links->routed & input
                              ? judge_arrival(link, group, source, !(origin & MCG_UNNOTICED))
@@ -145,29 +171,39 @@ mcg_mask mcg_forwarding_outputs(unsigned link, const struct mcg_address *group,
   struct mcg_entry *channel = mcg_entry_counts[false] && !mcg_is_unspecified(source)
                                   ? mcg_entry_find(ipv6, group, source)
                                   : NULL;
-  mcg_mask outputs = (mcg_flow_outputs(channel, any) | links->upstream) & others;
-  if (!outputs)
-    return 0;
-
-  // Most nodes have no lists, and IPv4 has no scopes of its own.
-  bool checks = ipv6 || (mcg_rule_count | mcg_barred_interfaces) != 0;
-  enum mcg_drop fault = mcg_is_routable(link, source) ? MCG_DROP_NONE : MCG_DROP_SCOPED;
-  if (!fault && checks)
-    fault = check(link, group, source);
+  mcg_mask wanted = mcg_flow_outputs(channel, any) & (mcg_mask)~input;
+  // RFC 4605 section 4.2. Only a link's querier sends upstream from it, or several would.
+  if (links->open & input)
+    wanted |= links->upstream & (mcg_mask)~input;
+  enum whereabouts place = ON_THE_LINK;
   // Ours has been forwarded as it was sent, and may come back through lwIP's loopback.
-  if (!fault && !(origin & MCG_OURS) &&
-      (arrival == UNCLAIMED ? lies_elsewhere(link, source, others)
-                            : mcg_port_is_ours(link, source)))
-    fault = MCG_DROP_WRONG_INTERFACE;
-  if (fault) {
-    mcg_count(link, fault);
+  if (!(origin & MCG_OURS))
+    place = arrival == UNCLAIMED ? locate(link, source, links->sources & (mcg_mask)~input)
+            : mcg_port_is_ours(link, source) ? MISPLACED_SOURCE
+                                             : ON_THE_LINK;
+  mcg_mask outputs = wanted & links->open;
+  if (outputs)
+    outputs = pass_checks(outputs, link, group, source, hop_limit, place == MISPLACED_SOURCE);
+
+  uint32_t now = mcg_port_now();
+  struct mcg_interface *interface = &mcg_interfaces[mcg_interface_of(link)];
+  // One that goes nowhere is noted too, as its copy on another link may find members. Not so one
+  // that the lists forbid, which must have no effect at all.
+  if (place == OFF_OUR_LINKS && interface->settings.loop_guard &&
+      (outputs || !check(link, group, source)) &&
+      !mcg_loops_admit(
+          ipv6, group, source, hop_limit,
+          outputs && !(links->upstream & input) ? MCG_SIGHTING_NEEDED : MCG_SIGHTING_USEFUL, now)) {
+    if (outputs)
+      mcg_count(link, MCG_DROP_LOOPED);
     return 0;
   }
-  outputs = pass_outputs(outputs, link, group, source, hop_limit, checks);
+  if ((wanted & links->standby) && place != MISPLACED_SOURCE)
+    count_on_each(wanted & links->standby, ipv6, MCG_DROP_NOT_QUERIER);
   if (outputs) {
-    mcg_interfaces[mcg_interface_of(link)].traffic[ipv6].received++;
-    count_use(channel);
-    count_use(any);
+    interface->traffic[ipv6].received++;
+    count_use(channel, now);
+    count_use(any, now);
   }
   return outputs;
 }

@@ -3,6 +3,7 @@ import { type Flows, inputOf, outputsOf } from "./flows.js";
 import { fitted, nextHop, packetTooBig } from "./hop.js";
 import type { Link } from "./interface.js";
 import type { ReadPacket } from "./ip.js";
+import { LoopGuard } from "./loops.js";
 import type { Drop, Notice } from "./structs.js";
 import { encapsulate } from "./tunnel.js";
 
@@ -19,6 +20,7 @@ export interface Exits {
 /** Moves datagrams from link to link. It reads tables only, and needs no module. */
 export class Forwarder {
   private lastTooBig = -Infinity;
+  private readonly guard = new LoopGuard();
 
   constructor(
     private readonly flows: Flows,
@@ -47,32 +49,37 @@ export class Forwarder {
 
   private outputs(link: Link, packet: ReadPacket, isOurs: boolean): Link[] {
     const { destination: group, source, hopLimit } = packet;
-    if (link.admission === "closed" || scopeOf(group) <= LINK_SCOPE) return [];
+    if (!isSourceLink(link) || scopeOf(group) <= LINK_SCOPE) return [];
     const arrival = ["routed", "flooding"].includes(link.admission)
       ? this.judgeArrival(link, packet)
       : "unclaimed";
     if (arrival === "misplaced") return [];
-    const others = this.exits.links.filter(
-      (each) => each !== link && each.ipv6 === link.ipv6 && each.admission !== "closed",
-    );
+    const others = this.exits.links.filter((each) => each !== link && each.ipv6 === link.ipv6);
     const [channel, any] = [this.flows.find(group, source), this.flows.find(group)];
     const bits = outputsOf(channel, any);
-    const wanted = others.filter((each) => bits & each.bit || each.admission === "upstream");
-    if (wanted.length === 0) return [];
-
-    let fault: Drop = isRoutable(source) ? link.check(group, source) : "scoped";
-    if (
-      fault === "none" &&
-      !isOurs &&
-      (arrival === "unclaimed" ? liesElsewhere(link, source, others) : link.hasAddress(source))
-    )
-      fault = "wrong-interface";
-    if (!passes(link, fault)) return [];
-    const outputs = wanted.filter(
-      (out) =>
-        passes(out, out.check(group, source)) &&
-        passes(out, hopLimit > out.parent.settings.ttl_threshold ? "none" : "ttl-expired"),
+    // RFC 4605 section 4.2. Only a link's querier sends upstream from it, or several would.
+    const wanted = others.filter(
+      (each) => bits & each.bit || (each.admission === "upstream" && link.admission !== "closed"),
     );
+    let place: Whereabouts = "on-link";
+    if (!isOurs && arrival === "unclaimed")
+      place = locate(link, source, others.filter(isSourceLink));
+    else if (!isOurs && link.hasAddress(source)) place = "misplaced";
+    const open = wanted.filter((each) => each.admission !== "closed");
+    const outputs = open.length > 0 ? passChecks(open, link, packet, place) : [];
+
+    // One that goes nowhere is noted too, as its copy on another link may find members. Not so one
+    // that the lists forbid, which must have no effect at all.
+    const isGuarded =
+      place === "off-link" &&
+      link.parent.settings.loop_guard &&
+      link.check(group, source) === "none";
+    if (isGuarded && !this.guard.admits(group, source, hopLimit, this.exits.clock())) {
+      if (outputs.length > 0) link.count("looped");
+      return [];
+    }
+    if (place !== "misplaced")
+      for (const each of wanted.filter(standsBy)) each.count("not-querier");
     if (outputs.length > 0) {
       link.traffic.received++;
       for (const entry of [channel, any])
@@ -126,14 +133,35 @@ function passes(link: Link, fault: Drop): boolean {
   return fault === "none";
 }
 
-/**
- * The check of a source without routing: it fails if the address is ours, or on the subnet of
- * another forwarding link.
- */
-function liesElsewhere(link: Link, source: Address, others: Link[]): boolean {
-  return link.isOnLink(source)
-    ? link.hasAddress(source)
-    : others.some((each) => each.isOnLink(source));
+/** A downstream link that has another querier. */
+function standsBy({ admission, role, state }: Link): boolean {
+  return admission === "closed" && role === "downstream" && state === "up";
+}
+
+function isSourceLink(link: Link): boolean {
+  return (
+    link.admission !== "closed" || (standsBy(link) && link.parent.settings.accept_as_non_querier)
+  );
+}
+
+type Whereabouts = "on-link" | "misplaced" | "off-link";
+
+/** Without routing, a source is out of place if it is ours, or on the subnet of one of the others. */
+function locate(link: Link, source: Address, others: Link[]): Whereabouts {
+  if (link.isOnLink(source)) return link.hasAddress(source) ? "misplaced" : "on-link";
+  return others.some((each) => each.isOnLink(source)) ? "misplaced" : "off-link";
+}
+
+function passChecks(outputs: Link[], link: Link, packet: ReadPacket, place: Whereabouts): Link[] {
+  const { destination: group, source, hopLimit } = packet;
+  let fault: Drop = isRoutable(source) ? link.check(group, source) : "scoped";
+  if (fault === "none" && place === "misplaced") fault = "wrong-interface";
+  if (!passes(link, fault)) return [];
+  return outputs.filter(
+    (out) =>
+      passes(out, out.check(group, source)) &&
+      passes(out, hopLimit > out.parent.settings.ttl_threshold ? "none" : "ttl-expired"),
+  );
 }
 
 function piecesFor(out: Link, bytes: Buffer): Buffer[] {
