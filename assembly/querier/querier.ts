@@ -9,12 +9,19 @@ import { leaveType } from "../wire/older-report";
 import { claim } from "../wire/outbox";
 import { Query } from "../wire/query";
 import { reportType } from "../wire/report";
+import { later } from "./later-settings";
+import { sendProbe } from "./probe";
 import { configureShares } from "./shares";
 
 /** Each kind of warning is given at most once in this time (RFC 3376 section 7.3.1). */
 const WARNING_INTERVAL: u32 = 60 * SECOND;
 /** Hosts whose timers tick may answer this much after the time that they were given. */
 export const LATE_ANSWER: u32 = 100;
+
+/** A link's new forwarder gives its members this long to answer, as they get nothing meanwhile. */
+const FIRST_RESPONSE_TIME: u32 = SECOND;
+/** A querier answers a newcomer after this, so a flood of queries draws few. */
+const ANSWER_DELAY: u32 = 250;
 
 export const queriers = PerLink.of<Querier>(Kind.Querier);
 const allRouters = OwnGroup.of(WellKnown.AllRouters);
@@ -43,6 +50,8 @@ export class Querier extends Task {
   private relearningLeft: u8;
   private role: u8;
   private active: bool;
+  /** It has just entered the election of a link that it would forward to. */
+  private isNewcomer: bool;
 
   get isElected(): bool {
     return this.queryTimer != STOPPED;
@@ -93,6 +102,7 @@ export class Querier extends Task {
       this.awaitOtherQuerier();
     } else if (active && isFresh) {
       this.startupLeft = u8(link.startupQueryCount || link.robustness);
+      this.isNewcomer = electsForwarder() && !link.isRelearning;
       this.takeOver();
     } else if (!active && link.role != Role.Observer) {
       this.queryTimer = STOPPED;
@@ -125,12 +135,26 @@ export class Querier extends Task {
   poll(): void {
     if (isDue(this.otherQuerierTimer)) this.onOtherQuerierExpired();
     const relearns = isDue(this.relearningTimer) && this.relearn();
-    if (relearns || isDue(this.queryTimer)) Query.begin(null, link.queryResponseInterval, false);
+    if (relearns || isDue(this.queryTimer)) this.sendGeneralQuery();
     if (isDue(this.queryTimer)) this.setQueryTimer();
     this.warningTimer = unlessDue(this.warningTimer);
     this.deafTimer = unlessDue(this.deafTimer);
     const next = earlier(earlier(this.queryTimer, this.otherQuerierTimer), this.deafTimer);
     this.wakeAt(earlier(next, earlier(this.warningTimer, this.relearningTimer)));
+  }
+
+  private sendGeneralQuery(): void {
+    const usual = link.queryResponseInterval;
+    Query.begin(null, this.isNewcomer ? min(usual, FIRST_RESPONSE_TIME) : usual, false);
+    if (this.isNewcomer) sendProbe();
+    this.isNewcomer = false;
+  }
+
+  /** Tells a router that has just started who the querier is. */
+  answerNewcomer(): void {
+    if (!this.isElected || later().plainElection) return;
+    this.queryTimer = earlier(this.queryTimer, after(ANSWER_DELAY));
+    this.wakeBy(this.queryTimer);
   }
 
   /** Non-Querier to Querier, on "other querier present timer expired". */
@@ -173,6 +197,7 @@ export class Querier extends Task {
       this.warn(EventKind.VersionMismatch, query.source, versionNumber(query.version));
     }
     if (!this.active || query.source.isLowerThan(link.address)) this.yieldTo(query);
+    else if (query.isGeneral && electsForwarder()) this.answerNewcomer();
   }
 
   /** To Non-Querier, on "query received from a router with a lower IP address" (RFC 3376 section 6.6.2). */
@@ -208,4 +233,9 @@ export class Querier extends Task {
     link.emit(kind, null, from, value);
     this.wake();
   }
+}
+
+/** RFC 4605 section 3. Two routers that both think that they have won then double the traffic. */
+function electsForwarder(): bool {
+  return !ROUTING && link.role == Role.Downstream && !later().plainElection;
 }

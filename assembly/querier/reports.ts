@@ -8,6 +8,8 @@ import { isOurOwn } from "../wire/outbox";
 import { RecordType, Report, isExcludeMode } from "../wire/report";
 import { Message } from "../wire/message";
 import { memberships } from "./membership";
+import { probeGroup } from "./probe";
+import { queriers } from "./querier";
 import { applyRecord } from "./transitions";
 import { membershipFor } from "./update";
 
@@ -53,9 +55,15 @@ function onLeave(group: Address): void {
   if (membership && !membership.isChecking) onRecord(RecordType.ToInclude, group, group, 0, null);
 }
 
-/** The link-scope groups that this node itself reports are never forwarded, and would only fill the table. */
+/**
+ * The link-scope groups that this node itself reports are never forwarded, and would only fill the
+ * table. Nor is a probe's group, which asks for the querier.
+ */
 function concernsRouter(report: Message, group: Address): bool {
-  return group.isReportable && !(isOurOwn(report) && group.isLinkScope);
+  if (!group.equals(probeGroup()))
+    return group.isReportable && !(isOurOwn(report) && group.isLinkScope);
+  if (!isOurOwn(report)) queriers.current.answerNewcomer();
+  return false;
 }
 
 function onRecord(

@@ -12,6 +12,7 @@ const FIXED = {
   REPORT_ROUTERS: ["224.0.0.22", "ff02::16"],
   ALL_SNOOPERS: ["224.0.0.106", "ff02::6a"],
   MDNS: ["224.0.0.251", "ff02::fb"],
+  PROBE: ["233.252.0.254", "ff02::db8:0:fe"],
   OFF_LINK: ["10.9.9.9", "2001:db8:99::9"],
 };
 
