@@ -41,8 +41,8 @@ export class Site {
   }
 
   /** The links that a datagram is forwarded to, once for each copy. Links must not lose it. */
-  probe(link, group, from) {
-    this.network.inject(link, writePacket(this.names, link, `data ${group}`, { from }));
+  probe(link, group, from, options) {
+    this.network.inject(link, writePacket(this.names, link, `data ${group}`, { from, ...options }));
     this.network.run(0);
     return this.#passing.splice(0).sort();
   }
