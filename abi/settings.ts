@@ -158,7 +158,7 @@ export const settings = {
   pim_propagation_delay: duration(500, 1, 32767, "That of the link"),
   pim_override_interval: duration(2500, 1, 65535, "Longest wait before a prune is overridden"),
   pim_assert_time: duration(180 * SECOND, 10 * SECOND, 18000 * SECOND, "How long an assert lasts"),
-  pim_dr_priority: count(1, 0, 0xffffffff, "The highest is the designated router"),
+  pim_dr_priority: count(0, 0, 0xffffffff, "The highest is the designated router"),
   router_id: ipv4("For the Interface ID option; the same on every interface"),
   ecmp_bundle: count(0, 0, 255, "Interfaces with one number above 0 form an ECMP bundle"),
   ecmp_preference: count(1, 0, 14, "Flows are redirected to the bundle's lowest"),

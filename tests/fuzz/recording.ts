@@ -20,7 +20,7 @@ const LINKS = {
   far: "R3 H",
   plug: "R2",
 };
-const SETTINGS = { ecmp_bundle: 1, link_speed: 100, query_interval: "20s" };
+const SETTINGS = { ecmp_bundle: 1, link_speed: 100, query_interval: "20s", pim_dr_priority: 1 };
 const OLDER = { igmp_version: 2, mld_version: 1 };
 
 function optionsFor(profile) {

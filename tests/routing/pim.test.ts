@@ -38,7 +38,7 @@ edge(
     } = optionsOf(hellos[0].body);
     assert.deepEqual(
       [holdtime, delay, priority, sctp, tcp],
-      ["0069", "01f409c4", "00000001", undefined, undefined],
+      ["0069", "01f409c4", "00000000", undefined, undefined],
     );
     assert.equal(optionsOf(hellos[3].body)[20], generation);
     // RFC 6395: the Router ID, then a local ID that is not zero.
@@ -99,6 +99,26 @@ edge(
         .map(({ designated }) => designated),
       [1, 0],
     );
+  },
+);
+
+meshes({ profile: "pim", links: { source: "S R5", lan: "R5 H" } })(
+  "by default it leaves that part to a lower address with the usual priority of 1",
+  (m) => {
+    m.join("H");
+    m.run(10 * SECOND);
+    assert.equal(m.probe().receivers, "H");
+    new Stranger(m, "lan", 1).hello(100, option(19, long(1)));
+    assert.equal(m.probe().receivers, "");
+  },
+);
+
+meshes({ profile: "pim", links: { source: "S R1 R2", lan: "R1 R2 H" } })(
+  "of two with the default priority, the higher address serves members",
+  (m) => {
+    m.join("H");
+    m.run(15 * SECOND);
+    assert.deepEqual(m.probe(), { path: "R2>lan", receivers: "H" });
   },
 );
 
