@@ -15,7 +15,7 @@ function cellText(key: string, value: Cell): string {
   return typeof value === "number" && TIMES.test(key) ? spanText(value) : String(value);
 }
 
-function linkRow({ heard, is_querier, up, ...link }: Row): Row {
+function linkRow({ heard, is_querier, designated_router, up, ...link }: Row): Row {
   const { querier = "0.0.0.0", ago } = (heard ?? {}) as Row;
   return {
     interface: link.interface ?? "",
@@ -27,6 +27,9 @@ function linkRow({ heard, is_querier, up, ...link }: Row): Row {
       : heard
         ? `${cellText("", querier)}, ${cellText("ago", ago)} ago`
         : "none heard",
+    ...(designated_router && {
+      designated_router: designated_router === link.address ? "this node" : designated_router,
+    }),
     forwarded_from: link.received ?? 0,
     forwarded_to: link.sent ?? 0,
   };

@@ -8,6 +8,8 @@ import type { CoapClient } from "./coap.js";
 /** The limit keeps a faulty device from making us read for ever. */
 const MOST_PAGES = 10_000;
 
+const ROUTED_ROLES = new Set<unknown>(["router", "upstream", "downstream"]);
+
 const image = {
   running: z.string(),
   counter: z.number(),
@@ -77,9 +79,21 @@ async function readTable(client: CoapClient, name: string): Promise<Row[]> {
   return rows;
 }
 
+/** A node that runs PIM is the designated router of each link on which no neighbour is. */
+function withDesignatedRouter(link: Row, neighbours: Row[]): Row {
+  if (!link.up || !link.address || !ROUTED_ROLES.has(link.role)) return link;
+  const elected = neighbours.find(
+    (each) => each.designated && each.interface === link.interface && each.family === link.family,
+  );
+  return { ...link, designated_router: elected?.address ?? link.address };
+}
+
 export async function readStatus(client: CoapClient): Promise<DeviceStatus> {
   const summary = await readSummary(client);
-  const tables: [string, Row[]][] = [];
-  for (const name of summary.tables) tables.push([name, await readTable(client, name)]);
-  return { ...summary, tables: Object.fromEntries(tables) };
+  const entries: [string, Row[]][] = [];
+  for (const name of summary.tables) entries.push([name, await readTable(client, name)]);
+  const tables = Object.fromEntries(entries);
+  if (summary.module.profile === "pim" && tables.links)
+    tables.links = tables.links.map((link) => withDesignatedRouter(link, tables.neighbours ?? []));
+  return { ...summary, tables };
 }
