@@ -91,7 +91,7 @@ export const settings = {
   msnip: toggle(true, "MSNIP; when off, published channels start at once"),
   msnip_router_advertisement: toggle(
     true,
-    "Send the IPv6 option, in an advertisement of lifetime 0",
+    "Send a Router Advertisement to each node that needs one for MSNIP",
   ),
   msnip_startup_hold: duration(2 * SECOND, 0, 86400 * SECOND, "Wait for a router before flooding"),
   msnip_drop_held: toggle(false, "Drop our own datagrams while their channel is held"),
@@ -226,7 +226,10 @@ export const settings = {
 
   suppress_leave_queries: toggle(false, "Send no query for a leave while other members are known"),
   strict_shares: toggle(false, "The shares hold even for room that nobody else wants"),
-  msnip_always_advertise: toggle(false, "Send that advertisement even where MSNIP cannot use it"),
+  msnip_always_advertise: toggle(
+    false,
+    "Send MSNIP's Router Advertisement to all hosts, asked or not",
+  ),
   plain_election: toggle(false, "Neither look for the querier at start, nor answer a newcomer"),
   loop_guard: toggle(true, "Forward no datagram that has been here before with a higher TTL"),
   accept_as_non_querier: toggle(

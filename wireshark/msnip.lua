@@ -2,7 +2,7 @@
 -- an earlier draft. Copy this to the personal plugins folder, or: tshark -X lua_script:msnip.lua
 
 local msnip = Proto("msnip06", "Multicast Source Notification of Interest Protocol")
-local IGMP, ICMPV6, MRD_ADVERTISEMENT, ROUTER_ADVERTISEMENT = 2, 58, 0x30, 134
+local IGMP, ICMPV6, MRD_ADVERTISEMENT, MRD6_ADVERTISEMENT, ROUTER_ADVERTISEMENT = 2, 58, 0x30, 151, 134
 local VERDICTS = { "TRANSMIT", "HOLD" }
 
 local prefs = msnip.prefs
@@ -104,6 +104,7 @@ for number, name in pairs({ [IGMP] = "igmp", [ICMPV6] = "icmp" }) do
       advertisement(bytes, info, root)
     else
       original:call(bytes, info, root)
+      if number == ICMPV6 and kind == MRD6_ADVERTISEMENT then advertisement(bytes, info, root) end
       if number == ICMPV6 and kind == ROUTER_ADVERTISEMENT then nd_options(bytes, root) end
     end
   end

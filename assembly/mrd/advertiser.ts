@@ -1,10 +1,11 @@
 import { EventKind, LinkState, Role } from "../abi";
-import { ipv6 } from "../core/address";
+import { Address, WellKnown, ipv6, wellKnown } from "../core/address";
 import { STOPPED, Time, after, earlier, isDue, unlessDue } from "../core/clock";
 import { link, upstreamLink } from "../core/link";
 import { afterRandom } from "../core/random";
 import { Range } from "../core/range";
 import { Kind, PerLink, Task } from "../core/task";
+import { later } from "../querier/later-settings";
 import { queriers } from "../querier/querier";
 import { Mrd, MrdMessage, mrdType } from "../wire/mrd";
 import { claim } from "../wire/outbox";
@@ -27,16 +28,16 @@ export const advertisers = PerLink.of<Advertiser>(Kind.Advertiser);
 @unmanaged
 export class Advertiser extends Task {
   private timer: Time;
-  /** Runs after each Router Advertisement, and keeps the next one back. */
+  /** Runs after each Router Advertisement to all nodes, and keeps the next one back. */
   private quietTimer: Time;
   private initialLeft: u8;
   private active: bool;
   /** An advertisement is on its way, so solicitations are ignored. */
   private pending: bool;
   private offer: u8;
-  /** A Router Advertisement is due. */
+  /** One of those is due. */
   private owesOption: bool;
-  /** The last Router Advertisement had MSNIP's option. */
+  /** The last of them had MSNIP's option. */
   private sentOption: bool;
 
   configure(): void {
@@ -64,17 +65,17 @@ export class Advertiser extends Task {
     // Sources would take an advertisement without the option as permission to flood.
     const timer = offer == Offer.Undecided ? STOPPED : this.timer;
     const isTime = isDue(timer);
-    if (isTime)
-      this.owesOption = ipv6 && link.msnipRouterAdvertisement && (range != null || this.sentOption);
+    if (isTime) this.owesOption = carriesToAll() && (range != null || this.sentOption);
     // The option goes first, so that no source takes us for a router without MSNIP.
     this.quietTimer = unlessDue(this.quietTimer);
     if (this.owesOption && this.quietTimer == STOPPED && offer != Offer.Undecided) {
       this.sentOption = range != null;
-      RouterAdvertisement.send(this.sentOption);
+      carry(wellKnown(WellKnown.AllNodes), this.sentOption);
       this.owesOption = false;
       this.quietTimer = after(MIN_DELAY_BETWEEN_RAS);
     }
     if (isTime) {
+      if (range && carriesToEach()) carryToRouters();
       const querier = queriers.current;
       MrdMessage.advertise(querier.interval, querier.robustness, range);
       if (this.initialLeft > 0) this.initialLeft--;
@@ -114,6 +115,29 @@ export class Advertiser extends Task {
   }
 }
 
+function carriesToAll(): bool {
+  return ipv6 && link.msnipRouterAdvertisement && later().msnipAlwaysAdvertise;
+}
+
+/** A Router Advertisement disturbs any host, so it goes only to those that show a need for it. */
+export function carriesToEach(): bool {
+  return ipv6 && link.msnipRouterAdvertisement && !later().msnipAlwaysAdvertise;
+}
+
+/** Makes or withdraws the offer of MSNIP in a Router Advertisement. */
+export function carry(to: Address, offersMsnip: bool): void {
+  RouterAdvertisement.send(to, offersMsnip, discoveries.current.dhcpFlags);
+}
+
+/** A router that offers MSNIP only in that way would report us as one without it. */
+function carryToRouters(): void {
+  const routers = discoveries.current.routers;
+  for (let each = routers.first; each; each = routers.after(each)) {
+    if (each.msnipTimer != STOPPED && !each.offersInMrd && !each.address.equals(link.address))
+      carry(each.address, true);
+  }
+}
+
 /** What a proxy knows of its upstream routers. Null while that link is down, as it then has no receivers. */
 function upstreamDiscovery(): Discovery | null {
   const upstream = upstreamLink();
@@ -122,7 +146,7 @@ function upstreamDiscovery(): Discovery | null {
     : null;
 }
 
-function isUndecided(): bool {
+export function isUndecided(): bool {
   const above = upstreamDiscovery();
   return (
     above != null && link.usesMsnip && above.link.usesMsnip && above.link.isReady && !above.settled

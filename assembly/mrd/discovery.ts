@@ -23,7 +23,9 @@ export class Router extends Entry {
   msnipTimer: Time;
   /** Its own advertisement interval, in milliseconds. */
   interval: u32;
-  advertisements: u32;
+  advertisements: u16;
+  /** Its last MRD advertisement had the option, so its Router Advertisements say nothing of MSNIP. */
+  offersInMrd: bool;
 
   /** RFC 4286 section 3.1.5 */
   refresh(): Time {
@@ -52,6 +54,8 @@ export class Discovery extends Task {
   settled: bool;
   /** Routers are present, and all of them offer MSNIP (MSNIP section 4.2). */
   hasMsnip: bool;
+  /** The M and O flags that the link's hosts have last been given. */
+  dhcpFlags: u8;
 
   get routers(): List<Router> {
     return listAt<Router, Discovery>(this, offsetof<Discovery>("firstRouter"));
@@ -79,6 +83,7 @@ export class Discovery extends Task {
       for (let router = this.routers.first; router; router = this.routers.first)
         this.forget(router);
       this.settled = false;
+      this.dhcpFlags = 0;
       this.holdTimer = STOPPED;
       this.solicitationTimer = STOPPED;
       if (active) this.solicit(MAX_SOLICITATIONS);
@@ -129,30 +134,32 @@ export class Discovery extends Task {
       this.wake();
       return;
     }
-    // Over IPv6 MSNIP's option comes in a Router Advertisement, which may be delayed this long.
+    // Over IPv6 MSNIP's option may come in a Router Advertisement, which may be delayed this long.
     if (ipv6 && !this.firstRouter && !this.settled)
       this.holdTimer = after(MIN_DELAY_BETWEEN_RAS + 1);
     const router = this.heardFrom(message.source);
     if (!router) return;
     router.interval = message.interval;
-    router.advertisements++;
+    if (router.advertisements < u16.MAX_VALUE) router.advertisements++;
     const deadline = router.refresh();
-    if (ipv6) {
+    const offers = message.offersMsnip;
+    if (ipv6 && !offers && !router.offersInMrd) {
       // An option that came first was timed without the router's interval.
       if (router.advertisements == 1 && router.msnipTimer != STOPPED) router.msnipTimer = deadline;
       return;
     }
-    const offers = message.offersMsnip;
-    if (offers) message.readRange(this.range);
+    router.offersInMrd = offers;
+    if (offers && !ipv6) message.readRange(this.range);
     this.noteOffer(router, offers ? deadline : STOPPED);
   }
 
   onRouterAdvertisement(advertisement: RouterAdvertisement): void {
+    if (!advertisement.isMereCarrier) this.dhcpFlags = advertisement.dhcpFlags;
     const offers = advertisement.offersMsnip;
     // Without the option, only MRD can tell a multicast router from any other.
     const from = advertisement.source;
     const router = offers ? this.heardFrom(from) : this.routers.find(from);
-    if (router) this.noteOffer(router, offers ? router.refresh() : STOPPED);
+    if (router && !router.offersInMrd) this.noteOffer(router, offers ? router.refresh() : STOPPED);
   }
 
   private noteOffer(router: Router, deadline: Time): void {

@@ -6,7 +6,7 @@ import { Link, MAX_LINKS, link, linkAt, upstreamLink } from "../core/link";
 import { Entry, List, Pool, listAt } from "../core/list";
 import { Table } from "../core/table";
 import { Kind, Task } from "../core/task";
-import { offeredRange } from "../mrd/advertiser";
+import { carriesToEach, carry, isUndecided, offeredRange } from "../mrd/advertiser";
 import { Membership, memberships } from "../querier/membership";
 import { hasShare, owner } from "../querier/shares";
 import { ReceiverReport, Solicitation, Verdict, solicitationType } from "../wire/msnip";
@@ -22,6 +22,9 @@ class Notice extends Entry {
 // One slot more than is ever kept, so that a source that finds the table full is still answered.
 const interests = Table.of<Interest>(Kind.Interest, MAX_PUBLISHERS + 1);
 const noticePool = Pool.of<Notice>(MAX_PUBLISHERS);
+
+/** The record that is being polled has begun a report. */
+let isReporting = false;
 
 /** Walks the groups that a routing protocol forwards from a source, starting from null. */
 export type Demand = (source: Address, after: Address | null) => Address | null;
@@ -57,11 +60,13 @@ export function onDemandChange(source: Address, group: Address): void {
 export class Interest extends Task {
   private firstNotice: Notice | null;
   holdTimer: Time;
+  /** Runs from each Router Advertisement that offers the source MSNIP until the next. */
+  private offerTimer: Time;
   owesAnswer: bool;
   /** The table has no room for the source, so the record lasts only until it has been answered. */
   isGuest: bool;
   private owesRelay: bool;
-  private isReporting: bool;
+  needsRouterAdvertisement: bool;
   /** This must be the last field: see querier/shares.ts. */
   owner: u32;
 
@@ -101,13 +106,29 @@ export class Interest extends Task {
 
   poll(): void {
     const isLive = !isDue(this.holdTimer) && link.isReady && link.isRouter && link.usesMsnip;
-    this.isReporting = false;
+    isReporting = false;
     if (isLive && this.owesRelay) this.solicitUpstream();
     if (isLive && this.owesAnswer) this.answer();
+    // The offer follows the answer, so that a channel that has receivers does not stop in between.
+    if (isLive) this.renewOffer();
     this.owesRelay = false;
     this.owesAnswer = false;
     if (!isLive || this.isGuest) this.stopTracking();
-    else this.wakeAt(this.sendNotices());
+    else this.wakeAt(earlier(this.sendNotices(), this.offerTimer));
+  }
+
+  /** Section 4.1, for this source alone. It may have restarted if it has just solicited. */
+  private renewOffer(): void {
+    if (!this.needsRouterAdvertisement || !carriesToEach() || isUndecided()) {
+      this.offerTimer = STOPPED;
+      return;
+    }
+    const offers = offeredRange() != null;
+    const hasOffered = this.offerTimer != STOPPED;
+    if (offers == hasOffered && !(offers && (this.owesAnswer || isDue(this.offerTimer)))) return;
+    carry(this.address, offers);
+    isReporting = false;
+    this.offerTimer = offers ? after(link.advertisementInterval) : STOPPED;
   }
 
   private stopTracking(): void {
@@ -162,18 +183,26 @@ export class Interest extends Task {
 
   private beginReport(): void {
     ReceiverReport.begin(this.address, remaining(this.holdTimer));
-    this.isReporting = true;
+    isReporting = true;
   }
 
   private write(verdict: Verdict, group: Address): void {
     spend(RECORD_EFFORT);
-    while (!this.isReporting || !ReceiverReport.add(verdict, group)) this.beginReport();
+    while (!isReporting || !ReceiverReport.add(verdict, group)) this.beginReport();
   }
 }
 
 export function configureInterests(): void {
   if (link.isRouter && link.usesMsnip) claim(solicitationType());
   for (let each = interests.after(null); each; each = interests.after(each)) each.wake();
+}
+
+/** Lets the sources that need a Router Advertisement follow a change of the offer. */
+export function reviewOffers(): void {
+  if (!carriesToEach()) return;
+  for (let each = interests.after(null); each; each = interests.after(each)) {
+    if (each.needsRouterAdvertisement) each.wake();
+  }
 }
 
 /** "Set HT to message holdtime; Send ALL existing TRANSMITs", in either state. */
@@ -188,6 +217,7 @@ export function onSolicitation(solicitation: Solicitation): void {
     interest.isGuest = !isFair || interests.pool.available == 0;
   }
   interest.holdTimer = after(solicitation.holdtime);
+  interest.needsRouterAdvertisement = solicitation.needsRouterAdvertisement;
   interest.owesAnswer = true;
   interest.relay();
 }

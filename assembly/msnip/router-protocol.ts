@@ -3,7 +3,7 @@ import { link } from "../core/link";
 import { Kind, Task } from "../core/task";
 import { Message } from "../wire/message";
 import { Solicitation, solicitationType } from "../wire/msnip";
-import { Interest, configureInterests, onSolicitation } from "./interest";
+import { Interest, configureInterests, onSolicitation, reviewOffers } from "./interest";
 
 /** The router side of MSNIP. It follows the querier, which notes whose share a new record is of. */
 @unmanaged
@@ -23,5 +23,6 @@ export class MsnipRouterProtocol {
 
   @inline poll(task: Task, kind: Kind): void {
     if (kind == Kind.Interest) changetype<Interest>(task).poll();
+    else if (kind == Kind.Advertiser) reviewOffers();
   }
 }

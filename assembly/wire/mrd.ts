@@ -35,8 +35,8 @@ function prefixBytes(length: u32): u32 {
 }
 
 /**
- * RFC 4286. A solicitation or termination ends after the checksum. The options are MSNIP's, over
- * IPv4 only, in the bytes that other receivers must ignore.
+ * RFC 4286. A solicitation or termination ends after the checksum. The options are MSNIP's, in
+ * the bytes that other receivers must ignore.
  *
  *     | type | interval | checksum | query interval | robustness | options: type, length, value |
  */
@@ -107,15 +107,16 @@ export class MrdMessage extends Message {
     outbox.padIfWanted();
   }
 
-  /** With MSNIP's options if there is a `range` and the family is IPv4. */
+  /** With MSNIP's options if there is a `range`. IPv6 has a fixed one, which is not sent. */
   static advertise(queryInterval: u32, robustness: u32, range: Range | null): void {
     outbox.begin(mrdType(Mrd.Advertisement), WellKnown.AllSnoopers, OPTIONS);
     outbox.setByte(INTERVAL, (link.advertisementInterval + SECOND - 1) / SECOND);
     outbox.setWord(QUERY_INTERVAL, queryInterval / SECOND);
     if (link.newestVersion != Version.V1) outbox.setWord(ROBUSTNESS, robustness);
-    if (ipv6 || !range) return;
+    if (!range) return;
 
     outbox.setByte(outbox.append(OPTION_HEADER), link.msnipMrdOption);
+    if (ipv6) return;
     const option = outbox.append(OPTION_HEADER);
     outbox.setByte(option, link.msnipRangeOption);
     for (let index: u32 = 0; index < MAX_SSM_PREFIXES; index++) {

@@ -14,6 +14,9 @@ export function receiverReportType(): u32 {
 }
 
 const RECORD_COUNT: u32 = 1;
+const SOLICITATION_FLAGS: u32 = 1;
+/** Ours, in a byte that the draft reserves: the IPv6 sender finds MSNIP's option in MRD. */
+const READS_MRD: u32 = 1;
 const HOLDTIME: u32 = 4;
 const SOLICITATION_LENGTH: u32 = 6;
 const RECORDS: u32 = 8;
@@ -37,7 +40,7 @@ function setHoldtime(milliseconds: u32): void {
   outbox.setWord(HOLDTIME, (milliseconds + SECOND - 1) / SECOND);
 }
 
-/**     Host Interest Solicitation: | type | reserved | checksum | holdtime | */
+/**     Host Interest Solicitation: | type | flags | checksum | holdtime | */
 @unmanaged
 export class Solicitation extends MsnipMessage {
   check(): Drop {
@@ -48,9 +51,14 @@ export class Solicitation extends MsnipMessage {
     return this.checkHop(true) || (isReachable ? Drop.None : this.checkSender());
   }
 
+  get needsRouterAdvertisement(): bool {
+    return ipv6 && !(this.byte(SOLICITATION_FLAGS) & READS_MRD);
+  }
+
   static send(source: Address, holdtime: u32): void {
     outbox.begin(solicitationType(), WellKnown.ReportRouters, SOLICITATION_LENGTH);
     outbox.source.set(source);
+    if (ipv6) outbox.setByte(SOLICITATION_FLAGS, READS_MRD);
     setHoldtime(holdtime);
     outbox.padIfWanted();
   }

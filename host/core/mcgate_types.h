@@ -320,7 +320,7 @@ struct mcg_settings {
   uint32_t max_message_rate; // MRD messages a second, both families together
   uint32_t pad_short_messages; // Pad 4- and 6-byte messages to the 8 that Linux bridges demand
   uint32_t msnip; // MSNIP; when off, published channels start at once
-  uint32_t msnip_router_advertisement; // Send the IPv6 option, in an advertisement of lifetime 0
+  uint32_t msnip_router_advertisement; // Send a Router Advertisement to each node that needs one for MSNIP
   uint32_t msnip_startup_hold; // Wait for a router before flooding, in milliseconds
   uint32_t msnip_drop_held; // Drop our own datagrams while their channel is held
   uint32_t msnip_solicitation_interval; // Between solicitations, in milliseconds
@@ -375,7 +375,7 @@ struct mcg_settings {
   uint32_t dvmrp_tunnel; // Makes this interface a tunnel, with this router at the far end
   uint32_t suppress_leave_queries; // Send no query for a leave while other members are known
   uint32_t strict_shares; // The shares hold even for room that nobody else wants
-  uint32_t msnip_always_advertise; // Send that advertisement even where MSNIP cannot use it
+  uint32_t msnip_always_advertise; // Send MSNIP's Router Advertisement to all hosts, asked or not
   uint32_t plain_election; // Neither look for the querier at start, nor answer a newcomer
   uint32_t loop_guard; // Forward no datagram that has been here before with a higher TTL
   uint32_t accept_as_non_querier; // Serve other downstream links from one that has another querier

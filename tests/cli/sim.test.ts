@@ -118,6 +118,7 @@ ipv4 = "192.0.2.1/24"
 ipv6 = "2001:db8::1"
 role = "querier"
 ssm_range = ["232.0.0.0/8", "239.232.0.0/14"]
+msnip_always_advertise = true
 join = ["192.0.2.7,232.1.1.1", "2001:db8::7,ff35::8000:1"]`;
 
   it("shows both messages and both options, and leaves IGMP and MLD as they were", async () => {
@@ -147,6 +148,7 @@ join = ["192.0.2.7,232.1.1.1", "2001:db8::7,ff35::8000:1"]`;
       "0xc9 1 ff35::8000:1",
       "0x30 1 232.0.0.0/8,239.232.0.0/14",
       "134 1",
+      "151 0x97 1",
       "0x11",
       "0x22",
       "130",

@@ -119,10 +119,8 @@ proxy(
   },
 );
 
-const offers = { watch: /^(router-)?advertisement/ };
+const offers = { watch: /^advertisement/ };
 const hasOption = ({ options }) => options[0] === 253;
-const carriers = (t, time) =>
-  t.collect(time).filter(({ text }) => !t.ipv6 || text === "router-advertisement");
 
 proxy("with no MSNIP upstream none is offered, so sources flood", offers, (t) => {
   const sent = t.collect(60 * SECOND);
@@ -132,16 +130,16 @@ proxy("with no MSNIP upstream none is offered, so sources flood", offers, (t) =>
 proxy("the offer follows the upstream router's, within 3 s", offers, (t) => {
   t.skip(30 * SECOND);
   upstreamRouter(t);
-  assert.ok(carriers(t, 3 * SECOND).some(hasOption));
+  assert.ok(t.collect(3 * SECOND).some(hasOption));
   t.skip(10 * SECOND);
   upstreamRouter(t, { msnip: false });
-  assert.deepEqual([...new Set(carriers(t, 3 * SECOND).map(hasOption))], [false]);
+  assert.deepEqual([...new Set(t.collect(3 * SECOND).map(hasOption))], [false]);
 });
 
 proxy("nothing is advertised until the upstream link is known", offers, (t) => {
   t.silence(2 * SECOND);
   upstreamRouter(t);
-  const sent = carriers(t, 10 * SECOND);
+  const sent = t.collect(10 * SECOND);
   assert.ok(sent.length > 0 && sent.every(hasOption));
 });
 
@@ -153,5 +151,5 @@ proxy("the range on offer is the upstream router's", { ...offers, family: 4 }, (
 proxy("an upstream link that is down hides no receiver, so MSNIP is offered", offers, (t) => {
   t.skip(30 * SECOND);
   t.node.setCarrier("b", false);
-  assert.ok(carriers(t, 3 * SECOND).some(hasOption));
+  assert.ok(t.collect(3 * SECOND).some(hasOption));
 });

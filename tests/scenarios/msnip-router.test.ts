@@ -146,37 +146,6 @@ timeline("4.1: over IPv4 both options follow the advertisement", { ...options, f
   t.expect("advertisement", [1, 2 * SECOND], { options: [] });
 });
 
-timeline(
-  "4.1: over IPv6 the option is in a Router Advertisement of lifetime 0, at most one in 3 s",
-  { ...options, family: 6 },
-  (t) => {
-    t.expect("router-advertisement", [1, 2 * SECOND], {
-      from: "ME",
-      lifetime: 0,
-      options: [253, 1, 0, 0, 0, 0, 0, 0],
-    });
-    t.expect("advertisement", 0, { options: [] });
-    const times = [
-      t.now,
-      ...t
-        .collect(100 * SECOND)
-        .filter(({ text }) => text !== "advertisement")
-        .map(({ at }) => at),
-    ];
-    assert.ok(
-      times.length >= 6 && times.slice(1).every((time, index) => time - times[index] >= 3 * SECOND),
-    );
-  },
-);
-
-timeline(
-  "the Router Advertisement can be turned off",
-  { family: 6, watch: /router-adv/, settings: { msnip_router_advertisement: false } },
-  (t) => {
-    t.silence(100 * SECOND);
-  },
-);
-
 timeline("4.1.1: a router without MSNIP is reported", (t) => {
   for (let count = 0; count < 5; count++) t.inject("advertisement", { msnip: false });
   assert.deepEqual(t.events(/mismatch/), ["msnip-mismatch LOW"]);

@@ -260,7 +260,11 @@ function readBody(kind, body, size, take) {
         options: [...body.subarray(8)],
       };
     case "router-advertisement":
-      return { words: [kind], lifetime: body.readUInt16BE(6), options: [...body.subarray(16)] };
+      return {
+        words: [kind],
+        parameters: [...body.subarray(4, 16)],
+        options: [...body.subarray(16)],
+      };
     case "interest":
       return { words: [kind], holdtime: body.readUInt16BE(4) };
     case "receivers": {
@@ -303,7 +307,7 @@ export function readPacket(names, where, bytes) {
     { ttl: isNd ? 255 : 1, alert: !isNd },
     `hop limit and Router Alert of ${kind}`,
   );
-  if (kind !== "receivers")
+  if (kind !== "receivers" && !isNd)
     assert.equal(
       to,
       (/query|v\d-report/.test(kind) && words[1]) || KINDS[kind][2],
