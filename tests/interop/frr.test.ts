@@ -1,4 +1,4 @@
-// Linux host - FRR's pimd - the pim profile - Linux host. Debian 12's FRR has no PIM for IPv6.
+// Linux host - FRR's pimd - the pim profile - Linux host.
 
 import assert from "node:assert/strict";
 import { it } from "node:test";
