@@ -7,14 +7,13 @@ import { intervalOfCode } from "../capture/messages.js";
 import type { DeviceStatus } from "../device/status.js";
 import { jsonTime, spanText } from "../format.js";
 import { type Finding, type Sighting, findingOf, versionName } from "./findings.js";
+import { DROP, GROUP, NOTE, place, rowsOf } from "./rows.js";
 import { clash, floodedTwinOf, fullnessText, macText, sharedMacText } from "./tables.js";
 
 const RESPONSE_TIME = 10_000;
 /** This many changes of querier mean that two are competing, and not that one is taking over. */
 const COMPETING_CHANGES = 4;
 
-const address = z.string().refine(tryAddress);
-const place = { interface: z.string(), family: z.string() };
 const LINK = z.object({
   ...place,
   up: z.boolean(),
@@ -36,19 +35,6 @@ const LINK = z.object({
     })
     .optional(),
 });
-const GROUP = z.object({ ...place, group: address, source: address.optional() });
-const NOTE = z.object({
-  ...z.object({ ...place, event: z.string(), drop: z.string(), group: address, address }).partial()
-    .shape,
-  value: z.number(),
-  count: z.number(),
-  first_ago: z.number(),
-  last_ago: z.number(),
-});
-
-/** Returns a table's rows, without those whose shape a later release has changed. */
-const rowsOf = <T>(status: DeviceStatus, table: string, schema: z.ZodType<T>): T[] =>
-  (status.tables[table] ?? []).flatMap((row) => schema.safeParse(row).data ?? []);
 
 function* ofLink(
   link: z.output<typeof LINK>,
@@ -106,7 +92,7 @@ function* ofInterface(link: z.output<typeof LINK>, time: number): Generator<Sigh
 
 function* ofRefusedJoins(status: DeviceStatus, time: number): Generator<Sighting> {
   const refused = GROUP.extend({ refused: z.literal(true) });
-  for (const { interface: link, group } of rowsOf(status, "joins", refused))
+  for (const { interface: link, group } of rowsOf(status.tables, "joins", refused))
     yield {
       kind: "not-served",
       time,
@@ -177,7 +163,7 @@ function explainNote({
 }
 
 function* ofTables(status: DeviceStatus, now: number): Generator<Sighting> {
-  const memberships = rowsOf(status, "memberships", GROUP);
+  const memberships = rowsOf(status.tables, "memberships", GROUP);
   const sources = memberships.filter(({ source }) => source).length;
   const used = [
     ["groups", "groups on its links", memberships.length - sources],
@@ -189,11 +175,7 @@ function* ofTables(status: DeviceStatus, now: number): Generator<Sighting> {
     const message = fullnessText(what, count, status.module.capacity?.[table] ?? 0, "the module");
     if (message) yield { kind: "table-nearly-full", time: now, message };
   }
-  for (const { interface: link, reason, count } of rowsOf(
-    status,
-    "drops",
-    z.object({ interface: z.string(), reason: z.string(), count: z.number() }),
-  ))
+  for (const { interface: link, reason, count } of rowsOf(status.tables, "drops", DROP))
     if (reason.endsWith("-full"))
       yield {
         kind: "table-nearly-full",
@@ -205,8 +187,8 @@ function* ofTables(status: DeviceStatus, now: number): Generator<Sighting> {
 
 /** `now` is when the status was read, in milliseconds. */
 export function findingsOfStatus(status: DeviceStatus, now: number): Finding[] {
-  const groups = ["memberships", "joins"].flatMap((table) => rowsOf(status, table, GROUP));
-  const present = rowsOf(status, "links", LINK).flatMap((link) => {
+  const groups = ["memberships", "joins"].flatMap((table) => rowsOf(status.tables, table, GROUP));
+  const present = rowsOf(status.tables, "links", LINK).flatMap((link) => {
     const here = groups.filter(
       (each) => each.interface === link.interface && each.family === link.family,
     );
@@ -216,7 +198,7 @@ export function findingsOfStatus(status: DeviceStatus, now: number): Finding[] {
       ...ofGroups(link.interface, [...new Set(here.map(({ group }) => group))], now),
     ];
   });
-  const past = rowsOf(status, "journal", NOTE).flatMap((note) => {
+  const past = rowsOf(status.tables, "journal", NOTE).flatMap((note) => {
     const explained = explainNote(note);
     const addresses = [note.address, note.group].filter((each) => each !== undefined);
     const sighting = explained && {
