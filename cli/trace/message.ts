@@ -15,7 +15,7 @@ export const CODES: Record<number, [name: string, meaning: string] | undefined> 
   0x04: ["SCOPED", "a boundary or a list stops the group"],
   0x05: ["NO_ROUTE", "it has no route to the source"],
   0x06: ["WRONG_LAST_HOP", "another router serves this link"],
-  0x07: ["NOT_FORWARDING", "it does not forward the channel here; nobody below may have joined"],
+  0x07: ["NOT_FORWARDING", "it does not forward the channel here"],
   0x08: ["REACHED_RP", "it is the rendezvous point"],
   0x09: ["RPF_IF", "the trace came in from the source's side"],
   0x0a: ["NO_MULTICAST", "the trace came in on an interface that routes no multicast"],

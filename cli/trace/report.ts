@@ -2,10 +2,24 @@
 
 import { columns } from "../format.js";
 import type { Trace } from "./client.js";
-import { CODES } from "./message.js";
+import { CODES, type Hop } from "./message.js";
 
-const meaningOf = (code: string): string | undefined =>
-  Object.values(CODES).find((each) => each?.[0] === code)?.[1];
+/**
+ * NOT_FORWARDING gives no reason (RFC 8487 section 3.2.4), and a member may well be there. These
+ * are the reasons that each protocol can have.
+ */
+const WITHOUT_TREE: Record<string, string | undefined> = {
+  pim: "It takes only joins that name the source, so an any-source member gets nothing",
+  other: "The source may be silent, or the tree unsure",
+  dvmrp: "The source may be silent",
+};
+
+function meaningOf({ code, protocol = "" }: Hop): string | undefined {
+  const meaning = Object.values(CODES).find((each) => each?.[0] === code)?.[1];
+  if (code !== "NOT_FORWARDING") return meaning;
+  const advice = "mcgate status shows its members, and any joins that it has refused";
+  return [meaning, WITHOUT_TREE[protocol], advice].filter(Boolean).join(". ");
+}
 
 function ending({ hops, outcome }: Trace): string {
   const next = hops.at(-1)?.upstream;
@@ -29,8 +43,8 @@ export function traceText(trace: Trace): string {
     hop.loss === undefined ? "" : `${hop.lost ?? 0} (${(100 * hop.loss).toFixed(1)}%)`,
     hop.code,
   ]);
-  const notes = trace.hops.flatMap(({ code }, at) =>
-    meaningOf(code) ? [`Hop ${at + 1}: ${meaningOf(code) ?? ""}.`] : [],
+  const notes = trace.hops.flatMap((hop, at) =>
+    meaningOf(hop) ? [`Hop ${at + 1}: ${meaningOf(hop) ?? ""}.`] : [],
   );
   const passed = trace.silent
     .filter((hop) => hop < rows.length)

@@ -87,6 +87,15 @@ chain("with no receiver the routers say NOT_FORWARDING, and the trace goes on", 
   assert.equal(await codes(m), "NOT_FORWARDING NOT_FORWARDING NOT_FORWARDING source");
 });
 
+chain("an any-source member is not told that nobody has joined", async (m) => {
+  const group = m.ipv6 ? "ff05::1:1" : "239.1.1.1";
+  m.node("H").join("far", group);
+  m.run(15 * SECOND);
+  const text = traceText(await traceFrom(m, "H", "R3", { group: m.bytes(group) }));
+  assert.match(text, /^Hop 1: .*an any-source member gets nothing/m);
+  assert.doesNotMatch(text, /nobody/);
+});
+
 chain(
   "it ends at the hop limit, where there is no route, and where it is prohibited",
   { each: { "R1 first": { mtrace: false } } },
