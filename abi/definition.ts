@@ -106,6 +106,8 @@ export const enums = {
     "filter-refused": "A joined group whose address the driver refused, and that has no pass-all",
     looped: "The datagram has been here before with a higher TTL, or there is no room to tell",
     "not-querier": "The link has members, and is served by its querier, which is another",
+    "no-tree":
+      "In PIM, a datagram from this link, outside the SSM range, that nobody has joined by source",
   },
   EventKind: {
     "module-started": "A module is running and has been given every request",

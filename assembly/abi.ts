@@ -96,6 +96,7 @@ export const enum Drop {
   FilterRefused = 45,
   Looped = 46,
   NotQuerier = 47,
+  NoTree = 48,
 }
 
 export const enum EventKind {

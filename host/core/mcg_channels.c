@@ -111,7 +111,7 @@ void mcg_channels_set_started(unsigned link, const struct mcg_address *group,
   }
 }
 
-static bool is_source_specific(unsigned link, const struct mcg_address *group) {
+bool mcg_is_source_specific(unsigned link, const struct mcg_address *group) {
   const uint8_t *bytes = mcg_bytes(group);
   if (mcg_is_ipv6(link))
     return bytes[1] >> 4 == 3 && bytes[2] == 0 && bytes[3] == 0;
@@ -136,7 +136,7 @@ bool mcg_channels_hold(unsigned link, const struct mcg_address *group,
     if (is_for(each, link, group, source))
       return !each->started;
   }
-  if (vacant && is_source_specific(link, group) && mcg_is_source(link, source) && mcg_enter()) {
+  if (vacant && mcg_is_source_specific(link, group) && mcg_is_source(link, source) && mcg_enter()) {
     // It counts as transmitting until the routers have had time to answer.
     vacant->channel = (struct mcg_channel){
         .group = *group, .source = *source, .link = (uint8_t)link, .started = true};

@@ -13,6 +13,9 @@ bool mcg_channel_is_registered(const struct mcg_channel *channel);
 void mcg_channels_set_started(unsigned link, const struct mcg_address *group,
                               const struct mcg_address *source, bool started);
 
+// Whether a group is in the link's SSM range.
+bool mcg_is_source_specific(unsigned link, const struct mcg_address *group);
+
 // MSNIP section 10.2: whether to drop our own datagram. It registers a channel that is new.
 bool mcg_channels_hold(unsigned link, const struct mcg_address *group,
                        const struct mcg_address *source);

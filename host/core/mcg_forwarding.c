@@ -2,6 +2,7 @@
 
 #if MCG_FORWARDING
 
+#include "mcg_channels.h"
 #include "mcg_engine.h"
 #include "mcg_interfaces.h"
 #include "mcg_loops.h"
@@ -31,9 +32,24 @@ static MCG_INLINE enum whereabouts locate(unsigned link, const struct mcg_addres
   return OFF_OUR_LINKS;
 }
 
-static void count_on_each(mcg_mask links, bool ipv6, enum mcg_drop reason) {
-  for (unsigned left = links; left; left &= left - 1)
-    mcg_count(mcg_link_of((unsigned)__builtin_ctz(left), ipv6), reason);
+__attribute__((noinline)) static void leave_to_queriers(mcg_mask outputs, bool ipv6,
+                                                        const struct mcg_address *group,
+                                                        const struct mcg_address *source,
+                                                        unsigned hop_limit) {
+  for (unsigned left = outputs; left; left &= left - 1)
+    mcg_port_witness(mcg_link_of((unsigned)__builtin_ctz(left), ipv6), MCG_DROP_NOT_QUERIER, group,
+                     source, hop_limit);
+}
+
+// For a datagram from the link itself that goes nowhere. Without floods or a rendezvous point, an
+// any-source stream ends here.
+__attribute__((noinline)) static void count_treeless(unsigned link, const struct mcg_address *group,
+                                                     const struct mcg_address *source,
+                                                     unsigned hop_limit) {
+  if (hop_limit > 1 && !(mcg_admissions[mcg_is_ipv6(link)].flooding & mcg_bit_of(link)) &&
+      !mcg_is_source_specific(link, group) && mcg_is_routable(link, source) &&
+      !check(link, group, source))
+    mcg_port_witness(link, MCG_DROP_NO_TREE, group, source, hop_limit);
 }
 
 static mcg_mask pass_outputs(mcg_mask outputs, unsigned link, const struct mcg_address *group,
@@ -44,7 +60,7 @@ static mcg_mask pass_outputs(mcg_mask outputs, unsigned link, const struct mcg_a
     if (!fault && hop_limit <= mcg_interfaces[mcg_interface_of(out)].settings.ttl_threshold)
       fault = MCG_DROP_TTL_EXPIRED;
     if (fault) {
-      mcg_count(out, fault);
+      mcg_port_witness(out, fault, group, source, hop_limit);
       outputs &= (mcg_mask)~mcg_bit_of(out);
     }
   }
@@ -159,7 +175,13 @@ mcg_mask mcg_forwarding_outputs(unsigned link, const struct mcg_address *group,
   bool ipv6 = mcg_is_ipv6(link);
   const struct mcg_admissions *links = &mcg_admissions[ipv6];
   mcg_mask input = mcg_bit_of(link);
-  if (!(links->sources & input) || mcg_scope_of(link, group) <= MCG_LINK_SCOPE)
+  if (!(links->open & input)) {
+    if (links->standby & input)
+      mcg_port_witness(link, MCG_DROP_NONE, group, source, hop_limit);
+    if (!(links->sources & input))
+      return 0;
+  }
+  if (mcg_scope_of(link, group) <= MCG_LINK_SCOPE)
     return 0;
   enum arrival arrival = links->routed & input
                              ? judge_arrival(link, group, source, !(origin & MCG_UNNOTICED))
@@ -184,6 +206,8 @@ mcg_mask mcg_forwarding_outputs(unsigned link, const struct mcg_address *group,
   mcg_mask outputs = wanted & links->open;
   if (outputs)
     outputs = pass_checks(outputs, link, group, source, hop_limit, place == MISPLACED_SOURCE);
+  else if (!channel && (links->routed & input) && place == ON_THE_LINK && !(origin & MCG_OURS))
+    count_treeless(link, group, source, hop_limit);
 
   uint32_t now = mcg_port_now();
   struct mcg_interface *interface = &mcg_interfaces[mcg_interface_of(link)];
@@ -199,7 +223,7 @@ mcg_mask mcg_forwarding_outputs(unsigned link, const struct mcg_address *group,
     return 0;
   }
   if ((wanted & links->standby) && place != MISPLACED_SOURCE)
-    count_on_each(wanted & links->standby, ipv6, MCG_DROP_NOT_QUERIER);
+    leave_to_queriers(wanted & links->standby, ipv6, group, source, hop_limit);
   if (outputs) {
     interface->traffic[ipv6].received++;
     count_use(channel, now);

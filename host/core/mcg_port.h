@@ -43,6 +43,10 @@ enum mcg_stream_result mcg_port_stream(unsigned link, enum mcg_stream_step step,
 void mcg_port_review_streams(bool resets_all);
 // Before each poll of the module.
 void mcg_port_poll_streams(void);
+// Counts a datagram that is kept from a link, and shows it to the status. MCG_DROP_NONE is for one
+// that is seen on a link which we leave to its querier.
+void mcg_port_witness(unsigned link, enum mcg_drop verdict, const struct mcg_address *group,
+                      const struct mcg_address *source, unsigned hop_limit);
 #else
 #define mcg_port_review_streams(resets_all) ((void)0)
 #define mcg_port_poll_streams() ((void)0)

@@ -98,6 +98,7 @@ enum mcg_drop {
   MCG_DROP_FILTER_REFUSED = 45, // A joined group whose address the driver refused, and that has no pass-all
   MCG_DROP_LOOPED = 46, // The datagram has been here before with a higher TTL, or there is no room to tell
   MCG_DROP_NOT_QUERIER = 47, // The link has members, and is served by its querier, which is another
+  MCG_DROP_NO_TREE = 48, // In PIM, a datagram from this link, outside the SSM range, that nobody has joined by source
 };
 
 enum mcg_event_kind {
@@ -261,8 +262,8 @@ enum mcg_tree_state {
 #define MCG_STATUS_COUNT 21
 #define MCG_STATUS_NAMES "ok\0" "invalid\0" "groups-full\0" "sources-full\0" "channels-full\0" "interfaces-full\0" "ssm-needs-source\0" "not-found\0" "unsupported\0" "busy\0" "filter-refused\0" "bad-settings\0" "bad-module\0" "newer-abi\0" "no-memory\0" "rules-full\0" "routes-full\0" "nesting-limit\0" "frame-limit\0" "size-limit\0" "wrap-bypassed\0"
 
-#define MCG_DROP_COUNT 48
-#define MCG_DROP_NAMES "none\0" "bad-ip-header\0" "bad-checksum\0" "fragment\0" "too-long\0" "truncated\0" "unhandled-type\0" "bad-group\0" "bad-source\0" "bad-option\0" "bad-ttl\0" "no-router-alert\0" "off-link\0" "unspecified-source\0" "bad-destination\0" "unknown-record\0" "ssm-any-source\0" "older-host\0" "groups-full\0" "sources-full\0" "routers-full\0" "publishers-full\0" "notices-full\0" "no-module\0" "busy\0" "send-failed\0" "held\0" "scoped\0" "denied\0" "ttl-expired\0" "too-big\0" "wrong-interface\0" "forward-failed\0" "forwarding-full\0" "upstream-refused\0" "members-full\0" "rate-limited\0" "over-share\0" "malformed\0" "unknown-neighbour\0" "bad-authentication\0" "dvmrp-v3\0" "neighbours-full\0" "trees-full\0" "paths-full\0" "filter-refused\0" "looped\0" "not-querier\0"
+#define MCG_DROP_COUNT 49
+#define MCG_DROP_NAMES "none\0" "bad-ip-header\0" "bad-checksum\0" "fragment\0" "too-long\0" "truncated\0" "unhandled-type\0" "bad-group\0" "bad-source\0" "bad-option\0" "bad-ttl\0" "no-router-alert\0" "off-link\0" "unspecified-source\0" "bad-destination\0" "unknown-record\0" "ssm-any-source\0" "older-host\0" "groups-full\0" "sources-full\0" "routers-full\0" "publishers-full\0" "notices-full\0" "no-module\0" "busy\0" "send-failed\0" "held\0" "scoped\0" "denied\0" "ttl-expired\0" "too-big\0" "wrong-interface\0" "forward-failed\0" "forwarding-full\0" "upstream-refused\0" "members-full\0" "rate-limited\0" "over-share\0" "malformed\0" "unknown-neighbour\0" "bad-authentication\0" "dvmrp-v3\0" "neighbours-full\0" "trees-full\0" "paths-full\0" "filter-refused\0" "looped\0" "not-querier\0" "no-tree\0"
 
 #define MCG_EVENT_KIND_COUNT 28
 #define MCG_EVENT_KIND_NAMES "module-started\0" "module-trapped\0" "request-refused\0" "update-refused\0" "update-on-trial\0" "update-confirmed\0" "update-reverted\0" "fell-back\0" "group-added\0" "group-removed\0" "source-blocked\0" "source-unblocked\0" "source-start\0" "source-stop\0" "querier-elected\0" "version-changed\0" "version-mismatch\0" "router-added\0" "router-removed\0" "msnip-mismatch\0" "member-expired\0" "neighbour-added\0" "neighbour-removed\0" "no-module\0" "interface-refused\0" "fewer-groups\0" "filter-refused\0" "filter-closed\0"

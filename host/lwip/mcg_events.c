@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "mcg_interfaces.h"
 #include "mcg_module.h"
 #include "mcg_port.h"
 
@@ -42,6 +43,16 @@ static void tell(const struct mcg_event *event) {
   if (has_entered)
     mcg_leave_unchanged();
 }
+
+#if MCG_FORWARDING
+void mcg_port_witness(unsigned link, enum mcg_drop verdict, const struct mcg_address *group,
+                      const struct mcg_address *source, unsigned hop_limit) {
+  if (verdict)
+    mcg_count(link, verdict);
+  if (mcg_observer)
+    mcg_observer->datagram(link, verdict, group, source, hop_limit);
+}
+#endif
 
 void mcg_port_event(unsigned link, enum mcg_event_kind kind, const struct mcg_address *group,
                     const struct mcg_address *address, uint32_t value) {

@@ -16,6 +16,7 @@
 #include "mcg_groups.h"
 #include "mcg_interfaces.h"
 #include "mcg_module.h"
+#include "mcg_port.h"
 
 // RFC 4443 section 2.4 (f)
 #define TOO_BIG_INTERVAL 100U
@@ -206,7 +207,7 @@ static void send_on_all(mcg_mask outputs, struct pbuf *p, bool keeps,
     left &= left - 1;
     enum mcg_drop fault = send_on(out, p, (keeps | left) != 0, datagram);
     if (fault)
-      mcg_count(out, fault);
+      mcg_port_witness(out, fault, &datagram->group, &datagram->source, datagram->hop_limit);
     else
       mcg_interfaces[mcg_interface_of(out)].traffic[ipv6].sent++;
   }

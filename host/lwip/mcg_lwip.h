@@ -72,6 +72,11 @@ struct mcg_observer {
   // Every control message, with its verdict. `message` is NULL unless the module accepted it.
   void (*message)(unsigned link, const struct mcg_packet *header, const uint8_t *message,
                   enum mcg_drop verdict);
+#if MCG_FORWARDING
+  // As mcg_port_witness has it.
+  void (*datagram)(unsigned link, enum mcg_drop verdict, const struct mcg_address *group,
+                   const struct mcg_address *source, unsigned hop_limit);
+#endif
 };
 extern const struct mcg_observer *mcg_observer;
 

@@ -30,7 +30,7 @@ export interface Channel {
   lastUsed?: number;
 }
 
-function isSourceSpecific(link: Link, group: Address): boolean {
+export function isSourceSpecific(link: Link, group: Address): boolean {
   if (isIpv6(group)) return (group[1] ?? 0) >> 4 === 3 && group[2] === 0 && group[3] === 0;
   return link.parent.settings.ssm_range.some((prefix) => covers(parsePrefix(prefix), group));
 }

@@ -1,6 +1,6 @@
 import { randomInt } from "node:crypto";
 import { structs } from "../../abi/definition.js";
-import type { Address } from "./address.js";
+import { type Address, formatAddress } from "./address.js";
 import { Channels } from "./channels.js";
 import { type RawEvent, describeEvent } from "./events.js";
 import { Flows } from "./flows.js";
@@ -23,6 +23,7 @@ import { Requests } from "./requests.js";
 import { type Settings, encodeSettings } from "./settings.js";
 import { Streams } from "./streams.js";
 import {
+  type Drop,
   LINK_FLAGS,
   NOTICES,
   type Notice,
@@ -88,6 +89,9 @@ export class Core {
       clock,
       transmit: this.transmit.bind(this),
       notice: this.giveNotice.bind(this),
+      drop: (link, reason, packet) => {
+        this.drop(link, reason, packet, packet.destination);
+      },
     });
     this.nextPoll = clock();
   }
@@ -137,6 +141,16 @@ export class Core {
 
   transmit(link: Link, packet: Uint8Array): void {
     this.callbacks.push(() => this.options.onSend?.(link.name, packet));
+  }
+
+  /** Counts a drop, and tells whose packet it was. Only a datagram has a `group`. */
+  drop(link: Link, reason: Drop, { source, hopLimit }: ReadPacket, group?: Address): void {
+    link.count(reason);
+    if (!this.options.onDrop) return;
+    const dropped = { interface: link.name, reason, source: formatAddress(source), hopLimit };
+    this.callbacks.push(() =>
+      this.options.onDrop?.(group ? { ...dropped, group: formatAddress(group) } : dropped),
+    );
   }
 
   private step(): number {

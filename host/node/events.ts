@@ -126,6 +126,16 @@ export function describeMemberships(rows: Uint8Array[], names: readonly string[]
   return memberships;
 }
 
+/** A control message that was refused, or a datagram that was kept from a link. */
+export interface DroppedPacket {
+  interface: string;
+  reason: Drop;
+  source: string;
+  /** Only a datagram has one. */
+  group?: string;
+  hopLimit: number;
+}
+
 /** Counts of dropped packets by reason. A reason whose count is 0 is left out. */
 export type DropCounts = Partial<Record<Drop, number>>;
 

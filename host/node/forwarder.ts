@@ -1,4 +1,5 @@
 import { type Address, LINK_SCOPE, isRoutable, scopeOf } from "./address.js";
+import { isSourceSpecific } from "./channels.js";
 import { type Flows, inputOf, outputsOf } from "./flows.js";
 import { fitted, nextHop, packetTooBig } from "./hop.js";
 import type { Link } from "./interface.js";
@@ -15,6 +16,8 @@ export interface Exits {
   clock(): number;
   transmit(link: Link, packet: Uint8Array): void;
   notice(link: Link, notice: Notice, packet: ReadPacket): void;
+  /** Counts a datagram that a link refuses, or does not get. */
+  drop(link: Link, reason: Drop, packet: ReadPacket): void;
 }
 
 /** Moves datagrams from link to link. It reads tables only, and needs no module. */
@@ -38,8 +41,10 @@ export class Forwarder {
       for (const piece of pieces) this.exits.transmit(out, piece);
       if (pieces.length > 0) out.traffic.sent++;
       else
-        out.count(
+        this.exits.drop(
+          out,
           out.tunnelPeer && packet.bytes.length <= out.parent.mtu ? "forward-failed" : "too-big",
+          packet,
         );
       if (pieces.length === 0 && link.ipv6 && !isOurs)
         this.reportTooBig(link, packet, out.parent.mtu);
@@ -66,7 +71,15 @@ export class Forwarder {
       place = locate(link, source, others.filter(isSourceLink));
     else if (!isOurs && link.hasAddress(source)) place = "misplaced";
     const open = wanted.filter((each) => each.admission !== "closed");
-    const outputs = open.length > 0 ? passChecks(open, link, packet, place) : [];
+    const outputs = open.length > 0 ? this.passChecks(open, link, packet, place) : [];
+    if (
+      open.length === 0 &&
+      !channel &&
+      place === "on-link" &&
+      !isOurs &&
+      needsRendezvous(link, packet)
+    )
+      this.exits.drop(link, "no-tree", packet);
 
     // One that goes nowhere is noted too, as its copy on another link may find members. Not so one
     // that the lists forbid, which must have no effect at all.
@@ -79,7 +92,7 @@ export class Forwarder {
       return [];
     }
     if (place !== "misplaced")
-      for (const each of wanted.filter(standsBy)) each.count("not-querier");
+      for (const each of wanted.filter(standsBy)) this.exits.drop(each, "not-querier", packet);
     if (outputs.length > 0) {
       link.traffic.received++;
       for (const entry of [channel, any])
@@ -90,6 +103,22 @@ export class Forwarder {
           });
     }
     return outputs;
+  }
+
+  private passChecks(outputs: Link[], link: Link, packet: ReadPacket, place: Whereabouts): Link[] {
+    const { destination: group, source, hopLimit } = packet;
+    const passes = (each: Link, verdict: Drop): boolean => {
+      if (verdict !== "none") this.exits.drop(each, verdict, packet);
+      return verdict === "none";
+    };
+    let fault: Drop = isRoutable(source) ? link.check(group, source) : "scoped";
+    if (fault === "none" && place === "misplaced") fault = "wrong-interface";
+    if (!passes(link, fault)) return [];
+    return outputs.filter(
+      (out) =>
+        passes(out, out.check(group, source)) &&
+        passes(out, hopLimit > out.parent.settings.ttl_threshold ? "none" : "ttl-expired"),
+    );
   }
 
   /**
@@ -128,11 +157,6 @@ export class Forwarder {
   }
 }
 
-function passes(link: Link, fault: Drop): boolean {
-  if (fault !== "none") link.count(fault);
-  return fault === "none";
-}
-
 /** A downstream link that has another querier. */
 function standsBy({ admission, role, state }: Link): boolean {
   return admission === "closed" && role === "downstream" && state === "up";
@@ -152,15 +176,17 @@ function locate(link: Link, source: Address, others: Link[]): Whereabouts {
   return others.some((each) => each.isOnLink(source)) ? "misplaced" : "off-link";
 }
 
-function passChecks(outputs: Link[], link: Link, packet: ReadPacket, place: Whereabouts): Link[] {
-  const { destination: group, source, hopLimit } = packet;
-  let fault: Drop = isRoutable(source) ? link.check(group, source) : "scoped";
-  if (fault === "none" && place === "misplaced") fault = "wrong-interface";
-  if (!passes(link, fault)) return [];
-  return outputs.filter(
-    (out) =>
-      passes(out, out.check(group, source)) &&
-      passes(out, hopLimit > out.parent.settings.ttl_threshold ? "none" : "ttl-expired"),
+/** Without floods or a rendezvous point, an any-source stream that has no tree ends here. */
+function needsRendezvous(
+  link: Link,
+  { destination: group, source, hopLimit }: ReadPacket,
+): boolean {
+  return (
+    link.admission === "routed" &&
+    hopLimit > 1 &&
+    !isSourceSpecific(link, group) &&
+    isRoutable(source) &&
+    link.check(group, source) === "none"
   );
 }
 

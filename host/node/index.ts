@@ -1,7 +1,7 @@
 // The package's exports: a host for the modules, and a network to run many of them in.
 
 export { Refusal } from "./errors.js";
-export type { DropCounts, Family, HostEvent, Membership } from "./events.js";
+export type { DropCounts, DroppedPacket, Family, HostEvent, Membership } from "./events.js";
 export type { Flow } from "./flows.js";
 export { Host } from "./host.js";
 export type { InterfaceOptions, Traffic } from "./interface.js";

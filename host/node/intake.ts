@@ -37,7 +37,7 @@ export class Intake {
     if (this.isForModule(link, packet)) {
       if (this.isOthersReport(link, packet)) return;
       const verdict = packet.fault ?? this.handOver(link, packet);
-      if (verdict !== "none") link.count(verdict);
+      if (verdict !== "none") this.core.drop(link, verdict, packet);
       this.core.poll();
     } else if (isMulticast(packet.destination)) {
       this.onDatagram(link, packet, !link.tunnelPeer);

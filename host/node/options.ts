@@ -1,4 +1,4 @@
-import type { HostEvent } from "./events.js";
+import type { DroppedPacket, HostEvent } from "./events.js";
 import type { InterfaceOptions } from "./interface.js";
 import type { Datagram } from "./udp.js";
 
@@ -19,5 +19,7 @@ export interface HostOptions {
   /** An IP packet to put on the interface's link. */
   onSend?(name: string, packet: Uint8Array): void;
   onEvent?(event: HostEvent): void;
+  /** Tells of each control message that is refused whole, and of the drops that stop a stream. */
+  onDrop?(dropped: DroppedPacket): void;
   onDatagram?(datagram: Datagram): void;
 }

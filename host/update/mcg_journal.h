@@ -17,6 +17,9 @@ struct mcg_note {
   // An EventKind or a Drop.
   uint8_t kind;
   bool is_drop;
+  // It is for the datagrams to `group` from `address` alone. `value` is their TTL or, if they are
+  // too big, the count of their forwarding entry.
+  bool is_stream;
 };
 
 // The general queries that others have sent on a link.
@@ -39,5 +42,7 @@ void mcg_journal_event(unsigned link, enum mcg_event_kind kind, const struct mcg
                        const struct mcg_address *address, uint32_t value);
 void mcg_journal_message(unsigned link, const struct mcg_packet *header, const uint8_t *message,
                          enum mcg_drop verdict);
+void mcg_journal_datagram(unsigned link, enum mcg_drop verdict, const struct mcg_address *group,
+                          const struct mcg_address *source, unsigned hop_limit);
 
 #endif

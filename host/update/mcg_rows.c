@@ -110,7 +110,9 @@ static bool drop_row(struct mcg_json *json, const struct mcg_status_table *table
 static bool journal_row(struct mcg_json *json, const struct mcg_status_table *table,
                         uint32_t *cursor) {
   (void)table;
-  if (*cursor >= MCG_JOURNAL_SIZE || mcg_journal[*cursor].count == 0)
+  while (*cursor < MCG_JOURNAL_SIZE && mcg_journal[*cursor].count == 0)
+    ++*cursor;
+  if (*cursor >= MCG_JOURNAL_SIZE)
     return false;
   const struct mcg_note *note = &mcg_journal[(*cursor)++];
   if (note->is_drop)

@@ -457,7 +457,13 @@ static bool take_options(const struct mcg_update_options *options) {
 }
 
 enum mcg_status mcg_update_start(const struct mcg_update_options *options) {
-  static const struct mcg_observer observer = {on_event, mcg_journal_message};
+  static const struct mcg_observer observer = {
+    on_event,
+    mcg_journal_message,
+#if MCG_FORWARDING
+    mcg_journal_datagram,
+#endif
+  };
   LWIP_ASSERT_CORE_LOCKED();
   problem = NULL;
   if (note_problem(fault_of(options)))
