@@ -6,6 +6,7 @@ import { statusText } from "../device/report.js";
 import { readStatus } from "../device/status.js";
 import { findingsOfStatus } from "../diagnosis/device.js";
 import { findingsText } from "../diagnosis/findings.js";
+import { SETTLING_TIME, unsureTrees } from "../diagnosis/stops.js";
 import { clockTime, jsonTime } from "../format.js";
 
 const WATCH_INTERVAL = 1000;
@@ -18,9 +19,12 @@ export interface StatusOptions {
 }
 
 async function look(client: CoapClient, json?: boolean): Promise<string> {
-  const read = await readStatus(client);
+  const first = await readStatus(client);
+  const mustSettle = unsureTrees(first.tables).length > 0;
+  if (mustSettle) await sleep(SETTLING_TIME);
+  const read = mustSettle ? await readStatus(client) : first;
   const now = Date.now();
-  const findings = findingsOfStatus(read, now);
+  const findings = findingsOfStatus(read, now, first.tables);
   if (!json) return `${statusText(read)}\n\n${findingsText(findings)}`;
   const { tables, ...summary } = read;
   return JSON.stringify({ time: jsonTime(now), ...summary, ...tables, findings });

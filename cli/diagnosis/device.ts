@@ -5,9 +5,10 @@ import { LINK_SCOPE, scopeOf, tryAddress } from "../../host/node/address.js";
 import { TRAPS, UPDATE_REASONS } from "../../host/node/structs.js";
 import { intervalOfCode } from "../capture/messages.js";
 import type { DeviceStatus } from "../device/status.js";
-import { jsonTime, spanText } from "../format.js";
+import { spanText } from "../format.js";
 import { type Finding, type Sighting, findingOf, versionName } from "./findings.js";
-import { DROP, GROUP, NOTE, place, rowsOf } from "./rows.js";
+import { DROP, GROUP, NOTE, type Tables, notedFinding, place, rowsOf } from "./rows.js";
+import { findingsOfStops } from "./stops.js";
 import { clash, floodedTwinOf, fullnessText, macText, sharedMacText } from "./tables.js";
 
 const RESPONSE_TIME = 10_000;
@@ -185,8 +186,8 @@ function* ofTables(status: DeviceStatus, now: number): Generator<Sighting> {
       };
 }
 
-/** `now` is when the status was read, in milliseconds. */
-export function findingsOfStatus(status: DeviceStatus, now: number): Finding[] {
+/** `now` is when the status was read, in milliseconds. `earlier` tells which faults last. */
+export function findingsOfStatus(status: DeviceStatus, now: number, earlier?: Tables): Finding[] {
   const groups = ["memberships", "joins"].flatMap((table) => rowsOf(status.tables, table, GROUP));
   const present = rowsOf(status.tables, "links", LINK).flatMap((link) => {
     const here = groups.filter(
@@ -201,18 +202,11 @@ export function findingsOfStatus(status: DeviceStatus, now: number): Finding[] {
   const past = rowsOf(status.tables, "journal", NOTE).flatMap((note) => {
     const explained = explainNote(note);
     const addresses = [note.address, note.group].filter((each) => each !== undefined);
-    const sighting = explained && {
-      ...explained,
-      time: now - note.first_ago,
-      link: note.interface,
-      addresses,
-    };
-    return sighting
-      ? [{ ...findingOf(sighting), last: jsonTime(now - note.last_ago), count: note.count }]
-      : [];
+    return explained ? [notedFinding({ ...explained, addresses }, note, now)] : [];
   });
   return [
     ...[...present, ...ofTables(status, now), ...ofRefusedJoins(status, now)].map(findingOf),
     ...past,
+    ...findingsOfStops({ profile: status.module.profile, tables: status.tables, earlier }, now),
   ].sort((a, b) => a.time - b.time);
 }

@@ -1,4 +1,4 @@
-// What `replay` and `status` can find wrong, and how each is explained.
+// What `replay`, `sim` and `status` can find wrong, and how each is explained.
 
 import { clockTime, jsonTime, printable } from "../format.js";
 
@@ -28,6 +28,19 @@ export const ADVICE = {
     "Frames for other groups never reach the node. Give the driver a pass-all switch with mcg_set_pass_all.",
   "not-served":
     "A snooping switch sends nothing there. Raise MCG_MAX_INTERFACES, or build a larger module with mcgate build --interfaces or --groups.",
+  "not-querier":
+    "Only a link's querier forwards to it. If that has no way to the source, set forward_as_non_querier here, or give this node the lower address. Beside a gateway that does forward, the key makes duplicates.",
+  "over-share":
+    "One host, or one link, has asked for more than its share of a table. What was refused is not forwarded, or not tracked.",
+  "off-link": "A router takes no control message from an address that is not of its link.",
+  "any-source":
+    "The pim module has no rendezvous point, so it forwards only to members that name the source.",
+  "tree-unsure":
+    "HPIM-DM forwards only from a neighbour whose route to the source is better than ours. The authors' daemon gives its own links preference 2, and our routes have 1 by default.",
+  "bad-authentication": "Routers whose keys differ do not become neighbours.",
+  "too-big": "IPv6, and IPv4 with Don't Fragment, cannot be cut up on the way.",
+  "ttl-expired":
+    "Sockets send multicast with a TTL of 1 unless told otherwise, and each gateway takes one off.",
 } as const;
 
 export type FindingKind = keyof typeof ADVICE;
@@ -39,6 +52,8 @@ export interface Finding {
   last: number;
   count: number;
   interface?: string;
+  /** In a simulation, the node whose tables show it. */
+  node?: string;
   /** The hosts, routers or groups that it is about. */
   addresses: string[];
   message: string;

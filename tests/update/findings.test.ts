@@ -104,3 +104,93 @@ it("an interface that the module has no room for, and a join there", (t) => {
   node.board.load(MODULES.narrow);
   assert.deepEqual(notServed(), ["not-served", "not-served 239.1.0.1"]);
 });
+
+/** Five seconds of datagrams, each of which is given as to `inject`. */
+function streams(node, ...datagrams) {
+  for (let second = 0; second < 5; second++) {
+    for (const each of datagrams) node.inject(...each);
+    node.wait(1000);
+  }
+}
+
+const SENSOR = "198.51.100.9";
+const fromSensor = (options, group = "G") => [
+  `data ${group}`,
+  { from: SENSOR, ...options },
+  "sensors",
+];
+
+it("a stream whose TTL runs out, beside one that passes and a crowd of SSDP", (t) => {
+  const node = asProxy(t);
+  node.inject("report TO_EX G, TO_EX G2, TO_EX 239.255.255.250");
+  const crowd = Array.from({ length: 20 }, (_, at) =>
+    fromSensor({ ttl: 1, from: `198.51.100.${20 + at}` }, "239.255.255.250"),
+  );
+  streams(node, ...crowd, fromSensor({ ttl: 1 }), fromSensor({}, "G2"));
+  assert.deepEqual(findingsOf(node), [`ttl-expired ${SENSOR} 239.1.0.1`]);
+});
+
+it("many such streams leave half of the journal to other faults", (t) => {
+  const node = asProxy(t);
+  node.inject("report TO_EX G");
+  node.inject("report TO_EX G", { from: "10.9.0.9" });
+  const crowd = Array.from({ length: 20 }, (_, at) =>
+    fromSensor({ ttl: 1, from: `198.51.100.${20 + at}` }),
+  );
+  streams(node, ...crowd);
+  const kinds = findingsOf(node).map((each) => each.split(" ")[0]);
+  assert.deepEqual(kinds, ["off-link", ...Array(8).fill("ttl-expired")]);
+});
+
+it("a stream that is all too big, until its sender adapts", (t) => {
+  const values = changed({ lan: { role: "downstream", mtu: 1280 }, sensors: { role: "upstream" } });
+  const node = managed(t, { module: MODULES.gateway, values });
+  const [big, small] = [
+    fromSensor({ payload: Buffer.alloc(1400), fragment: 0x4000 }),
+    fromSensor(),
+  ];
+  node.inject("report TO_EX G");
+  streams(node, small, big);
+  assert.deepEqual(findingsOf(node), []);
+  streams(node, big);
+  assert.deepEqual(findingsOf(node), [`too-big ${SENSOR} 239.1.0.1`]);
+  streams(node, small);
+  assert.deepEqual(findingsOf(node), []);
+});
+
+for (const accept_as_non_querier of [true, false])
+  it(`a lost election, until the querier forwards; accept_as_non_querier is ${accept_as_non_querier}`, (t) => {
+    const lan = { role: "downstream", accept_as_non_querier };
+    const values = changed({ lan, sensors: { role: "upstream" } });
+    const node = managed(t, { module: MODULES.gateway, values });
+    node.inject("query");
+    node.inject("report TO_EX G");
+    assert.deepEqual(findingsOf(node), []);
+    streams(node, fromSensor());
+    assert.deepEqual(findingsOf(node), [`not-querier ${SENSOR} 239.1.0.1`]);
+    streams(node, ["data G", { from: SENSOR, ttl: 7 }], fromSensor());
+    assert.deepEqual(findingsOf(node), []);
+  });
+
+it("an any-source member and sender under pim, but not the node's own join", (t) => {
+  const values = changed({
+    lan: { role: "router", join: "239.1.0.1" },
+    sensors: { role: "router" },
+  });
+  const node = managed(t, { module: MODULES.pim, values });
+  streams(node, fromSensor({}, "232.1.1.1"), fromSensor({ ttl: 1 }), fromSensor({}, "224.0.0.251"));
+  assert.deepEqual([findingsOf(node), node.rows("drops")], [[], []]);
+  node.inject("report TO_EX G");
+  streams(node, fromSensor());
+  assert.deepEqual(findingsOf(node), [`any-source ${SENSOR} 239.1.0.1`, "any-source 239.1.0.1"]);
+  assert.deepEqual(node.rows("drops"), [{ interface: "sensors", reason: "no-tree", count: 5 }]);
+});
+
+it("firmware that notes no streams still shows a link that has got none of its own", (t) => {
+  const node = asProxy(t);
+  node.inject("report TO_EX G");
+  streams(node, fromSensor({ ttl: 1 }));
+  const rows = node.rows.bind(node);
+  node.rows = (table) => (table === "journal" ? [] : rows(table));
+  assert.deepEqual(findingsOf(node), ["ttl-expired"]);
+});
