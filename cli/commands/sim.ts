@@ -7,6 +7,7 @@ import { CaptureWriter } from "../capture/writer.js";
 import { findingsText } from "../diagnosis/findings.js";
 import { columns, eventText, jsonTime } from "../format.js";
 import { Picture } from "../picture/page.js";
+import { Inspector } from "../sim/inspector.js";
 import { Simulation, type StreamResult } from "../sim/simulation.js";
 import { type Topology, linkOf, readTopology } from "../sim/topology.js";
 
@@ -62,10 +63,14 @@ export async function sim(path: string, { json, html, pcap }: SimOptions): Promi
   let [output, separator] = [json ? '{"events":[' : "", "\n"];
   analysis.advance(0);
 
-  const { network, streams } = new Simulation(topology, {
-    modules: await modulesOf(topology),
+  const modules = await modulesOf(topology);
+  // Nodes send as they are made, before there is anything to inspect.
+  let inspector: Inspector | undefined = undefined;
+  const simulation = new Simulation(topology, {
+    modules,
     onPacket({ time, link, packet }) {
       analysis.receive(link, time, asBuffer(packet));
+      inspector?.onPacket({ time, link, packet });
       capture?.write(links.indexOf(link), time, packet);
     },
     onEvent({ time, node, ...event }) {
@@ -81,13 +86,15 @@ export async function sim(path: string, { json, html, pcap }: SimOptions): Promi
         });
     },
   });
+  inspector = new Inspector(simulation, topology, modules);
+  const { network, streams } = simulation;
   while (network.now < topology.duration) {
     network.run(Math.min(STRETCH, topology.duration - network.now));
     if (!process.stdout.write(output)) await once(process.stdout, "drain");
     output = "";
   }
   analysis.advance(topology.duration);
-  const findings = analysis.findings();
+  const findings = [...analysis.findings(), ...inspector.findings].sort((a, b) => a.time - b.time);
   picture?.save(findings);
   capture?.close();
   console.log(

@@ -1,6 +1,7 @@
 // Runs a topology in virtual time, and counts what each stream's receivers get.
 
 import { Refusal } from "../../host/node/errors.js";
+import type { DroppedPacket } from "../../host/node/events.js";
 import { Host, type HostOptions } from "../../host/node/index.js";
 import { Network, type NetworkOptions } from "../../host/node/network.js";
 import type { Datagram } from "../../host/node/udp.js";
@@ -72,6 +73,7 @@ export class Simulation {
     try {
       if (node && power !== undefined) this.setPower(node, power);
       if (module) node?.host?.load(this.options.modules[module] ?? Uint8Array.of());
+      if (node?.host && module) node.module = module;
       node?.apply(event);
     } catch (error) {
       throw error instanceof Refusal
@@ -82,12 +84,15 @@ export class Simulation {
 
   private setPower(node: SimulatedNode, on: boolean): void {
     this.network.remove(node.name);
-    node.host = undefined;
+    node.stop();
     if (!on) return;
     const options = {
       module: this.options.modules[node.config.module] ?? Uint8Array.of(),
       interfaces: node.interfaces,
       onEvent: node.onEvent.bind(node),
+      onDrop: (dropped: DroppedPacket) => {
+        node.journal.note(this.network.now, dropped);
+      },
       onDatagram: this.onDatagram.bind(this, node.name),
     };
     node.start(
@@ -126,6 +131,7 @@ export class Simulation {
     start,
     stop = Infinity,
     ttl,
+    size,
   }: Stream): void {
     const result: StreamResult = {
       node: name,
@@ -149,14 +155,15 @@ export class Simulation {
           group,
           port: PORT,
           hopLimit: ttl,
-          data: Buffer.from(`${index} ${result.sent++}`),
+          mayFragment: size === undefined,
+          data: Buffer.from(`${index} ${result.sent++}`.padEnd(size ?? 0)),
         });
     };
     this.network.at(origin + start, tick);
   }
 
   private onDatagram(node: string, { data }: Datagram): void {
-    const [index = -1, number = 0] = Buffer.from(data).toString().split(" ").map(Number);
+    const [index = -1, number = 0] = Buffer.from(data).toString().split(" ", 2).map(Number);
     const receivers = this.streams[index]?.receivers;
     if (!receivers) return;
     const counts = (receivers[node] ??= { received: 0, duplicates: 0 });

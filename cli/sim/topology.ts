@@ -2,6 +2,7 @@
 
 import { dirname } from "node:path";
 import { z } from "zod";
+import { IPV4_HEADER, IPV6_HEADER, UDP_HEADER } from "../../host/node/ip.js";
 import { type Config, interfacesSchema, moduleSchema } from "../config/config.js";
 import { INTERFACE_KEYS, interfaceSchema } from "../config/interface.js";
 import { placeRoutes, routesSchema } from "../config/routes.js";
@@ -39,6 +40,7 @@ export interface Stream {
   start: number;
   stop?: number;
   ttl: number;
+  size?: number;
 }
 
 export interface TimedEvent extends LinkChanges {
@@ -92,6 +94,9 @@ export const STREAM_KEYS = {
   start: duration.default(0).describe("When it begins"),
   stop: duration.optional().describe("When it ends"),
   ttl: whole(1, 255).default(64).describe("64 by default"),
+  size: whole(16, 8972)
+    .optional()
+    .describe("Bytes of UDP payload, sent with Don't Fragment as Linux does; a few by default"),
 };
 
 const NODE_ACTIONS = [
@@ -176,6 +181,12 @@ function* faultsOf(topology: Topology): Generator<[path: PropertyKey[], message:
       const node = topology.node[each.node ?? ""];
       if (node) yield* known([key, at, "interface"], each.interface, Object.keys(node.interface));
     }
+  }
+  for (const [at, { node, interface: name, group, size = 0 }] of topology.stream.entries()) {
+    const all = topology.node[node]?.interface ?? {};
+    const { mtu = Infinity } = all[name ?? Object.keys(all)[0] ?? ""] ?? {};
+    const room = mtu - (group.includes(":") ? IPV6_HEADER : IPV4_HEADER) - UDP_HEADER;
+    if (size > room) yield [["stream", at, "size"], `must be ${room} at most, by the sender's mtu`];
   }
   for (const [at, event] of topology.event.entries()) {
     yield* known(["event", at, "link"], event.link, links);

@@ -16,7 +16,7 @@ export const UDP_CHECKSUM = 6;
 export const UDP_HEADER = 8;
 
 export const IPV4_HEADER = 20;
-const IPV6_HEADER = 40;
+export const IPV6_HEADER = 40;
 const HOP_BY_HOP = 0;
 const DESTINATION_OPTIONS = 60;
 const IPV4_ROUTER_ALERT = 148;

@@ -15,6 +15,8 @@ export interface OutgoingDatagram {
   data: Uint8Array;
   /** The default is 1, so that no gateway forwards the datagram. */
   hopLimit?: number;
+  /** Without it, an IPv4 datagram has Don't Fragment set. The default is true. */
+  mayFragment?: boolean;
 }
 
 export interface Datagram {
@@ -28,7 +30,7 @@ export interface Datagram {
 export function writeDatagram(
   source: Address,
   destination: Address,
-  { port, data, hopLimit = 1 }: OutgoingDatagram,
+  { port, data, hopLimit = 1, mayFragment = true }: OutgoingDatagram,
 ): Uint8Array {
   const payload = Buffer.concat([Buffer.alloc(UDP_HEADER), data]);
   payload.writeUInt16BE(port, 0);
@@ -41,7 +43,7 @@ export function writeDatagram(
       protocol: UDP,
       hopLimit,
       routerAlert: false,
-      mayFragment: true,
+      mayFragment,
       payload,
     },
     UDP_CHECKSUM,

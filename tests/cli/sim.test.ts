@@ -67,6 +67,23 @@ describe("sim", () => {
     }
   });
 
+  it("finds no fault in the nodes of the examples, even while one takes over from another", () => {
+    for (const name of ["failover", "pim", "hpim", "dvmrp"])
+      assert.deepEqual(
+        simulated(example(`${name}.toml`)).findings.filter(({ node }) => node),
+        [],
+        name,
+      );
+  });
+
+  it("says why a member with a mistyped address gets nothing", () => {
+    const text = readFileSync(example("silent-sensor.toml"), "utf8");
+    assert.match(
+      succeeds(["sim", file("subnet.toml", text.replace("192.0.2.9/", "192.0.3.9/"))]),
+      /off-link: .*\n.* lan: at gateway, .* 192.0.3.9 .*accept_off_link/,
+    );
+  });
+
   it("names what is wrong in a topology", () => {
     const refuses = (text, message) => fails(["sim", file("bad.toml", NODE + text)], 2, message);
     refuses(
