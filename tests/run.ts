@@ -78,6 +78,7 @@ const SUITES = {
   // These wait for real peers, and have first call on the processors.
   interop: {
     tools: [...NATIVE, "ip", "tshark", "nft", "coap-client-notls", "busybox", "qemu-system-x86_64"],
+    needs: { "neighbours.test.ts": ["dnsmasq"] },
     programs: ["desktop", "filters", "frames"],
     root: true,
     filesAtOnce: 3,

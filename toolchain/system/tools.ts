@@ -15,6 +15,7 @@ const PACKAGES = {
   openssl: ["openssl"],
   nft: ["nftables"],
   busybox: ["busybox-static"],
+  dnsmasq: ["dnsmasq-base"],
   cmake: ["cmake", "make"],
   "arm-none-eabi-gcc": ["gcc-arm-none-eabi", "libnewlib-arm-none-eabi"],
   "riscv64-unknown-elf-gcc": ["gcc-riscv64-unknown-elf", "picolibc-riscv64-unknown-elf"],
