@@ -125,11 +125,11 @@ export const settings = {
 
   explicit_tracking: toggle(
     true,
-    "Keep each channel's members, and query only when the last leaves",
+    "Keep each channel's members, so that no leave interrupts the others",
   ),
   fast_leave: toggle(
     false,
-    "When the last tracked member leaves, stop at once and without a query",
+    "When the last tracked member leaves, stop without waiting for an answer",
   ),
   forward_as_non_querier: toggle(false, "Forward on a downstream link whose querier is another"),
   ttl_threshold: count(1, 1, 255, "Forward to this link only what arrived with a higher TTL"),
@@ -224,7 +224,10 @@ export const settings = {
   ),
   dvmrp_tunnel: ipv4("Makes this interface a tunnel, with this router at the far end"),
 
-  suppress_leave_queries: toggle(false, "Send no query for a leave while other members are known"),
+  suppress_leave_queries: toggle(
+    false,
+    "No query for a leave while members are known, or for a fast leave",
+  ),
   strict_shares: toggle(false, "The shares hold even for room that nobody else wants"),
   msnip_always_advertise: toggle(
     false,

@@ -6,3 +6,12 @@
 export class Audience {
   size: u16;
 }
+
+/** Who has left a channel since a report last renewed its timer. */
+export const enum Departure {
+  None,
+  /** A host, but others are known to want the channel. */
+  Some,
+  /** The last known member, so the timer's expiry is not reported as a timeout. */
+  Last,
+}

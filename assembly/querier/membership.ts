@@ -35,8 +35,8 @@ export class Membership extends Task {
   exclude: bool;
   /** The Standing of all sources together, as far as the follower has carried it out. */
   followed: u8;
-  /** A leave has shortened the group timer, so its expiry is not reported as a timeout. */
-  left: bool;
+  /** The Departure of members in EXCLUDE mode. */
+  departure: u8;
   /** This must be the last field: see shares.ts. */
   owner: u32;
 

@@ -5,7 +5,7 @@ import { link } from "../core/link";
 import { carve } from "../core/memory";
 import { RecordType, isExcludeMode } from "../wire/report";
 import { addSource } from "./admission";
-import { Audience } from "./audience";
+import { Audience, Departure } from "./audience";
 import { addMember, removeMember } from "./members";
 import { Membership } from "./membership";
 import { queriers } from "./querier";
@@ -81,7 +81,7 @@ export class ReceivedRecord {
       if (!source) continue;
       source.listed = true;
       source.timer = this.gmi;
-      source.left = false;
+      source.departure = u8(Departure.None);
     }
   }
 
@@ -127,7 +127,7 @@ export class ReceivedRecord {
   /** Sets the group timer to GMI, which puts the group in EXCLUDE mode. */
   refreshGroupTimer(): void {
     this.membership.groupTimer = this.gmi;
-    this.membership.left = false;
+    this.membership.departure = u8(Departure.None);
   }
 
   private trackFilterMode(type: RecordType, host: Address): void {

@@ -24,8 +24,8 @@ export class SourceRecord extends Entry {
   listed: bool;
   /** The next update removes the record. */
   deleted: bool;
-  /** A leave has shortened the timer. */
-  left: bool;
+  /** A Departure. */
+  departure: u8;
   /** This must be the last field: see shares.ts. */
   owner: u32;
 

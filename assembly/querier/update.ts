@@ -7,6 +7,7 @@ import { STOPPED, Time, earlier, isDue, unlessDue } from "../core/clock";
 import { CHANGE_EFFORT, RECORD_EFFORT, hasEffortLeft, spend } from "../core/effort";
 import { link } from "../core/link";
 import { addMembership, addSource, isDenied, removeMembership } from "./admission";
+import { Departure } from "./audience";
 import { dismiss } from "./members";
 import { Membership, memberships, sourcePool } from "./membership";
 import { queriers } from "./querier";
@@ -60,7 +61,7 @@ export function includeSource(membership: Membership, address: Address, timer: T
 export function forgetMemberships(): void {
   for (let each = memberships.after(null); each; each = memberships.after(each)) {
     each.groupTimer = STOPPED;
-    each.left = true;
+    each.departure = u8(Departure.Last);
     for (let source = each.sources.first; source; source = each.sources.after(source)) {
       source.deleted = true;
     }
@@ -72,7 +73,7 @@ export function forgetMemberships(): void {
 /** Applies expired timers and announces what has changed. An empty membership is removed. */
 export function update(membership: Membership): void {
   membership.owesUpdate = false;
-  const groupTimer = survive(membership.groupTimer);
+  const groupTimer = survive(membership, membership.groupTimer);
   membership.groupTimer = groupTimer;
   let next = earlier(earlier(groupTimer, membership.queryTimer), ageHostTimers(membership));
 
@@ -105,7 +106,7 @@ export function update(membership: Membership): void {
  *     EXCLUDE   TIMER == 0   Suggest to not forward traffic from source (DO NOT remove record)
  */
 function updateSource(membership: Membership, source: SourceRecord): Time {
-  const timer = source.deleted ? STOPPED : survive(source.timer);
+  const timer = source.deleted ? STOPPED : survive(membership, source.timer);
   source.timer = timer;
   if (timer != STOPPED) {
     announce(membership, source, membership.exclude ? Standing.None : Standing.Included);
@@ -120,7 +121,8 @@ function updateSource(membership: Membership, source: SourceRecord): Time {
 }
 
 function leaveExcludeMode(membership: Membership): void {
-  link.emit(EventKind.GroupRemoved, membership.address, null, u32(!membership.left));
+  const timedOut = membership.departure != Departure.Last;
+  link.emit(EventKind.GroupRemoved, membership.address, null, u32(timedOut));
   followAnySource(membership, Standing.None);
   dismiss(membership.open);
   dismiss(membership.selective);
@@ -128,10 +130,11 @@ function leaveExcludeMode(membership: Membership): void {
 
 /**
  * Stops a timer that is due, unless the host has lately been dropping reports. Silence then proves
- * nothing, not even after a leave, which may be forged.
+ * nothing, not even after a leave, which may be forged. A fast leave waits for the poll that sends its query.
  */
-function survive(timer: Time): Time {
-  return isDue(timer) ? unlessDue(queriers.current.deafTimer) : timer;
+function survive(membership: Membership, timer: Time): Time {
+  if (!isDue(timer) || isDue(membership.queryTimer)) return timer;
+  return unlessDue(queriers.current.deafTimer);
 }
 
 /** Stops the timers for older and untracked hosts that are due. Returns the next to expire. */
@@ -163,7 +166,7 @@ function announce(membership: Membership, source: SourceRecord, standing: Standi
 }
 
 function emitChange(group: Address, source: SourceRecord, from: Standing, to: Standing): void {
-  const timedOut = source.timer == STOPPED && !source.left && !source.deleted;
+  const timedOut = source.timer == STOPPED && source.departure != Departure.Last && !source.deleted;
   if (from == Standing.Included)
     link.emit(EventKind.GroupRemoved, group, source.address, u32(timedOut));
   if (from == Standing.Blocked) link.emit(EventKind.SourceUnblocked, group, source.address);

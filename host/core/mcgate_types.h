@@ -334,8 +334,8 @@ struct mcg_settings {
   uint32_t msnip_nd_option; // Neighbor Discovery type of the operation option
   uint32_t msnip_mrd_option; // MRD type of the operation option
   uint32_t msnip_range_option; // MRD type of the SSM range option
-  uint32_t explicit_tracking; // Keep each channel's members, and query only when the last leaves
-  uint32_t fast_leave; // When the last tracked member leaves, stop at once and without a query
+  uint32_t explicit_tracking; // Keep each channel's members, so that no leave interrupts the others
+  uint32_t fast_leave; // When the last tracked member leaves, stop without waiting for an answer
   uint32_t forward_as_non_querier; // Forward on a downstream link whose querier is another
   uint32_t ttl_threshold; // Forward to this link only what arrived with a higher TTL
   uint32_t ipv6_scope_boundary; // Widest IPv6 scope that does not cross this interface
@@ -374,7 +374,7 @@ struct mcg_settings {
   uint32_t dvmrp_infinity; // For the route to this interface's network
   uint32_t dvmrp_hold_time; // Of non-membership reports, and the most that is granted; 0 turns them off, in milliseconds
   uint32_t dvmrp_tunnel; // Makes this interface a tunnel, with this router at the far end
-  uint32_t suppress_leave_queries; // Send no query for a leave while other members are known
+  uint32_t suppress_leave_queries; // No query for a leave while members are known, or for a fast leave
   uint32_t strict_shares; // The shares hold even for room that nobody else wants
   uint32_t msnip_always_advertise; // Send MSNIP's Router Advertisement to all hosts, asked or not
   uint32_t plain_election; // Neither look for the querier at start, nor answer a newcomer

@@ -10,6 +10,8 @@ const timeline = timelines({
   watch: /^query \S|data/,
 });
 const fast = { settings: { fast_leave: true } };
+const suppressing = { settings: { suppress_leave_queries: true } };
+const fastAndSuppressing = { settings: { ...fast.settings, ...suppressing.settings } };
 
 const gets = (t, from = "S1", group = "G") => t.forwards(`b: ${group}`, { from }) === "a";
 const tell = (t, from, record) => t.inject(`report ${record}`, { from });
@@ -33,7 +35,9 @@ for (const [what, join, leave, query] of CHANNELS) {
   const LATENCIES = [
     ["untracked", { explicit_tracking: false, fast_leave: true }, 2 * SECOND, ordinary],
     ["tracked", {}, SECOND, [query]],
-    ["with fast_leave", { fast_leave: true }, 0, []],
+    ["with fast_leave", fast.settings, 0, [query]],
+    ["with suppress_leave_queries", suppressing.settings, SECOND, [query]],
+    ["with both", fastAndSuppressing.settings, 0, []],
   ];
   for (const [how, settings, latency, queries] of LATENCIES) {
     timeline(`${what}, ${how}: the last leave takes ${latency} ms`, { settings }, (t) => {
@@ -43,13 +47,80 @@ for (const [what, join, leave, query] of CHANNELS) {
     });
   }
 
-  timeline(`${what}: no query while another member is known, and repeats count once`, (t) => {
-    for (const from of ["HOST", "HOST2", "HOST2"]) tell(t, from, join);
-    for (const from of ["HOST", "HOST", "HOST3"]) tell(t, from, leave);
-    t.silence(10 * SECOND);
+  const oneOfTwoLeaves = (t) => {
+    for (const from of ["HOST", "HOST2"]) tell(t, from, join);
+    tell(t, "HOST", leave);
+  };
+
+  for (const [how, options] of [
+    ["", {}],
+    [", with fast_leave", fast],
+  ]) {
+    timeline(
+      `${what}${how}: a leave draws queries, and a known member need not answer`,
+      options,
+      (t) => {
+        oneOfTwoLeaves(t);
+        t.expect(query, 0, { suppress: false });
+        t.expect(query, SECOND, { suppress: false });
+        endsAfter(t, MEMBERSHIP_INTERVAL - SECOND, []);
+      },
+    );
+  }
+
+  timeline(
+    `${what}: RFC 3376 section 6.6.3: an answer sets the S flag, and a leave clears it`,
+    (t) => {
+      oneOfTwoLeaves(t);
+      t.expect(query, 0, { suppress: false });
+      tell(t, "HOST2", join);
+      t.expect(query, SECOND, { suppress: true });
+      // A switch with fast leave closes the port again for each repeat.
+      tell(t, "HOST", leave);
+      t.expect(query, 0, { suppress: false });
+    },
+  );
+
+  timeline(`${what}: the last leave cuts short the queries for the one before`, (t) => {
+    oneOfTwoLeaves(t);
+    t.expect(query);
     for (const from of ["HOST2", "HOST2"]) tell(t, from, leave);
     endsAfter(t, SECOND, [query]);
   });
+
+  timeline(`${what}: an unknown member's answer undoes a fast leave`, fast, (t) => {
+    tell(t, "HOST", join);
+    tell(t, "HOST", leave);
+    t.expect(query, 0, { suppress: false });
+    tell(t, "HOST2", join);
+    assert.ok(gets(t), "the stream is back");
+  });
+
+  timeline(
+    `${what}: a non-querier keeps the stream for a known member, and follows the last leave`,
+    { settings: { forward_as_non_querier: true } },
+    (t) => {
+      t.inject("query", { from: "LOWER" });
+      oneOfTwoLeaves(t);
+      t.inject(query, { from: "LOWER", time: SECOND });
+      t.silence(10 * SECOND);
+      tell(t, "HOST2", leave);
+      t.inject(query, { from: "LOWER", time: SECOND });
+      endsAfter(t, 2 * SECOND, []);
+    },
+  );
+
+  timeline(
+    `${what}: suppressed, no query while a member is known, and repeats count once`,
+    suppressing,
+    (t) => {
+      for (const from of ["HOST", "HOST2", "HOST2"]) tell(t, from, join);
+      for (const from of ["HOST", "HOST", "HOST3"]) tell(t, from, leave);
+      t.silence(10 * SECOND);
+      for (const from of ["HOST2", "HOST2"]) tell(t, from, leave);
+      endsAfter(t, SECOND, [query]);
+    },
+  );
 
   timeline(`${what}: an unknown member that answers the one query keeps the stream`, (t) => {
     tell(t, "HOST", join);
@@ -61,7 +132,7 @@ for (const [what, join, leave, query] of CHANNELS) {
     assert.ok(gets(t));
   });
 
-  timeline(`${what}: a silent member is aged out`, (t) => {
+  timeline(`${what}: a silent member is aged out`, suppressing, (t) => {
     tell(t, "HOST", join);
     t.skip(MEMBERSHIP_INTERVAL - SECOND);
     tell(t, "HOST2", join);
@@ -92,7 +163,7 @@ for (const [what, join, leave, query] of CHANNELS) {
 
 timeline(
   "6: an older host suspends it, and it resumes with the records that it kept",
-  fast,
+  fastAndSuppressing,
   (t) => {
     t.inject("v2-report G", { from: "HOST3" });
     t.skip(100 * SECOND);
@@ -117,18 +188,29 @@ timeline(
     tell(t, "HOST2", "TO_EX G");
     tell(t, "HOST2", "TO_IN G");
     assert.deepEqual([gets(t, "S1"), gets(t, "S2")], [true, false]);
-    t.silence(5 * SECOND);
+    assert.deepEqual(t.texts(5 * SECOND), ["query G", "query G S1", "query G S1"]);
+    assert.ok(gets(t, "S1"), "its member did not have to answer");
   },
 );
 
-timeline("an any-source member keeps a source that others leave or exclude", fast, (t) => {
-  tell(t, "HOST", "TO_EX G");
-  tell(t, "HOST2", "ALLOW G S1");
-  tell(t, "HOST2", "BLOCK G S1");
-  tell(t, "HOST3", "TO_EX G S2");
-  t.silence(MEMBERSHIP_INTERVAL - 1);
-  assert.deepEqual([gets(t, "S1"), gets(t, "S2")], [true, true]);
-});
+for (const [how, options, queries] of [
+  ["asked", fast, ["query G S1", "query G S1", "query G S2", "query G S2"]],
+  ["unasked", fastAndSuppressing, []],
+]) {
+  timeline(
+    `an any-source member, ${how}, keeps a source that others leave or exclude`,
+    options,
+    (t) => {
+      tell(t, "HOST", "TO_EX G");
+      tell(t, "HOST2", "ALLOW G S1");
+      tell(t, "HOST2", "BLOCK G S1");
+      const sent = t.texts(5 * SECOND);
+      tell(t, "HOST3", "TO_EX G S2");
+      assert.deepEqual([...sent, ...t.texts(MEMBERSHIP_INTERVAL - 5 * SECOND - 1)], queries);
+      assert.deepEqual([gets(t, "S1"), gets(t, "S2")], [true, true]);
+    },
+  );
+}
 
 timeline("exclusion lists are not kept, so their owners are asked", fast, (t) => {
   tell(t, "HOST", "TO_EX G");
