@@ -141,7 +141,12 @@ export const settings = {
     1000,
     "Control messages taken in each second, of each kind and family; 0 for no limit",
   ),
-  host_share: count(75, 10, 100, "Percent of each of the querier's tables that one host may take"),
+  host_share: count(
+    75,
+    10,
+    100,
+    "Percent of each of the querier's tables that one host keeps against others",
+  ),
   link_share: count(90, 10, 100, "The same for this interface, if another has a router's role too"),
   max_learned_time: duration(
     3600 * SECOND,
@@ -228,7 +233,10 @@ export const settings = {
     false,
     "No query for a leave while members are known, or for a fast leave",
   ),
-  strict_shares: toggle(false, "The shares hold even for room that nobody else wants"),
+  strict_shares: toggle(
+    false,
+    "The shares hold even for room that nobody else wants, and no group gives way",
+  ),
   msnip_always_advertise: toggle(
     false,
     "Send MSNIP's Router Advertisement to all hosts, asked or not",

@@ -8,7 +8,7 @@ import { Table } from "../core/table";
 import { Kind, Task } from "../core/task";
 import { carriesToEach, carry, isUndecided, offeredRange } from "../mrd/advertiser";
 import { Membership, memberships } from "../querier/membership";
-import { hasShare, owner } from "../querier/shares";
+import { Claim, Shares, ownerFor } from "../querier/shares";
 import { ReceiverReport, Solicitation, Verdict, solicitationType } from "../wire/msnip";
 import { claim, outbox } from "../wire/outbox";
 
@@ -21,6 +21,7 @@ class Notice extends Entry {
 
 // One slot more than is ever kept, so that a source that finds the table full is still answered.
 const interests = Table.of<Interest>(Kind.Interest, MAX_PUBLISHERS + 1);
+const shares = Shares.of(changetype<usize>(interests.pool), Drop.PublishersFull);
 const noticePool = Pool.of<Notice>(MAX_PUBLISHERS);
 
 /** The record that is being polled has begun a report. */
@@ -209,11 +210,12 @@ export function reviewOffers(): void {
 export function onSolicitation(solicitation: Solicitation): void {
   let interest = interests.find(solicitation.source);
   if (!interest) {
-    const isFair = hasShare(changetype<usize>(interests.pool), MAX_PUBLISHERS + 1);
+    const isFair = interests.pool.available == 0 || shares.claim() == Claim.Share;
+    if (!isFair) link.count(Drop.OverShare);
     interest = interests.add(solicitation.source);
     if (interests.pool.available == 0) link.count(Drop.PublishersFull);
     if (!interest) return;
-    interest.owner = owner;
+    interest.owner = ownerFor(Claim.Share);
     interest.isGuest = !isFair || interests.pool.available == 0;
   }
   interest.holdTimer = after(solicitation.holdtime);

@@ -10,7 +10,8 @@ import { bucketAt, bucketBits } from "../core/table";
 import { Kind, Task, reserveTasks } from "../core/task";
 import { Audience } from "./audience";
 import { Membership } from "./membership";
-import { hasShare, owner } from "./shares";
+import { queriers } from "./querier";
+import { Shares, isWithinShare, ownerFor } from "./shares";
 
 /** The least time between two passes of `ageMembers`, because each pass visits every member. */
 let batch: u32 = 0;
@@ -28,6 +29,7 @@ export class Member extends Entry {
 const BUCKET_BITS = bucketBits(MAX_MEMBERS);
 const buckets = carve<usize>(sizeof<usize>() << BUCKET_BITS);
 export const memberPool = Pool.of<Member>(MAX_MEMBERS);
+const shares = Shares.of(changetype<usize>(memberPool), Drop.MembersFull);
 
 /** One task ages all members, so that a report moves nothing in the queue. */
 const ageing = carve<Task>(offsetof<Task>());
@@ -52,6 +54,13 @@ function remove(member: Member): void {
   bucketOf(member.audience, member).remove(memberPool, member);
 }
 
+/** Takes back a borrowed record. Its host is still a member, so the group gets ordinary queries. */
+function evict(member: Member): void {
+  const group = changetype<Membership>(member.group);
+  group.untrackedTimer = after(queriers.on(group.link).membershipInterval);
+  remove(member);
+}
+
 /** Makes the host a member for `lifetime` milliseconds. Returns false, and counts a drop, if there is no room. */
 export function addMember(
   group: Membership,
@@ -61,16 +70,17 @@ export function addMember(
 ): bool {
   let member = find(audience, host);
   if (!member) {
-    if (!hasShare(changetype<usize>(memberPool), MAX_MEMBERS)) return false;
-    member = bucketOf(audience, host).add(memberPool, host);
-    if (!member) {
-      link.count(Drop.MembersFull);
-      return false;
-    }
-    member.owner = owner;
+    const claim = shares.claim();
+    const yielding = shares.yielding(claim);
+    if (yielding) evict(changetype<Member>(yielding));
+    if (!shares.admits(claim)) return false;
+    member = changetype<Member>(bucketOf(audience, host).add(memberPool, host));
+    member.owner = ownerFor(claim);
     member.group = group;
     member.audience = audience;
     audience.size++;
+  } else if (!isWithinShare(member.owner)) {
+    member.owner = ownerFor(shares.claim());
   }
   batch = lifetime >> 9;
   member.timer = after(lifetime);
@@ -89,6 +99,15 @@ export function removeMember(audience: Audience, host: Address): bool {
 /** Removes the members of a channel that ends. It has some only if they went silent without leaving. */
 export function dismiss(audience: Audience): void {
   if (audience.size > 0) ageMembers(audience);
+}
+
+/** Removes the members of one audience or, if it is null, of the whole group. It is quicker than `dismiss`, as it ages nobody. */
+export function expel(group: Membership, audience: Audience | null): void {
+  const stride = memberPool.stride;
+  for (let slot = memberPool.start, end = memberPool.end; slot < end; slot += stride) {
+    const member = changetype<Member>(slot);
+    if (member.group == group && (!audience || member.audience == audience)) remove(member);
+  }
 }
 
 /** Removes the members whose timers have expired, and all those of `dismissed`. */

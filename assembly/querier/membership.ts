@@ -7,10 +7,13 @@ import { Table } from "../core/table";
 import { Kind, Task } from "../core/task";
 import { Audience } from "./audience";
 import { queriers } from "./querier";
+import { Claim } from "./shares";
 import { SourceRecord, Standing } from "./source-record";
 
 export const memberships = Table.of<Membership>(Kind.Membership, MAX_GROUPS);
 export const sourcePool = Pool.of<SourceRecord>(MAX_SOURCES);
+
+let linkScopeGroups: u32 = 0;
 
 /** A router's state for one group on one link (RFC 3376 section 6.2). */
 @unmanaged
@@ -58,6 +61,11 @@ export class Membership extends Task {
     return this.openMembers > 0 || this.selectiveMembers > 0;
   }
 
+  /** No stream depends on the record. */
+  get isIdle(): bool {
+    return this.owner == Claim.Idle;
+  }
+
   /** Explicit tracking knows every member of the group. */
   get isTracked(): bool {
     return this.untrackedTimer == STOPPED && queriers.current.deafTimer == STOPPED;
@@ -92,6 +100,22 @@ export class Membership extends Task {
   get isChecking(): bool {
     return this.exclude && isLowered(this.groupTimer);
   }
+}
+
+export function addMembership(group: Address): Membership | null {
+  const membership = memberships.add(group);
+  if (membership && group.isLinkScope) linkScopeGroups++;
+  return membership;
+}
+
+export function removeMembership(membership: Membership): void {
+  if (membership.address.isLinkScope) linkScopeGroups--;
+  memberships.remove(membership);
+}
+
+/** Every IPv6 host has a link-scope group of its own. Where those do not give way, they get half of the table. */
+export function hasLinkScopeRoom(): bool {
+  return 2 * linkScopeGroups < MAX_GROUPS;
 }
 
 /** Whether a timer is at or below the Last Member Query Time. A stopped timer is. */

@@ -4,7 +4,7 @@ import { Time, after } from "../core/clock";
 import { link } from "../core/link";
 import { carve } from "../core/memory";
 import { RecordType, isExcludeMode } from "../wire/report";
-import { addSource } from "./admission";
+import { addSource, sourceFor } from "./admission";
 import { Audience, Departure } from "./audience";
 import { addMember, removeMember } from "./members";
 import { Membership } from "./membership";
@@ -33,7 +33,7 @@ export class ReceivedRecord {
     count: u32,
     host: Address | null,
   ): void {
-    if (host && (host.isUnspecified || !link.explicitTracking)) host = null;
+    if (host && (host.isUnspecified || !link.explicitTracking || membership.isIdle)) host = null;
     this.membership = membership;
     this.gmi = after(queriers.current.membershipInterval);
     this.firstSource = firstSource;
@@ -77,7 +77,7 @@ export class ReceivedRecord {
     const membership = this.membership;
     let address = this.firstSource;
     for (let left = this.count; left > 0; left--, address = address.following) {
-      const source = membership.sources.find(address) || addSource(membership, address);
+      const source = sourceFor(membership, address);
       if (!source) continue;
       source.listed = true;
       source.timer = this.gmi;

@@ -7,11 +7,11 @@ import { OlderReport } from "../wire/older-report";
 import { isOurOwn } from "../wire/outbox";
 import { RecordType, Report, isExcludeMode } from "../wire/report";
 import { Message } from "../wire/message";
+import { membershipFor } from "./admission";
 import { memberships } from "./membership";
 import { probeGroup } from "./probe";
 import { queriers } from "./querier";
 import { applyRecord } from "./transitions";
-import { membershipFor } from "./update";
 
 export function onReport(report: Report): void {
   let record = report.firstRecord;

@@ -6,10 +6,9 @@ import { Address } from "../core/address";
 import { STOPPED, Time, earlier, isDue, unlessDue } from "../core/clock";
 import { CHANGE_EFFORT, RECORD_EFFORT, hasEffortLeft, spend } from "../core/effort";
 import { link } from "../core/link";
-import { addMembership, addSource, isDenied, removeMembership } from "./admission";
 import { Departure } from "./audience";
 import { dismiss } from "./members";
-import { Membership, memberships, sourcePool } from "./membership";
+import { Membership, memberships, removeMembership, sourcePool } from "./membership";
 import { queriers } from "./querier";
 import { SourceRecord, Standing } from "./source-record";
 
@@ -28,17 +27,6 @@ export type Follower = (
 /** Is told once, before the follower, when a source's standing changes. */
 export type Watcher = (membership: Membership, source: Address) => void;
 
-/** The group's record, brought up to date. If there is none and `creates` is set, one is added. */
-export function membershipFor(group: Address, creates: bool): Membership | null {
-  if (isDenied(group, null)) return null;
-  let membership = memberships.find(group);
-  if (membership && membership.owesUpdate) {
-    update(membership);
-    membership = memberships.find(group);
-  }
-  return membership || !creates ? membership : addMembership(group);
-}
-
 /** Updates the membership now if this call has time left, and in its next poll otherwise. */
 export function updateSoon(membership: Membership): void {
   if (hasEffortLeft()) {
@@ -50,24 +38,27 @@ export function updateSoon(membership: Membership): void {
   }
 }
 
-/** Adds a source that an upstream router wants, which it says in MSNIP and not in reports. */
-export function includeSource(membership: Membership, address: Address, timer: Time): void {
-  const source = membership.sources.find(address) || addSource(membership, address);
-  if (source) source.timer = timer;
-  update(membership);
-}
-
 /** Ends all memberships on the current link, and asks the hosts for them again. */
 export function forgetMemberships(): void {
   for (let each = memberships.after(null); each; each = memberships.after(each)) {
-    each.groupTimer = STOPPED;
-    each.departure = u8(Departure.Last);
-    for (let source = each.sources.first; source; source = each.sources.after(source)) {
-      source.deleted = true;
-    }
-    update(each);
+    endMembership(each);
     queriers.current.beginRelearning();
   }
+}
+
+export function endMembership(membership: Membership): void {
+  membership.groupTimer = STOPPED;
+  membership.departure = u8(Departure.Last);
+  const sources = membership.sources;
+  for (let source = sources.first; source; source = sources.after(source)) source.deleted = true;
+  update(membership);
+}
+
+/** The membership stays until its next poll, even if it is empty: a record may be being applied to it. */
+export function endSource(membership: Membership, source: SourceRecord): void {
+  source.deleted = true;
+  updateSource(membership, source);
+  membership.wake();
 }
 
 /** Applies expired timers and announces what has changed. An empty membership is removed. */

@@ -37,6 +37,9 @@ const LINK = z.object({
     .optional(),
 });
 
+const leavesLink = ({ group }: z.output<typeof GROUP>): boolean =>
+  scopeOf(tryAddress(group) ?? Uint8Array.of()) > LINK_SCOPE;
+
 function* ofLink(
   link: z.output<typeof LINK>,
   groups: z.output<typeof GROUP>[],
@@ -48,9 +51,7 @@ function* ofLink(
   const silence = Math.min(heard?.ago ?? age, age);
   const isRecent = silence < 2 * interval + RESPONSE_TIME;
   const seen = { link: link.interface, time: now - silence };
-  const needsQueries = groups.some(
-    ({ group }) => scopeOf(tryAddress(group) ?? Uint8Array.of()) > LINK_SCOPE,
-  );
+  const needsQueries = groups.some(leavesLink);
   if (link.up && needsQueries && !is_querier && !isRecent) {
     const last = heard ? `; the last came from ${heard.querier}` : "";
     yield {
@@ -164,7 +165,8 @@ function explainNote({
 }
 
 function* ofTables(status: DeviceStatus, now: number): Generator<Sighting> {
-  const memberships = rowsOf(status.tables, "memberships", GROUP);
+  // Link-scope groups give way to others, so the room that they have is still to be had.
+  const memberships = rowsOf(status.tables, "memberships", GROUP).filter(leavesLink);
   const sources = memberships.filter(({ source }) => source).length;
   const used = [
     ["groups", "groups on its links", memberships.length - sources],

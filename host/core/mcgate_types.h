@@ -340,7 +340,7 @@ struct mcg_settings {
   uint32_t ttl_threshold; // Forward to this link only what arrived with a higher TTL
   uint32_t ipv6_scope_boundary; // Widest IPv6 scope that does not cross this interface
   uint32_t control_rate; // Control messages taken in each second, of each kind and family; 0 for no limit
-  uint32_t host_share; // Percent of each of the querier's tables that one host may take
+  uint32_t host_share; // Percent of each of the querier's tables that one host keeps against others
   uint32_t link_share; // The same for this interface, if another has a router's role too
   uint32_t max_learned_time; // Cap on the timeouts that another's query or MSNIP message sets, in milliseconds
   uint32_t mtrace; // Answer Mtrace2; when off, a trace gets ADMIN_PROHIB
@@ -375,7 +375,7 @@ struct mcg_settings {
   uint32_t dvmrp_hold_time; // Of non-membership reports, and the most that is granted; 0 turns them off, in milliseconds
   uint32_t dvmrp_tunnel; // Makes this interface a tunnel, with this router at the far end
   uint32_t suppress_leave_queries; // No query for a leave while members are known, or for a fast leave
-  uint32_t strict_shares; // The shares hold even for room that nobody else wants
+  uint32_t strict_shares; // The shares hold even for room that nobody else wants, and no group gives way
   uint32_t msnip_always_advertise; // Send MSNIP's Router Advertisement to all hosts, asked or not
   uint32_t plain_election; // Neither look for the querier at start, nor answer a newcomer
   uint32_t loop_guard; // Forward no datagram that has been here before with a higher TTL

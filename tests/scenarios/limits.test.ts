@@ -17,10 +17,103 @@ function joinMany(t, link, from, first, last) {
     t.inject(`${link}: report TO_EX ${group}`, { from });
 }
 
+const strict = { settings: { strict_shares: true } };
+const heldOn = (t, link) => t.node.memberships().filter((each) => each.interface === link).length;
+const withData = { watch: /data/ };
+
+router("a host may fill a table that nobody else wants", withData, (t) => {
+  joinMany(t, "a", "HOST", 1, 64);
+  for (const group of ["G1", "G2"]) t.inject(`report ALLOW ${group} ${series("S", 1, 32)}`);
+  assert.deepEqual([heldOn(t, "a"), t.drops()], [64, {}]);
+  assert.equal(t.forwards("b: G64", { from: "SENSOR" }), "a");
+});
+
+router("what is beyond the shares gives way to other hosts and links", withData, (t) => {
+  joinMany(t, "a", "HOST", 1, 64);
+  joinMany(t, "a", "HOST2", 101, 120);
+  assert.deepEqual(t.drops(), { "over-share": 10, "groups-full": 10 });
+  joinMany(t, "b", "HOST", 201, 206);
+  assert.deepEqual([heldOn(t, "a"), heldOn(t, "b"), t.drops("b")], [58, 6, {}]);
+  // The first host wins nothing back, however often it asks.
+  joinMany(t, "a", "HOST", 1, 64);
+  assert.deepEqual(
+    ["G48", "G49", "G64", "G110"].map((group) => t.forwards(`b: ${group}`, { from: "SENSOR" })),
+    ["a", "", "", "a"],
+  );
+  assert.equal(t.forwards("G206", { from: "SENSOR" }), "b");
+});
+
+router("a borrowed group or source is safe once a host within its share wants it", (t) => {
+  joinMany(t, "a", "HOST", 1, 64);
+  for (const group of ["G1", "G2", "G3", "G4"])
+    t.inject(`report ALLOW ${group} ${series("S", 1, 32)}`);
+  t.inject("report TO_EX G49, ALLOW G4 S1", { from: "HOST2" });
+  joinMany(t, "b", "HOST", 101, 130);
+  t.inject(`b: report ALLOW G101 ${series("S", 1, 60)}`);
+  assert.equal(heldOn(t, "b"), 15);
+  assert.deepEqual(
+    ["G49", "G50", "G4"].map((group) => t.state(group).replace(/[ =]\d+/g, "")),
+    ["EXCLUDE", "none", "EXCLUDE S1"],
+  );
+});
+
+router("borrowed sources give way, even to a source of their own group", withData, (t) => {
+  for (const group of ["G1", "G2", "G3", "G4"])
+    t.inject(`report ALLOW ${group} ${series("S", 1, 32)}`);
+  assert.deepEqual(t.drops(), {});
+  t.inject("report ALLOW G4 S40", { from: "HOST2" });
+  assert.deepEqual(
+    ["S1", "S2", "S40"].map((from) => t.forwards("b: G4", { from })),
+    ["", "a", "a"],
+  );
+  t.inject(`b: report ALLOW G5 ${series("S", 1, 31)}`);
+  t.skip(SECOND);
+  assert.equal(t.state("G4"), `INCLUDE S40=${MEMBERSHIP_INTERVAL - SECOND}`);
+  assert.deepEqual([t.drops(), t.drops("b")], [{ "over-share": 32 }, {}]);
+});
+
 router(
-  "a host gets three quarters of the groups and a link nine tenths, and nothing is evicted",
+  "a member whose record gave way is asked before its stream ends",
+  { settings: { fast_leave: true, link_share: 100 } },
   (t) => {
-    const held = (link) => t.node.memberships().filter((each) => each.interface === link).length;
+    const sources = series("S", 1, 32);
+    t.inject(`report ALLOW G4 ${sources}`, { from: "HOST2" });
+    for (const group of ["G1", "G2", "G3"]) t.inject(`report ALLOW ${group} ${sources}`);
+    t.inject("report BLOCK G4 S1 S2", { from: "HOST2" });
+    t.inject("report ALLOW G4 S3 S4");
+    t.inject("report ALLOW G1 S1 S2", { from: "HOST3" });
+    t.inject("report BLOCK G4 S3", { from: "HOST2" });
+    assert.match(t.state("G4"), / S3=2000 /);
+  },
+);
+
+for (const [what, groups, options] of [
+  ["link-scope groups", series("LOCAL", 1, 70), {}],
+  [
+    "groups within a boundary",
+    series("G", 101, 170),
+    { settings: { ipv6_scope_boundary: 14 }, family: 6 },
+  ],
+]) {
+  router(`${what} give way to any other, and are not counted`, options, (t) => {
+    for (const group of groups.split(" ")) t.inject(`report TO_EX ${group}`, { from: "HOST2" });
+    assert.equal(heldOn(t, "a"), 64);
+    const wanted = series("SSM", 1, 64).split(" ");
+    for (const group of wanted) t.inject(`report ALLOW ${group} S1`);
+    for (const group of groups.split(" ")) t.inject(`report IS_EX ${group}`, { from: "HOST2" });
+    assert.deepEqual(
+      wanted.filter((group) => t.state(group) === "none"),
+      [],
+    );
+    assert.deepEqual(t.drops(), {});
+  });
+}
+
+router(
+  "with strict_shares a host gets three quarters of the groups and a link nine tenths, and nothing is evicted",
+  strict,
+  (t) => {
+    const held = (link) => heldOn(t, link);
     joinMany(t, "a", "HOST", 1, 64);
     assert.deepEqual([held("a"), t.drops()], [48, { "over-share": 16 }]);
     joinMany(t, "a", "HOST2", 101, 120);
@@ -30,7 +123,7 @@ router(
   },
 );
 
-router("a host gets three quarters of the sources", (t) => {
+router("with strict_shares a host gets three quarters of the sources", strict, (t) => {
   for (const group of ["G1", "G2"]) t.inject(`report ALLOW ${group} ${series("S", 1, 60)}`);
   t.inject("report ALLOW G3 S1", { from: "HOST2" });
   assert.deepEqual(

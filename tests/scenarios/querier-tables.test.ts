@@ -222,12 +222,16 @@ timeline(
   },
 );
 
-timeline("link-scope groups leave half of the table to the others", (t) => {
-  for (const group of series("LOCAL", 1, 40).split(" ")) t.inject(`report TO_EX ${group}`);
-  assert.deepEqual(t.drops(), { "groups-full": 8 });
-  t.inject("report TO_EX G");
-  assert.equal(t.state("G"), `EXCLUDE ${GMI}`);
-});
+timeline(
+  "with strict_shares link-scope groups leave half of the table to the others",
+  { settings: { strict_shares: true } },
+  (t) => {
+    for (const group of series("LOCAL", 1, 40).split(" ")) t.inject(`report TO_EX ${group}`);
+    assert.deepEqual(t.drops(), { "groups-full": 8 });
+    t.inject("report TO_EX G");
+    assert.equal(t.state("G"), `EXCLUDE ${GMI}`);
+  },
+);
 
 timeline("a router hears its own listener", (t) => {
   t.join("G");

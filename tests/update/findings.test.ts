@@ -194,3 +194,11 @@ it("firmware that notes no streams still shows a link that has got none of its o
   node.rows = (table) => (table === "journal" ? [] : rows(table));
   assert.deepEqual(findingsOf(node), ["ttl-expired"]);
 });
+
+it("link-scope groups that fill the table are no finding, and forwarded ones are", (t) => {
+  const node = asProxy(t);
+  for (let group = 1; group <= 70; group++) node.inject(`report TO_EX LOCAL${group}`);
+  assert.deepEqual(findingsOf(node), []);
+  for (let group = 1; group <= 58; group++) node.inject(`report TO_EX G${group}`);
+  assert.deepEqual(findingsOf(node), ["table-nearly-full"]);
+});
