@@ -13,6 +13,8 @@ const MEMBERSHIP_INTERVAL = 260_000;
 const FLOWING = 30_000;
 /** Two packets within this many milliseconds may have been sent without knowledge of each other. */
 const CROSSING = 1000;
+/** The default Query Response Interval (RFC 3376 section 8.3). */
+const RESPONSE_TIME = 10_000;
 const MOST_QUERIERS = 16;
 const MOST_EXPIRED = 1024;
 
@@ -63,6 +65,8 @@ export class LinkDiagnosis {
   private lifetime = MEMBERSHIP_INTERVAL;
   /** The start of the current period with members and without a general query. */
   private silentSince = 0;
+  /** When the queries began, or began again after a gap. */
+  private queriedSince = 0;
 
   constructor(
     private readonly ipv6: boolean,
@@ -130,11 +134,15 @@ export class LinkDiagnosis {
       if (this.expired.size > MOST_EXPIRED) this.expired.delete(oldest);
   }
 
-  /** Reports a host that stopped answering, but only if there was a recent query to answer. */
+  /** Reports a host that stopped answering, but only if it has had a query and time to answer. */
   private reportSilence(time: number, address: string, group: Group, host = "0.0.0.0"): void {
     group.isExplained = true;
-    if (time - (this.queriers.at(-1)?.last ?? -Infinity) < 0.75 * this.lifetime)
+    if (this.hasRecentQuery(time) && time - this.queriedSince >= RESPONSE_TIME)
       this.report("silent-host", time, [host, address], `${host} stopped answering for ${address}`);
+  }
+
+  private hasRecentQuery(time: number): boolean {
+    return time - (this.queriers.at(-1)?.last ?? -Infinity) < 0.75 * this.lifetime;
   }
 
   private reportFlowing(time: number, address: string): void {
@@ -149,6 +157,7 @@ export class LinkDiagnosis {
   private onGeneralQuery(time: number, { sender, version, lifetime }: Message): void {
     this.checkQueries(time);
     this.silentSince = time;
+    if (!this.hasRecentQuery(time)) this.queriedSince = time;
     const recent = this.queriers.filter(({ last }) => time - last < this.lifetime);
     const known = recent.find(({ address }) => address === sender);
     const others = recent.filter((each) => each !== known).slice(-MOST_QUERIERS);

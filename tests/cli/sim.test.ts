@@ -67,13 +67,15 @@ describe("sim", () => {
     }
   });
 
-  it("finds no fault in the nodes of the examples, even while one takes over from another", () => {
-    for (const name of ["failover", "pim", "hpim", "dvmrp"])
-      assert.deepEqual(
-        simulated(example(`${name}.toml`)).findings.filter(({ node }) => node),
-        [],
-        name,
-      );
+  it("finds nothing in the other examples, but for the proxy that loses power", () => {
+    const kindsOf = (name) =>
+      simulated(example(`${name}.toml`)).findings.map(({ finding }) => finding);
+    assert.deepEqual(["pim", "hpim", "dvmrp", "failover"].map(kindsOf), [
+      [],
+      [],
+      [],
+      ["silent-host"],
+    ]);
   });
 
   it("says why a member with a mistyped address gets nothing", () => {
