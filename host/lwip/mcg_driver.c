@@ -148,8 +148,10 @@ enum mcg_status mcg_reload_mac_filter(struct netif *netif) {
     return MCG_ERR_NOT_FOUND;
   if (!mcg_enter())
     return MCG_ERR_BUSY;
-  if (mcg_interfaces[interface].has_own_filter)
+  if (mcg_interfaces[interface].has_own_filter) {
+    mcg_port_pass_all(interface, false);
     mcg_mac_withdraw_all(interface);
+  }
   drivers[interface].known = drivers[interface].passes_all = false;
   mcg_driver_check(interface);
   mcg_leave_lazily();
