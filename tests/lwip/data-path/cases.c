@@ -356,10 +356,9 @@ static void reports_within_mtu(void) {
     ((uint8_t *)&each)[ipv6 ? 15 : 3]++;
     join(&a, &each);
   }
-  settle();
   *(ipv6 ? &a.mtu6 : &a.mtu) = NARROW;
   *wire = (struct wire){0};
-  // The reports are repeated within a second, and together.
+  // The reports go, or are repeated, within a second and together.
   unsigned needed = 20U * (ipv6 ? 20 : 8) / NARROW + 1;
   for (int round = 0; round < 1000 && wire->all < needed; round++)
     settle();
