@@ -5,6 +5,8 @@
 
 #include "mcg_lwip.h"
 
+#include <string.h>
+
 #include "lwip/etharp.h"
 #include "lwip/ethip6.h"
 #include "lwip/ip4_frag.h"
