@@ -7,9 +7,10 @@ import { OlderReport, leaveType, olderReportType } from "../wire/older-report";
 import { outbox } from "../wire/outbox";
 import { RecordType, Report } from "../wire/report";
 
-// 233.252.0.254 and ff02::db8:0:fe, from the ranges for documentation (RFC 6676).
+// 233.252.0.254 and ff05::db8:0:fe, from the ranges for documentation (RFC 6676). A querier may have
+// no room for a group of link scope.
 const IPV4_GROUP = memory.data<u8>([233, 252, 0, 254], 4);
-const IPV6_GROUP = memory.data<u8>([0xff, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0x0d, 0xb8, 0, 0, 0, 0xfe], 4);
+const IPV6_GROUP = memory.data<u8>([0xff, 5, 0, 0, 0, 0, 0, 0, 0, 0, 0x0d, 0xb8, 0, 0, 0, 0xfe], 4);
 
 export function probeGroup(): Address {
   return changetype<Address>(ipv6 ? IPV6_GROUP : IPV4_GROUP);

@@ -10,7 +10,7 @@ import { claim } from "../wire/outbox";
 import { Query } from "../wire/query";
 import { reportType } from "../wire/report";
 import { later } from "./later-settings";
-import { sendProbe } from "./probe";
+import { probeGroup, sendProbe } from "./probe";
 import { configureShares } from "./shares";
 
 /** Each kind of warning is given at most once in this time (RFC 3376 section 7.3.1). */
@@ -42,6 +42,7 @@ export class Querier extends Task {
   deafTimer: Time;
   private queryTimer: Time;
   private otherQuerierTimer: Time;
+  private answerTimer: Time;
   private warningTimer: Time;
   private relearningTimer: Time;
   /** The warnings given since `warningTimer` started, with one bit for each EventKind. */
@@ -137,9 +138,13 @@ export class Querier extends Task {
     const relearns = isDue(this.relearningTimer) && this.relearn();
     if (relearns || isDue(this.queryTimer)) this.sendGeneralQuery();
     if (isDue(this.queryTimer)) this.setQueryTimer();
+    if (isDue(this.answerTimer) && this.isElected)
+      Query.begin(probeGroup(), link.lastMemberInterval, false);
+    this.answerTimer = unlessDue(this.answerTimer);
     this.warningTimer = unlessDue(this.warningTimer);
     this.deafTimer = unlessDue(this.deafTimer);
-    const next = earlier(earlier(this.queryTimer, this.otherQuerierTimer), this.deafTimer);
+    const election = earlier(earlier(this.queryTimer, this.otherQuerierTimer), this.answerTimer);
+    const next = earlier(election, this.deafTimer);
     this.wakeAt(earlier(next, earlier(this.warningTimer, this.relearningTimer)));
   }
 
@@ -150,11 +155,11 @@ export class Querier extends Task {
     this.isNewcomer = false;
   }
 
-  /** Tells a router that has just started who the querier is. */
+  /** Tells a router that has just started who the querier is, by a query that no host answers. */
   answerNewcomer(): void {
     if (!this.isElected || later().plainElection) return;
-    this.queryTimer = earlier(this.queryTimer, after(ANSWER_DELAY));
-    this.wakeBy(this.queryTimer);
+    this.answerTimer = earlier(this.answerTimer, after(ANSWER_DELAY));
+    this.wakeBy(this.answerTimer);
   }
 
   /** Non-Querier to Querier, on "other querier present timer expired". */

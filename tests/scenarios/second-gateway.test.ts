@@ -30,7 +30,8 @@ for (const [what, text] of [
   election(`the querier answers a newcomer's ${what}, and a burst of them once`, (t) => {
     t.skip(5 * SECOND);
     for (let count = 0; count < 5; count++) t.inject(text, { from: "HIGH" });
-    t.expect("b: query", 250);
+    t.expect("b: query PROBE", 250);
+    t.expect("b: query", 31250 - 5250);
     t.silence(100 * SECOND);
   });
 
