@@ -18,18 +18,20 @@ static enum mcg_drop check(unsigned link, const struct mcg_address *group,
   return mcg_rules_check(link, group, source);
 }
 
-enum whereabouts { ON_THE_LINK, MISPLACED_SOURCE, OFF_OUR_LINKS };
+enum whereabouts { ON_THE_LINK, MISPLACED_SOURCE, UNKNOWN_PLACE };
 
 // Without routing, a source is out of place if it is ours, or on the prefix of one of the `others`.
+// Where prefixes overlap, they say nothing of its place.
 static MCG_INLINE enum whereabouts locate(unsigned link, const struct mcg_address *source,
                                           mcg_mask others) {
-  if (mcg_port_is_on_link(link, source))
-    return mcg_port_is_ours(link, source) ? MISPLACED_SOURCE : ON_THE_LINK;
+  bool is_here = mcg_port_is_on_link(link, source);
+  if (is_here && mcg_port_is_ours(link, source))
+    return MISPLACED_SOURCE;
   for (unsigned left = others; left; left &= left - 1) {
     if (mcg_port_is_on_link(mcg_link_of((unsigned)__builtin_ctz(left), mcg_is_ipv6(link)), source))
-      return MISPLACED_SOURCE;
+      return is_here ? UNKNOWN_PLACE : MISPLACED_SOURCE;
   }
-  return OFF_OUR_LINKS;
+  return is_here ? ON_THE_LINK : UNKNOWN_PLACE;
 }
 
 __attribute__((noinline)) static void leave_to_queriers(mcg_mask outputs, bool ipv6,
@@ -203,6 +205,9 @@ mcg_mask mcg_forwarding_outputs(unsigned link, const struct mcg_address *group,
     place = arrival == UNCLAIMED ? locate(link, source, links->sources & (mcg_mask)~input)
             : mcg_port_is_ours(link, source) ? MISPLACED_SOURCE
                                              : ON_THE_LINK;
+  // A link's querier has such a datagram from upstream, or sends it there, and so we get it too.
+  if (!(links->open & input) && links->upstream && place == UNKNOWN_PLACE)
+    return 0;
   mcg_mask outputs = wanted & links->open;
   if (outputs)
     outputs = pass_checks(outputs, link, group, source, hop_limit, place == MISPLACED_SOURCE);
@@ -213,7 +218,7 @@ mcg_mask mcg_forwarding_outputs(unsigned link, const struct mcg_address *group,
   struct mcg_interface *interface = &mcg_interfaces[mcg_interface_of(link)];
   // One that goes nowhere is noted too, as its copy on another link may find members. Not so one
   // that the lists forbid, which must have no effect at all.
-  if (place == OFF_OUR_LINKS && interface->settings.loop_guard &&
+  if (place == UNKNOWN_PLACE && interface->settings.loop_guard &&
       (outputs || !check(link, group, source)) &&
       !mcg_loops_admit(
           ipv6, group, source, hop_limit,

@@ -70,6 +70,9 @@ export class Forwarder {
     if (!isOurs && arrival === "unclaimed")
       place = locate(link, source, others.filter(isSourceLink));
     else if (!isOurs && link.hasAddress(source)) place = "misplaced";
+    // A link's querier has such a datagram from upstream, or sends it there, and so we get it too.
+    const hasUpstream = others.some((each) => each.admission === "upstream");
+    if (standsBy(link) && hasUpstream && place === "unknown") return [];
     const open = wanted.filter((each) => each.admission !== "closed");
     const outputs = open.length > 0 ? this.passChecks(open, link, packet, place) : [];
     if (
@@ -84,7 +87,7 @@ export class Forwarder {
     // One that goes nowhere is noted too, as its copy on another link may find members. Not so one
     // that the lists forbid, which must have no effect at all.
     const isGuarded =
-      place === "off-link" &&
+      place === "unknown" &&
       link.parent.settings.loop_guard &&
       link.check(group, source) === "none";
     if (isGuarded && !this.guard.admits(group, source, hopLimit, this.exits.clock())) {
@@ -168,12 +171,17 @@ function isSourceLink(link: Link): boolean {
   );
 }
 
-type Whereabouts = "on-link" | "misplaced" | "off-link";
+type Whereabouts = "on-link" | "misplaced" | "unknown";
 
-/** Without routing, a source is out of place if it is ours, or on the subnet of one of the others. */
+/**
+ * Without routing, a source is out of place if it is ours, or on the subnet of one of the others.
+ * Where subnets overlap, they say nothing of its place.
+ */
 function locate(link: Link, source: Address, others: Link[]): Whereabouts {
-  if (link.isOnLink(source)) return link.hasAddress(source) ? "misplaced" : "on-link";
-  return others.some((each) => each.isOnLink(source)) ? "misplaced" : "off-link";
+  const isElsewhere = others.some((each) => each.isOnLink(source));
+  if (!link.isOnLink(source)) return isElsewhere ? "misplaced" : "unknown";
+  if (link.hasAddress(source)) return "misplaced";
+  return isElsewhere ? "unknown" : "on-link";
 }
 
 /** Without floods or a rendezvous point, an any-source stream that has no tree ends here. */

@@ -111,11 +111,32 @@ data(
   },
 );
 
-data("unless it is told not to", { ...THREE, settings: { accept_as_non_querier: false } }, (t) => {
+data("what another router puts on both the upstream and its own link comes once", THREE, (t) => {
   t.inject("b: query", { from: "LOW" });
   t.inject("c: report TO_EX G");
-  assert.equal(t.forwards("b: G", { from: "SENSOR" }), "");
+  assert.deepEqual([t.forwards("b: G"), t.forwards("G")], ["", "c"]);
 });
+
+data("a source on the prefixes of two links does not go round", THREE, (t) => {
+  const [both, source] = t.ipv6
+    ? ["2001:db8:2::101/64", "2001:db8:2::50"]
+    : ["198.51.7.1/16", "198.51.100.50"];
+  t.node.setAddresses("c", t.ipv6 ? [t.names.own("c")[0], both] : [both]);
+  t.skip(5 * SECOND);
+  t.inject("b: report TO_EX G");
+  assert.equal(t.forwards("b: G", { from: source, ttl: 64 }), "a");
+  assert.equal(t.forwards("c: G", { from: source, ttl: 63 }), "");
+});
+
+data(
+  "without accept_as_non_querier such a link feeds nothing",
+  { ...THREE, settings: { accept_as_non_querier: false } },
+  (t) => {
+    t.inject("b: query", { from: "LOW" });
+    t.inject("c: report TO_EX G");
+    assert.equal(t.forwards("b: G", { from: "SENSOR" }), "");
+  },
+);
 
 timelines({ ...proxy, engines: LWIP, watch: /data/ })(
   "past the guard's room upstream streams go on, and downstream ones are refused and counted",
