@@ -299,7 +299,10 @@ export const structs = {
     state: ["u32", "A LinkState"],
     mtu: ["u32", "Largest IP packet"],
     flags: ["u32", "LinkFlag bits"],
-    given: ["u32", "Bytes of Settings. Zero from release 472a8ca, whose last Drop is `paths-full`"],
+    spare1: [
+      "u32",
+      "Bytes of Settings. Zero from release 472a8ca, whose last Drop is `paths-full`",
+    ],
   },
   Packet: {
     source: ["address", "IP source"],

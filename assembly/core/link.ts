@@ -28,6 +28,11 @@ export class Link extends LinkConfig {
     selectFamily(bool(this.id & 1));
   }
 
+  /** Bytes of Settings that the host has; zero from one of the first release. */
+  get given(): u32 {
+    return this.spare1;
+  }
+
   get newestVersion(): Version {
     return ipv6 ? this.mldVersion + 1 : this.igmpVersion;
   }

@@ -16,7 +16,7 @@ export class LinkInfo {
   state: u32;
   mtu: u32;
   flags: u32;
-  given: u32;
+  spare1: u32;
 }
 
 @unmanaged

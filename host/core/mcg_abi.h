@@ -46,7 +46,7 @@ struct mcg_link_info {
   uint32_t state; // A LinkState
   uint32_t mtu; // Largest IP packet
   uint32_t flags; // LinkFlag bits
-  uint32_t given; // Bytes of Settings. Zero from release 472a8ca, whose last Drop is `paths-full`
+  uint32_t spare1; // Bytes of Settings. Zero from release 472a8ca, whose last Drop is `paths-full`
 };
 
 struct mcg_packet {

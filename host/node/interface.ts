@@ -138,7 +138,7 @@ export class Link {
       address: this.address,
       state: LINK_STATES.indexOf(this.state),
       mtu: this.parent.mtu,
-      given: SETTINGS_SIZE,
+      spare1: SETTINGS_SIZE,
     });
   }
 
